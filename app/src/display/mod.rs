@@ -1,0 +1,204 @@
+//! What is on show: the last value, how it is dressed, and when it changes by itself.
+
+mod dimmer;
+pub mod font;
+mod format;
+
+use ldn_bsp::{
+    Board, Colour, LightSensor, MAX_DIGITS, Marks, Micros, Outputs, Panel, Unit, has_come,
+};
+use ldn_protocols::{self as protocols, Attributes, Range, Update, Value};
+
+use crate::settings::{Key, Settings};
+use crate::store::Calibration;
+use dimmer::Dimmer;
+use format::{Style, TooWide};
+
+const UPPER_BAR: u8 = 0x01;
+const MIDDLE_BAR: u8 = 0x40;
+const LOWER_BAR: u8 = 0x08;
+
+const HALF_BLINK: Micros = 500_000;
+
+/// Four characters that stand in for the value, right-aligned.
+pub(crate) type Message = [u8; 4];
+
+pub(crate) struct Display {
+    /// Segments to light on every digit in place of `cells`, or 0.
+    bars: u8,
+    attributes: Attributes,
+    /// The panel is out of date.
+    changed: bool,
+    /// A frame has come since the timeout was last started.
+    fresh: bool,
+    /// While blinking: the dark half.
+    dark: bool,
+    next_blink: Option<Micros>,
+    expires: Option<Micros>,
+    timeout: Micros,
+    dimmer: Dimmer,
+    cells: [u8; MAX_DIGITS],
+}
+
+impl Display {
+    pub fn new() -> Self {
+        Self {
+            bars: MIDDLE_BAR,
+            attributes: Attributes::default(),
+            changed: true,
+            fresh: false,
+            dark: false,
+            next_blink: None,
+            expires: None,
+            timeout: 0,
+            dimmer: Dimmer::NEW,
+            cells: [b' '; MAX_DIGITS],
+        }
+    }
+
+    /// Takes up new settings. The value on show goes: it may mean something else under them.
+    pub fn start(&mut self, settings: &Settings, calibration: Calibration, board: &mut impl Board) {
+        self.timeout = Micros::from(settings.get(Key::Timeout)) * 100_000;
+        self.dimmer.start(calibration, board.light().level());
+        self.expire();
+    }
+
+    /// Takes a frame's value, for a panel of so many `digits`.
+    #[inline(always)]
+    pub fn accept(&mut self, update: &Update<'_>, settings: &Settings, digits: u8) {
+        self.attributes = update.attributes;
+        self.changed = true;
+        self.fresh = true;
+        self.bars = match update.attributes.range {
+            Range::Within => 0,
+            Range::Under => LOWER_BAR,
+            Range::Over => UPPER_BAR,
+            Range::Outside => UPPER_BAR | LOWER_BAR,
+        };
+        let row = self.cells.get_mut(..digits.into()).unwrap_or_default();
+        match update.value {
+            _ if self.bars != 0 => {}
+            Value::Formatted { text, dots, minus } => {
+                let style = Style {
+                    keep_zeros: settings.is_on(Key::Zeros),
+                    cut: settings.is_on(Key::Overflow),
+                };
+                if let Err(TooWide) = format::lay_out(row, text, dots, minus, style) {
+                    self.bars = UPPER_BAR | MIDDLE_BAR | LOWER_BAR;
+                }
+            }
+            Value::Raw(bytes) => right_align(row, bytes.iter()),
+        }
+    }
+
+    /// Whether [`draw`](Self::draw) has something new.
+    #[inline(always)]
+    pub fn has_changed(&self) -> bool {
+        self.changed
+    }
+
+    /// Asks for a [`draw`](Self::draw).
+    pub fn touch(&mut self) {
+        self.changed = true;
+    }
+
+    /// Reads the light sensor. Call it on every tick.
+    pub fn follow_light(&mut self, board: &mut impl Board) {
+        self.changed |= self.dimmer.follow(board.light().level());
+    }
+
+    /// Runs the timeout and the blinking, and brings `next` forward to when they need to run again.
+    pub fn advance(&mut self, now: Micros, next: &mut Micros) {
+        if self.expires.is_some_and(|time| has_come(time, now)) && !self.fresh {
+            self.expire();
+        }
+        if let Some(time) = &mut self.next_blink
+            && has_come(*time, now)
+        {
+            *time = time.wrapping_add(HALF_BLINK);
+            self.dark = !self.dark;
+            self.changed = true;
+        }
+        for time in [self.expires, self.next_blink].into_iter().flatten() {
+            if has_come(time, *next) {
+                *next = time;
+            }
+        }
+    }
+
+    fn expire(&mut self) {
+        let Attributes { brightness, colour, alarm, .. } = self.attributes;
+        self.attributes = Attributes { brightness, colour, alarm, ..Attributes::default() };
+        self.bars = MIDDLE_BAR;
+        self.expires = None;
+        self.changed = true;
+    }
+
+    /// Sends everything to the panel and the outputs, with `message` in place of the value.
+    ///
+    /// The timeout and the blinking start here. Neither is due before the loop's next tick, so
+    /// [`advance`](Self::advance) sees them in time.
+    #[inline(always)]
+    pub fn draw(
+        &mut self,
+        board: &mut impl Board,
+        settings: &Settings,
+        message: Option<Message>,
+        now: Micros,
+    ) {
+        self.changed = false;
+        if core::mem::take(&mut self.fresh) && self.timeout != 0 {
+            self.expires = Some(now.wrapping_add(self.timeout));
+        }
+        if !self.attributes.blink {
+            (self.next_blink, self.dark) = (None, false);
+        } else if self.next_blink.is_none() {
+            self.next_blink = Some(now.wrapping_add(HALF_BLINK));
+        }
+
+        let mut segments = [0; MAX_DIGITS];
+        let row = segments.get_mut(..board.panel().digits().into()).unwrap_or_default();
+        let mut marks = self.marks(settings);
+        if let Some(message) = message {
+            right_align(row, message.iter().rev());
+            row.iter_mut().for_each(|cell| *cell = font::segments(*cell));
+            (marks.net, marks.stable) = (false, false);
+        } else if self.dark {
+        } else if self.bars != 0 {
+            row.fill(self.bars);
+        } else {
+            for (digit, &cell) in row.iter_mut().zip(&self.cells) {
+                *digit = font::segments(cell);
+            }
+        }
+        let brightness = match (self.attributes.brightness, settings.byte(Key::Brightness)) {
+            (0, 0) => self.dimmer.level(),
+            (0, level) | (level, _) => level,
+        };
+        board.panel().show(row, marks, brightness);
+        board.outputs().set(self.attributes.alarm, false);
+    }
+
+    #[inline(always)]
+    fn marks(&self, settings: &Settings) -> Marks {
+        let unit = match (settings.byte(Key::Unit), self.attributes.unit) {
+            (2, _) | (1, Some(protocols::Unit::Gram)) => Unit::Gram,
+            (3, _) | (1, Some(protocols::Unit::Kilogram)) => Unit::Kilogram,
+            (4, _) | (1, Some(protocols::Unit::Tonne)) => Unit::Tonne,
+            _ => Unit::None,
+        };
+        let colour = match (self.attributes.colour, settings.byte(Key::Colour)) {
+            (Some(protocols::Colour::Green), _) | (None, 2) => Colour::Green,
+            (Some(protocols::Colour::Yellow), _) | (None, 3) => Colour::Yellow,
+            _ => Colour::Red,
+        };
+        Marks { unit, net: self.attributes.net, stable: self.attributes.stable, colour }
+    }
+}
+
+/// Fills `row` from the right with `cells`, and with spaces once they run out.
+fn right_align<'a>(row: &mut [u8], mut cells: impl Iterator<Item = &'a u8>) {
+    for cell in row.iter_mut().rev() {
+        *cell = cells.next().copied().unwrap_or(b' ');
+    }
+}

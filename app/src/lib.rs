@@ -1,0 +1,22 @@
+//! The firmware of an ldn display, for any board: superloop, settings, store, formatting and font.
+//!
+//! A board fills in [`ldn_bsp::Parts`] and calls [`run`].
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+#[cfg(feature = "host")]
+extern crate alloc;
+
+mod display;
+mod link;
+mod plugins;
+pub mod settings;
+mod startup;
+pub mod store;
+mod superloop;
+
+pub use display::font;
+pub use ldn_protocols::Dropped;
+pub use link::Monitor;
+pub use superloop::{App, run};

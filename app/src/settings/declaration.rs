@@ -1,0 +1,163 @@
+//! Every setting, declared once. Parsing, range checks and the reference page all come from here.
+
+// Firmware takes only the ranges and defaults, at compile time.
+#![cfg_attr(not(feature = "host"), allow(dead_code))]
+
+/// The stored value of a byte setting's one word: `none`, or `crlf`.
+pub(super) const NO_BYTE: u16 = 256;
+
+/// A value's name, and how the A4 manual prints it.
+pub(super) type Word = (&'static str, &'static str);
+
+/// What a setting can be. Each is stored as a number from 0 to [`Values::highest`].
+pub(super) enum Values {
+    /// An Fn07 code.
+    Protocol,
+    /// One of these, stored as its place. New ones go at the end.
+    Choice(&'static [Word]),
+    /// A byte, in hex in the menu, or this word.
+    Byte(Word),
+    /// A count of `unit`, where 0 may have a name. The A4 menu stops at `menu_highest`.
+    Number { highest: u16, menu_highest: u16, zero: Option<&'static str>, unit: &'static str },
+    /// Tenths of a second, or `none`. The A4 menu counts whole seconds up to 180.
+    Timeout,
+}
+
+impl Values {
+    pub const fn highest(&self) -> u16 {
+        match *self {
+            Self::Protocol => 255,
+            Self::Choice(words) => words.len() as u16 - 1,
+            Self::Byte(_) => NO_BYTE,
+            Self::Number { highest, .. } => highest,
+            Self::Timeout => 2550,
+        }
+    }
+}
+
+pub(super) struct Declaration {
+    pub key: Key,
+    pub name: &'static str,
+    pub code: &'static str,
+    pub values: Values,
+    pub default: u16,
+    pub meaning: &'static str,
+}
+
+macro_rules! declare {
+    ($($(#[doc = $doc:literal])+ $key:ident $name:literal $code:literal = $default:expr, $values:expr;)+) => {
+        /// Names a setting.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Key {
+            $($(#[doc = $doc])+ $key,)+
+        }
+
+        pub(super) const DECLARED: &[Declaration] = &[$(Declaration {
+            key: Key::$key,
+            name: $name,
+            code: $code,
+            values: $values,
+            default: $default,
+            meaning: concat!($($doc),+),
+        },)+];
+    };
+}
+
+const OFF_ON: Values = Values::Choice(&[("off", "Of"), ("on", "On")]);
+
+const fn number(highest: u16, zero: Option<&'static str>, unit: &'static str) -> Values {
+    Values::Number { highest, menu_highest: highest, zero, unit }
+}
+
+// This is the stored order. A new setting goes at the end, and its default must keep the display
+// behaving as it did before: records that lack it are read with that default.
+declare! {
+    /// The protocol on the line.
+    Protocol "protocol" "Fn07" = 1, Values::Protocol;
+
+    /// The display's address. With `none`, ASCII frames carry no address. Modbus needs 1 to 247.
+    Address "address" "Fn01" = NO_BYTE, Values::Byte(("none", "__"));
+
+    /// Data bits, parity (none, even, odd, mark, space) and stop bits. Modbus needs 8 data bits.
+    Format "format" "Fn02" = 0, Values::Choice(&super::line::FORMAT_WORDS);
+
+    /// Bits a second.
+    Baud "baud" "Fn03" = 5, Values::Choice(&super::line::BAUD_WORDS);
+
+    /// Receive from the TTY current loop, in place of RS-485 or RS-232.
+    Tty "tty" "Fn04" = 0, OFF_ON;
+
+    /// The byte that starts an ASCII frame. With `none`, a frame starts where the last one ended.
+    Start "start" "Fn05" = 0x02, Values::Byte(("none", "__"));
+
+    /// What ends an ASCII frame. It must differ from `start`.
+    End "end" "Fn06" = 0x03, Values::Byte(("crlf", "CL"));
+
+    /// The checksum before an ASCII frame's end marker.
+    Checksum "checksum" "Fn08" = 0,
+        Values::Choice(&[("none", "000"), ("xor0", "001"), ("lrc", "002"), ("xor1", "003")]);
+
+    /// Acknowledge each valid ASCII frame. Modbus always replies.
+    Reply "reply" "Fn09" = 0, OFF_ON;
+
+    /// The unit mark: never, as each frame says, or always this one.
+    Unit "unit" "Fn10" = 1, Values::Choice(&[
+        ("none", "000"), ("auto", "001"), ("g", "002"), ("kg", "003"), ("t", "004"),
+    ]);
+
+    /// Which weight to show from a frame that holds several. ASCII and Modbus frames hold one.
+    Weight "weight" "Fn11" = 0, Values::Choice(&[
+        ("normal", "Unor"), ("gross", "Ugro"), ("tare", "Utar"), ("net", "Unet"),
+    ]);
+
+    /// How long a value stays with no new frame, before bars replace it.
+    Timeout "timeout" "Fn12" = 0, Values::Timeout;
+
+    /// ASCII data bytes to ignore before the value.
+    Skip "skip" "Fn13" = 0, number(255, None, "");
+
+    /// ASCII data bytes in the value; 0 takes all the rest.
+    Take "take" "Fn14" = 0, Values::Number { highest: 32, menu_highest: 16, zero: None, unit: "" };
+
+    /// Which of CONFIGL and CONFIGH an ASCII frame carries, or count in a Modbus write.
+    ConfigBytes "config-bytes" "Fn15" = 0,
+        Values::Choice(&[("none", "000"), ("low", "001"), ("high", "002"), ("both", "003")]);
+
+    /// Where dots come from beside the text: nowhere, CONFIGDP, or always this digit from the right.
+    Dot "dot" "Fn16" = 0, Values::Choice(&[
+        ("text", "00"), ("byte", "01"), ("2", "02"), ("3", "03"), ("4", "04"), ("5", "05"),
+        ("6", "06"), ("7", "07"), ("8", "08"),
+    ]);
+
+    /// An ASCII frame carries CONFIGS. In Modbus it always counts.
+    Status "status" "Fn17" = 0, OFF_ON;
+
+    /// How Modbus registers hold the value.
+    ValueType "value-type" "Fn18" = 0, Values::Choice(&[
+        ("int", "in"), ("uint", "Uin"), ("long", "Lo"), ("ulong", "ULo"), ("ilong", "iLo"),
+        ("iulong", "iULo"), ("str1", "st1"), ("str2", "st2"), ("str3", "st3"), ("str4", "st4"),
+        ("str5", "st5"), ("str6", "st6"), ("str7", "st7"), ("str8", "st8"),
+    ]);
+
+    /// What becomes of a number's leading zeros.
+    Zeros "zeros" "Fd01" = 0, Values::Choice(&[("blank", "Of"), ("keep", "On")]);
+
+    /// A value too wide for the panel shows as bars, or loses its right end. A cut number reads as
+    /// a smaller one.
+    Overflow "overflow" "Fd02" = 0, Values::Choice(&[("bars", "rO"), ("cut", "rC")]);
+
+    /// In fifteenths. `auto` follows the light sensor, and is 15 without one.
+    Brightness "brightness" "Fd03" = 0, number(15, Some("auto"), "");
+
+    /// The colour of the digits, unless a frame says otherwise. `mono` is for one-colour panels.
+    Colour "colour" "Fd04" = 0,
+        Values::Choice(&[("mono", "0"), ("red", "1"), ("green", "2"), ("yellow", "3")]);
+
+    /// How long an incomplete Modbus frame may pause, for radio links and serial servers.
+    /// `standard` is T1.5.
+    FrameGap "frame-gap" "Fn22" = 0, number(255, Some("standard"), "ms");
+
+    /// How much later than usual a reply starts, for a master that is slow to listen.
+    ReplyDelay "reply-delay" "Fn23" = 0, number(255, None, "ms");
+}

@@ -1,0 +1,135 @@
+//! The rates and character formats, and what their settings mean on the line.
+
+use ldn_bsp::{Format, Parity, StopBits, rom};
+use ldn_protocols::Speed;
+
+use super::declaration::Word;
+use super::{Key, Settings};
+
+/// The A4 menu's rates and then the others, each with its hundreds as the menu shows it.
+pub(super) const BAUD_WORDS: [Word; 16] = [
+    ("300", "3"),
+    ("600", "6"),
+    ("1200", "12"),
+    ("2400", "24"),
+    ("4800", "48"),
+    ("9600", "96"),
+    ("19200", "192"),
+    ("38400", "384"),
+    ("57600", "576"),
+    ("14400", "144"),
+    ("28800", "288"),
+    ("33600", "336"),
+    ("56000", "560"),
+    ("115200", "1152"),
+    ("128000", "1280"),
+    ("256000", "2560"),
+];
+
+const fn same(name: &'static str) -> Word {
+    (name, name)
+}
+
+/// The A4 menu's formats and then the others.
+pub(super) const FORMAT_WORDS: [Word; 17] = [
+    same("8N1"),
+    same("8E1"),
+    same("8O1"),
+    same("8N2"),
+    same("8E2"),
+    same("8O2"),
+    same("7E1"),
+    same("7O1"),
+    same("7E2"),
+    same("7O2"),
+    same("8M1"),
+    same("8S1"),
+    same("8M2"),
+    same("8S2"),
+    same("8N1.5"),
+    same("8E1.5"),
+    same("8O1.5"),
+];
+
+rom! {
+    /// Each rate in hundreds.
+    static HUNDREDS: [u8; BAUD_WORDS.len() * 2] = {
+        let mut bytes = [0; BAUD_WORDS.len() * 2];
+        let mut index = 0;
+        while index < BAUD_WORDS.len() {
+            let Ok(hundreds) = u16::from_str_radix(BAUD_WORDS[index].1, 10) else {
+                panic!("a rate's menu word is its hundreds")
+            };
+            [bytes[index * 2], bytes[index * 2 + 1]] = hundreds.to_le_bytes();
+            index += 1;
+        }
+        bytes
+    };
+}
+
+rom! {
+    /// Each format, as [`pack`] makes it.
+    static FORMATS: [u8; FORMAT_WORDS.len()] = {
+        let mut bytes = [0; FORMAT_WORDS.len()];
+        let mut index = 0;
+        while index < FORMAT_WORDS.len() {
+            bytes[index] = pack(FORMAT_WORDS[index].0.as_bytes()).expect("a format's name");
+            index += 1;
+        }
+        bytes
+    };
+}
+
+/// A format's name in one byte: parity in bits 0 to 2, stop bits in 4 and 5, seven data bits in 7.
+pub(super) const fn pack(name: &[u8]) -> Option<u8> {
+    let [data @ (b'7' | b'8'), parity, stop @ ..] = name else { return None };
+    let parity = match parity {
+        b'N' => 0,
+        b'E' => 1,
+        b'O' => 2,
+        b'M' => 3,
+        b'S' => 4,
+        _ => return None,
+    };
+    let stop = match stop {
+        b"1" => 0x00,
+        b"1.5" => 0x10,
+        b"2" => 0x20,
+        _ => return None,
+    };
+    Some(parity | stop | if *data == b'7' { 0x80 } else { 0 })
+}
+
+pub(super) const fn unpack(packed: u8) -> Format {
+    Format {
+        data_bits: if packed & 0x80 != 0 { 7 } else { 8 },
+        parity: match packed & 7 {
+            0 => Parity::None,
+            1 => Parity::Even,
+            2 => Parity::Odd,
+            3 => Parity::Mark,
+            _ => Parity::Space,
+        },
+        stop_bits: match packed & 0x30 {
+            0x00 => StopBits::One,
+            0x10 => StopBits::OneAndHalf,
+            _ => StopBits::Two,
+        },
+    }
+}
+
+impl Settings {
+    /// The line's rate in bits a second.
+    pub fn baud(&self) -> u32 {
+        u32::from(HUNDREDS.word(self.byte(Key::Baud))) * 100
+    }
+
+    /// The line's character format.
+    pub fn format(&self) -> Format {
+        unpack(FORMATS.byte(self.byte(Key::Format).into()))
+    }
+
+    pub(crate) fn speed(&self) -> Speed {
+        Speed { baud: self.baud(), character: self.format().half_bits() }
+    }
+}

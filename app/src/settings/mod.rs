@@ -1,0 +1,182 @@
+//! The settings: a small number for each, and the rules that keep them legal.
+
+mod declaration;
+mod line;
+#[cfg(feature = "host")]
+mod page;
+#[cfg(feature = "host")]
+mod text;
+#[cfg(feature = "host")]
+mod value_text;
+
+use ldn_bsp::{Micros, rom};
+
+use crate::plugins::{self, ROWS};
+pub use declaration::Key;
+use declaration::{DECLARED, NO_BYTE};
+#[cfg(feature = "host")]
+pub use page::reference_page;
+#[cfg(feature = "host")]
+pub use text::{Assignments, Error};
+#[cfg(feature = "host")]
+pub use value_text::parse_format;
+
+/// How many settings there are.
+pub(crate) const COUNT: usize = DECLARED.len();
+
+/// Why settings that are each legal cannot work together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Conflict {
+    /// This build does not have the protocol.
+    ProtocolLeftOut,
+    /// The start marker is the end marker, or a part of it.
+    EqualMarkers,
+    /// This marker does not fit seven data bits.
+    WideMarker(Key),
+    /// Modbus needs an address from 1 to 247.
+    ModbusAddress,
+    /// The protocol is binary and needs eight data bits.
+    SevenBits,
+}
+
+impl Conflict {
+    /// The setting to change.
+    pub const fn key(self) -> Key {
+        match self {
+            Self::ProtocolLeftOut => Key::Protocol,
+            Self::EqualMarkers => Key::End,
+            Self::WideMarker(key) => key,
+            Self::ModbusAddress => Key::Address,
+            Self::SevenBits => Key::Format,
+        }
+    }
+}
+
+/// A value for every setting, each within its range.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Settings([u16; COUNT]);
+
+rom! {
+    static HIGHEST: [u8; COUNT * 2] = {
+        let mut highest = [0; COUNT];
+        let mut index = 0;
+        while index < COUNT {
+            highest[index] = DECLARED[index].values.highest();
+            index += 1;
+        }
+        little_endian(highest)
+    };
+}
+
+rom! {
+    static BUILT_IN: [u8; COUNT * 2] = {
+        // The manual's protocol if it is built in, or else the first that is.
+        let mut code = DECLARED[Key::Protocol as usize].default as u8;
+        if row(code).is_none() && !ROWS.is_empty() {
+            code = ROWS[0].code;
+        }
+        little_endian(Settings::for_protocol(code).0)
+    };
+}
+
+const fn little_endian(words: [u16; COUNT]) -> [u8; COUNT * 2] {
+    let mut bytes = [0; COUNT * 2];
+    let mut index = 0;
+    while index < COUNT {
+        [bytes[index * 2], bytes[index * 2 + 1]] = words[index].to_le_bytes();
+        index += 1;
+    }
+    bytes
+}
+
+const fn row(code: u8) -> Option<&'static plugins::Row> {
+    let mut index = 0;
+    while index < ROWS.len() {
+        if ROWS[index].code == code {
+            return Some(&ROWS[index]);
+        }
+        index += 1;
+    }
+    None
+}
+
+impl Default for Settings {
+    /// The built-in defaults.
+    fn default() -> Self {
+        let mut settings = Self([0; COUNT]);
+        settings.reset();
+        settings
+    }
+}
+
+impl Settings {
+    /// The defaults of the protocol with this Fn07 code.
+    const fn for_protocol(code: u8) -> Self {
+        let mut values = [0; COUNT];
+        let mut index = 0;
+        while index < COUNT {
+            values[index] = DECLARED[index].default;
+            index += 1;
+        }
+        values[Key::Protocol as usize] = code as u16;
+        if let Some(row) = row(code) {
+            let mut rest = row.defaults;
+            while let [(key, value), others @ ..] = rest {
+                values[*key as usize] = *value;
+                rest = others;
+            }
+        }
+        Self(values)
+    }
+
+    /// Goes back to the built-in defaults.
+    pub(crate) fn reset(&mut self) {
+        for (value, index) in self.0.iter_mut().zip(0..) {
+            *value = BUILT_IN.word(index);
+        }
+    }
+
+    /// A setting's value, as the number that is stored for it.
+    #[inline(always)]
+    pub const fn get(&self, key: Key) -> u16 {
+        self.0[key as usize]
+    }
+
+    /// Checks that the settings can work together.
+    pub fn check(&self) -> Result<(), Conflict> {
+        plugins::check(self)
+    }
+
+    /// Sets the setting at this place in the stored order, if there is one and `value` is in its
+    /// range.
+    pub(crate) fn set_at(&mut self, index: u8, value: u16) -> Option<()> {
+        let slot = self.0.get_mut(usize::from(index))?;
+        (value <= HIGHEST.word(index)).then(|| *slot = value)
+    }
+
+    /// Every value, in the stored order.
+    pub(crate) const fn values(&self) -> &[u16] {
+        &self.0
+    }
+
+    #[inline(always)]
+    pub(crate) const fn byte(&self, key: Key) -> u8 {
+        self.get(key) as u8
+    }
+
+    #[inline(always)]
+    pub(crate) const fn is_on(&self, key: Key) -> bool {
+        self.byte(key) != 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn optional_byte(&self, key: Key) -> Option<u8> {
+        (self.get(key) != NO_BYTE).then_some(self.byte(key))
+    }
+
+    /// A setting that counts milliseconds.
+    pub(crate) const fn millis(&self, key: Key) -> Micros {
+        self.byte(key) as Micros * 1000
+    }
+}

@@ -1,0 +1,59 @@
+//! Writes the settings reference page from the declaration.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::Settings;
+use super::declaration::DECLARED;
+use super::text::PRESETS;
+use crate::plugins::ROWS;
+
+const INTRODUCTION: &str = "\
+# Settings
+
+<!-- Generated from app/src/settings/declaration.rs by `cargo xtask docs`. -->
+
+One set of names serves `--set NAME=VALUE` and the `set` step of a scenario. Names and values ignore
+letter case, and numbers are decimal or `0x` hex. A menu code may stand for the name; its value is
+then written as the A4 menu shows it, so `Fn01=1F` is `address=31`. A setting may be named once.
+";
+
+/// The text of `docs/settings.md`.
+pub fn reference_page() -> String {
+    let defaults = Settings::default();
+    let mut page = String::from(INTRODUCTION);
+
+    page += "\n| Name | Values | Default | Meaning |\n|---|---|---|---|\n";
+    for declared in DECLARED {
+        let (name, legal) = (declared.name, declared.values.legal());
+        let (default, meaning) = (defaults.text(declared.key), declared.meaning.trim());
+        page += &format!("| `{name}` | {legal} | {default} | {meaning} |\n");
+    }
+
+    page += "\n## Protocols\n\n\
+        Naming a protocol brings its defaults for every setting that is not named, whatever the \
+        order.\n\n| Fn07 | `protocol` | Defaults that differ |\n|---|---|---|\n";
+    for row in ROWS {
+        let own = Settings::for_protocol(row.code);
+        let pairs =
+            row.defaults.iter().map(|&(key, _)| format!("`{}={}`", key.name(), own.text(key)));
+        let pairs = pairs.collect::<Vec<_>>().join(" ");
+        page += &format!("| {:03} | `{}` | {pairs} |\n", row.code, row.name);
+    }
+
+    page += "\n## Presets\n\nA setting that is named as well wins over the preset.\n\n\
+        | Preset | Stands for |\n|---|---|\n";
+    for (name, pairs) in PRESETS {
+        page += &format!("| `preset={name}` | `{pairs}` |\n");
+    }
+
+    page += "\n## Menu codes\n\n| Code | Name | Values |\n|---|---|---|\n";
+    let mut by_code: Vec<_> = DECLARED.iter().collect();
+    by_code.sort_by_key(|declared| (declared.code.starts_with("Fd"), declared.code));
+    for declared in by_code {
+        let legal = declared.values.legal_printed().replace("__", "`__`");
+        page += &format!("| {} | `{}` | {legal} |\n", declared.code, declared.name);
+    }
+    page
+}

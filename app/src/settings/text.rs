@@ -1,0 +1,227 @@
+//! Settings as people write them: `address=17`, or `Fn01=11`.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::declaration::{DECLARED, Declaration, Values};
+use super::value_text::either;
+use super::{COUNT, Conflict, Key, Settings};
+
+/// Names that stand for several settings.
+pub(super) const PRESETS: &[(&str, &str)] =
+    &[("siwarex-u", "protocol=ascii address=1 format=8E1 tty=on skip=1 take=7")];
+
+/// A setting that cannot be used. It prints as one line: the place, the cause, the legal values.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    place: String,
+    cause: String,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.place, self.cause)
+    }
+}
+
+impl core::error::Error for Error {}
+
+#[derive(Clone, Debug)]
+struct Assignment {
+    value: u16,
+    place: String,
+    /// Later assignments have higher numbers.
+    order: usize,
+}
+
+/// Settings that someone has named, each with the place where they did.
+///
+/// ```
+/// use ldn_app::settings::{Assignments, Key};
+///
+/// let mut named = Assignments::default();
+/// named.assign("Fn07", "004", "--set")?;
+/// assert_eq!(named.resolve()?.text(Key::Address), "1");
+/// # Ok::<(), ldn_app::settings::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Assignments {
+    named: Vec<(Key, Assignment)>,
+    /// What presets bring. A setting that is named as well wins, whatever the order.
+    preset: Vec<(Key, Assignment)>,
+}
+
+impl Assignments {
+    /// Takes one `NAME=VALUE`.
+    pub fn assign_pair(&mut self, pair: &str, place: &str) -> Result<(), Error> {
+        match pair.split_once('=') {
+            Some((name, value)) => self.assign(name, value, place),
+            None => Err(error(place, format!("{} is not NAME=VALUE", quote(pair)))),
+        }
+    }
+
+    /// Takes a setting by name or by menu code. To name one twice is an error.
+    pub fn assign(&mut self, name: &str, value: &str, place: &str) -> Result<(), Error> {
+        let (name, value) = (name.trim(), value.trim());
+        if name.eq_ignore_ascii_case("preset") {
+            return self.assign_preset(value, place);
+        }
+        let (declared, by_code) = find(name).map_err(|cause| error(place, cause))?;
+        let values = &declared.values;
+        let parsed = if by_code { values.parse_printed(value) } else { values.parse(value) };
+        let Some(value) = parsed else {
+            let (name, legal) = match by_code {
+                true => (declared.code, values.legal_printed()),
+                false => (declared.name, values.legal()),
+            };
+            return Err(error(place, format!("{name} cannot be {}; use {legal}", quote(value))));
+        };
+        if let Some(first) = lookup(&self.named, declared.key) {
+            let Declaration { name, code, .. } = declared;
+            let cause = format!("{name} ({code}) is given twice, first at {}", first.place);
+            return Err(error(place, cause));
+        }
+        let assignment = Assignment { value, place: place.into(), order: self.named.len() };
+        self.named.push((declared.key, assignment));
+        Ok(())
+    }
+
+    fn assign_preset(&mut self, name: &str, place: &str) -> Result<(), Error> {
+        let Some((_, pairs)) = PRESETS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name))
+        else {
+            let legal = either(PRESETS.iter().map(|&(name, _)| name.into()));
+            return Err(error(place, format!("preset cannot be {}; use {legal}", quote(name))));
+        };
+        if let Some((_, first)) = self.preset.first() {
+            return Err(error(place, format!("preset is given twice, first at {}", first.place)));
+        }
+        let mut preset = Self::default();
+        for pair in pairs.split(' ') {
+            preset.assign_pair(pair, place)?;
+        }
+        self.preset = preset.named;
+        Ok(())
+    }
+
+    /// Whether this setting has been named, by itself or by a preset.
+    pub fn has(&self, key: Key) -> bool {
+        self.get(key).is_some()
+    }
+
+    fn get(&self, key: Key) -> Option<&Assignment> {
+        lookup(&self.named, key).or_else(|| lookup(&self.preset, key))
+    }
+
+    /// The named settings, with the named protocol's defaults for all others.
+    pub fn resolve(&self) -> Result<Settings, Error> {
+        let mut settings = match self.get(Key::Protocol) {
+            Some(protocol) => Settings::for_protocol(protocol.value as u8),
+            None => Settings::default(),
+        };
+        for (key, assignment) in self.preset.iter().chain(&self.named) {
+            settings.0[*key as usize] = assignment.value;
+        }
+        settings.check().map_err(|conflict| self.explain(conflict, &settings))?;
+        Ok(settings)
+    }
+
+    fn explain(&self, conflict: Conflict, settings: &Settings) -> Error {
+        let text = |key| settings.text(key);
+        let (keys, cause) = match conflict {
+            Conflict::ProtocolLeftOut => {
+                let legal = Values::Protocol.legal();
+                (&[Key::Protocol][..], format!("that protocol is not built in; use {legal}"))
+            }
+            Conflict::EqualMarkers => (
+                &[Key::Start, Key::End][..],
+                format!(
+                    "start {} is also in end {}; use markers that differ, or start=none",
+                    text(Key::Start),
+                    text(Key::End)
+                ),
+            ),
+            Conflict::WideMarker(key) => (
+                &[key, Key::Format][..],
+                format!(
+                    "{} {} does not fit format {}; use 0x00 to 0x7F, or 8 data bits",
+                    key.name(),
+                    text(key),
+                    text(Key::Format)
+                ),
+            ),
+            Conflict::ModbusAddress => (
+                &[Key::Address][..],
+                format!("address {} is not a Modbus address; use 1 to 247", text(Key::Address)),
+            ),
+            Conflict::SevenBits => (
+                &[Key::Format][..],
+                format!(
+                    "format {} cannot carry {}; use 8 data bits, such as 8E1, 8O1, 8N2 or 8N1",
+                    text(Key::Format),
+                    text(Key::Protocol)
+                ),
+            ),
+        };
+        let last = keys.iter().filter_map(|&key| self.get(key)).max_by_key(|named| named.order);
+        let named = last.or_else(|| self.get(Key::Protocol));
+        error(named.map_or("settings", |named| &named.place), cause)
+    }
+}
+
+fn lookup(list: &[(Key, Assignment)], key: Key) -> Option<&Assignment> {
+    list.iter().find(|(named, _)| *named == key).map(|(_, assignment)| assignment)
+}
+
+fn error(place: &str, cause: String) -> Error {
+    Error { place: place.into(), cause }
+}
+
+/// The setting with this name or code, and whether it was the code.
+fn find(name: &str) -> Result<(&'static Declaration, bool), String> {
+    for declared in DECLARED {
+        if declared.name.eq_ignore_ascii_case(name) || declared.code.eq_ignore_ascii_case(name) {
+            return Ok((declared, declared.code.eq_ignore_ascii_case(name)));
+        }
+    }
+    let names = || DECLARED.iter().map(|declared| declared.name).chain(["preset"]);
+    let typed: String = name.to_lowercase().chars().take(40).collect();
+    let nearest = names().min_by_key(|known| strsim::damerau_levenshtein(known, &typed));
+    let hint = match nearest {
+        Some(known) if strsim::damerau_levenshtein(known, &typed) <= known.len().div_ceil(2) => {
+            format!("did you mean {known}? The settings are")
+        }
+        _ => "the settings are".into(),
+    };
+    let all = names().collect::<Vec<_>>().join(", ");
+    Err(format!("there is no setting {}; {hint} {all}", quote(name)))
+}
+
+/// A user's text, made safe for a terminal and short enough for one line.
+fn quote(text: &str) -> String {
+    let short: String = text.chars().take(40).collect();
+    format!("{short:?}{}", if short.len() < text.len() { "..." } else { "" })
+}
+
+impl Key {
+    /// Every setting.
+    pub fn all() -> [Self; COUNT] {
+        core::array::from_fn(|index| DECLARED[index].key)
+    }
+
+    /// The setting's name.
+    pub fn name(self) -> &'static str {
+        DECLARED[self as usize].name
+    }
+}
+
+impl Settings {
+    /// A setting's value, as [`Assignments::assign`] takes it.
+    pub fn text(&self, key: Key) -> String {
+        match (key, self.optional_byte(key)) {
+            (Key::Start | Key::End, Some(marker)) => format!("0x{marker:02X}"),
+            _ => DECLARED[key as usize].values.text(self.get(key)),
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! What the display says and does at power-on when a record is blank or damaged.
+
+use ldn_bsp::Storage;
+
+use crate::display::Message;
+use crate::settings::Settings;
+use crate::store::{Condition, Loaded, Store};
+
+/// Ticks that `InIF` and `InIU` stay for: 500 ms.
+const INITIALISING: u8 = 20;
+
+/// Ticks that `ErrF` and `ErrU` stay for on a board without keys: 2 s.
+const COMPLAINING: u8 = 80;
+
+/// Works through the factory's record and then the user's, until both are good.
+pub(crate) struct Startup {
+    records: Loaded,
+    /// Ticks that the message has been on show.
+    ticks: u8,
+}
+
+impl Startup {
+    pub const fn new(records: Loaded) -> Self {
+        Self { records, ticks: 0 }
+    }
+
+    /// What to show in place of the value.
+    #[inline(always)]
+    pub fn message(&self) -> Option<Message> {
+        let (condition, record) = match self.records.factory {
+            Condition::Good => (self.records.user, b'U'),
+            factory => (factory, b'F'),
+        };
+        match condition {
+            Condition::Good => None,
+            Condition::Blank => Some([b'I', b'n', b'I', record]),
+            Condition::Damaged => Some([b'E', b'r', b'r', record]),
+        }
+    }
+
+    /// Whether the line must be left alone. Settings that nobody chose could show a wrong number,
+    /// or answer in another device's place.
+    pub fn is_deaf(&self) -> bool {
+        self.records.factory == Condition::Damaged || self.records.user == Condition::Damaged
+    }
+
+    /// Moves on. `enter` says whether that key has just been pressed, if the board has one.
+    pub fn tick(
+        &mut self,
+        enter: Option<bool>,
+        store: &mut Store,
+        storage: &mut impl Storage,
+        settings: &Settings,
+    ) {
+        let is_factory = self.records.factory != Condition::Good;
+        let condition = if is_factory { &mut self.records.factory } else { &mut self.records.user };
+        *condition = match (*condition, enter) {
+            (Condition::Damaged, Some(true)) => Condition::Blank,
+            // The damaged record stays as it is: a newer release may yet read it.
+            (Condition::Damaged, None) if self.ticks >= COMPLAINING => Condition::Good,
+            (Condition::Blank, _) if self.ticks >= INITIALISING && !store.is_saving() => {
+                Condition::Good
+            }
+            (condition, _) => {
+                match (condition, self.ticks, is_factory) {
+                    (Condition::Blank, 1, true) => store.save_built_in_factory(storage),
+                    (Condition::Blank, 1, false) => store.save_user(storage, settings),
+                    _ => {}
+                }
+                self.ticks = self.ticks.saturating_add(1);
+                return;
+            }
+        };
+        // The next message goes up on this tick.
+        self.ticks = 1;
+    }
+}

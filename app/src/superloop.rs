@@ -1,0 +1,179 @@
+//! The superloop: serves the line, does what time has made due, and says when to run again.
+
+use ldn_bsp::{Board, Clock, KeySet, Keys, Line, LineConfig, Micros, Watchdog, has_come};
+
+use crate::display::Display;
+use crate::link::{Link, Monitor, Timer};
+use crate::plugins::Plugin;
+use crate::settings::{Key, Settings};
+use crate::startup::Startup;
+use crate::store::{Loaded, Store};
+
+/// How often the keys and the light are read and the watchdog is fed.
+const TICK: Micros = 25_000;
+
+/// Ticks between two redraws of a panel that has not changed.
+const REFRESH_TICKS: u8 = 32;
+
+/// How often a save asks whether the memory is ready for more.
+const SAVE_POLL: Micros = 500;
+
+/// Runs the firmware on `board`.
+#[inline(always)]
+pub fn run(board: impl Board) -> ! {
+    let mut app = App::new(board, ());
+    app.power_on();
+    loop {
+        let next = app.step();
+        app.board().clock().sleep_until(next);
+    }
+}
+
+/// The firmware, for a caller that has its own loop. Others use [`run`].
+pub struct App<B, M = ()> {
+    /// When [`App::do_chores`] is next due.
+    next_chore: Micros,
+    next_tick: Micros,
+    ticks: u8,
+    keys: KeySet,
+    startup: Startup,
+    link: Link<B, M>,
+    plugin: Plugin,
+    store: Store,
+}
+
+impl<B: Board, M: Monitor> App<B, M> {
+    /// Takes the board and leaves it untouched until [`power_on`](Self::power_on).
+    #[inline(always)]
+    pub fn new(board: B, monitor: M) -> Self {
+        let (display, settings) = (Display::new(), Settings::default());
+        Self {
+            next_chore: 0,
+            next_tick: 0,
+            ticks: 0,
+            keys: KeySet::NONE,
+            startup: Startup::new(Loaded::GOOD),
+            link: Link { timer: Timer::Idle, display, settings, board, monitor },
+            plugin: Plugin::Deaf,
+            store: Store::new(),
+        }
+    }
+
+    /// Loads the settings and starts to listen. Call it once, before the first step.
+    #[inline(never)]
+    pub fn power_on(&mut self) {
+        let Link { board, settings, .. } = &mut self.link;
+        let now = board.clock().now();
+        (self.next_chore, self.next_tick) = (now, now);
+        self.startup = Startup::new(self.store.load(board.storage(), settings));
+        self.apply_settings();
+    }
+
+    /// Does all that is due, without blocking. Returns when to call it again, unless the line
+    /// wakes the board first.
+    #[inline(always)]
+    pub fn step(&mut self) -> Micros {
+        self.plugin.serve(&mut self.link);
+        let now = self.link.board.clock().now();
+        if has_come(self.next_chore, now) {
+            self.do_chores(now);
+        }
+        if self.link.display.has_changed() {
+            self.draw(now);
+        }
+        match self.link.timer {
+            Timer::Until(time) if has_come(time, now) => {
+                self.link.timer = Timer::Due;
+                now
+            }
+            Timer::Until(time) if has_come(time, self.next_chore) => time,
+            _ => self.next_chore,
+        }
+    }
+
+    /// The board.
+    #[inline(always)]
+    pub fn board(&mut self) -> &mut B {
+        &mut self.link.board
+    }
+
+    /// The monitor.
+    pub fn monitor(&mut self) -> &mut M {
+        &mut self.link.monitor
+    }
+
+    /// The settings in force.
+    pub fn settings(&self) -> &Settings {
+        &self.link.settings
+    }
+
+    #[inline(never)]
+    fn draw(&mut self, now: Micros) {
+        let Link { board, display, settings, .. } = &mut self.link;
+        display.draw(board, settings, self.startup.message(), now);
+    }
+
+    #[inline(never)]
+    fn do_chores(&mut self, now: Micros) {
+        if has_come(self.next_tick, now) {
+            self.next_tick = now.wrapping_add(TICK);
+            self.tick();
+        }
+        self.next_chore = self.next_tick;
+        if self.store.is_saving() {
+            self.store.continue_save(self.link.board.storage());
+            self.next_chore = now.wrapping_add(SAVE_POLL);
+        }
+        self.link.display.advance(now, &mut self.next_chore);
+    }
+
+    #[inline(always)]
+    fn tick(&mut self) {
+        let Link { board, display, .. } = &mut self.link;
+        board.watchdog().feed();
+        display.follow_light(board);
+        self.ticks = self.ticks.wrapping_add(1);
+        if self.ticks.is_multiple_of(REFRESH_TICKS) {
+            display.touch();
+        }
+        let before = core::mem::replace(&mut self.keys, board.keys().down());
+        if self.startup.message().is_some() {
+            self.tick_startup(self.keys.has(KeySet::ENTER) && !before.has(KeySet::ENTER));
+        }
+    }
+
+    #[inline(never)]
+    fn tick_startup(&mut self, enter: bool) {
+        let Link { board, display, settings, .. } = &mut self.link;
+        let was_deaf = self.startup.is_deaf();
+        let enter = has_keys(board.keys()).then_some(enter);
+        self.startup.tick(enter, &mut self.store, board.storage(), settings);
+        display.touch();
+        if was_deaf && !self.startup.is_deaf() {
+            self.apply_settings();
+        }
+    }
+
+    /// Starts the protocol, the line and the display afresh.
+    #[inline(never)]
+    fn apply_settings(&mut self) {
+        let Link { board, display, settings, timer, .. } = &mut self.link;
+        let timing = self.plugin.start(settings);
+        if self.startup.is_deaf() {
+            self.plugin = Plugin::Deaf;
+        }
+        *timer = Timer::Idle;
+        board.line().configure(&LineConfig {
+            baud: settings.baud(),
+            format: settings.format(),
+            tty: settings.is_on(Key::Tty),
+            pause: timing.pause,
+            silence: timing.silence,
+        });
+        display.start(settings, self.store.calibration(), board);
+    }
+}
+
+fn has_keys<K: Keys>(_keys: &K) -> bool {
+    K::PRESENT
+}

@@ -1,0 +1,110 @@
+//! The simulated hardware as a whole, and its clock.
+
+use std::cell::{RefCell, RefMut};
+use std::rc::Rc;
+
+use ldn_bsp::{Clock, LightSensor, Micros, has_come};
+
+use super::eeprom::Eeprom;
+use super::serial::{Interrupt, Serial};
+use crate::device::{Event, Surroundings};
+use crate::probe::PanelProbe;
+use crate::wire::Nanos;
+
+pub struct Hardware {
+    pub now: Nanos,
+    powered_since: Nanos,
+    /// When the loop has asked to run again.
+    wake: Nanos,
+    pub serial: Serial,
+    pub panel: PanelProbe,
+    pub eeprom: Eeprom,
+    pub surroundings: Surroundings,
+    pub events: Vec<(Nanos, Event)>,
+}
+
+impl Hardware {
+    pub fn new(digits: u8, storage: &[u8]) -> Self {
+        Self {
+            now: 0,
+            powered_since: 0,
+            wake: 0,
+            serial: Serial::default(),
+            panel: PanelProbe::new(digits),
+            eeprom: Eeprom::new(storage),
+            surroundings: Surroundings::default(),
+            events: Vec::new(),
+        }
+    }
+
+    /// Forgets all that a power cut takes away.
+    pub fn reset(&mut self) {
+        (self.powered_since, self.wake) = (self.now, self.now);
+        self.serial.reset();
+        self.panel.reset();
+    }
+
+    pub fn record(&mut self, event: Event) {
+        self.events.push((self.now, event));
+    }
+
+    /// Jumps to the next thing that needs the firmware, unless that is after `limit`: an interrupt,
+    /// or `None` for the end of the loop's sleep.
+    pub fn advance(&mut self, limit: Nanos) -> Option<Option<Interrupt>> {
+        while let Some(time) = self.serial.next_change().filter(|&time| time <= self.wake) {
+            if time > limit {
+                return None;
+            }
+            self.now = self.now.max(time);
+            let interrupt = self.serial.change(self.now, self.surroundings.echo, &mut self.events);
+            if interrupt.is_some() {
+                return Some(interrupt);
+            }
+        }
+        (self.wake <= limit).then(|| {
+            self.now = self.now.max(self.wake);
+            None
+        })
+    }
+
+    fn uptime_micros(&self) -> u64 {
+        (self.now - self.powered_since) / 1000
+    }
+}
+
+/// A way to the hardware. It stands for each peripheral of which the board has only one.
+#[derive(Clone)]
+pub struct Handle(Rc<RefCell<Hardware>>);
+
+impl Handle {
+    pub fn new(hardware: Hardware) -> Self {
+        Self(Rc::new(RefCell::new(hardware)))
+    }
+
+    pub fn get(&self) -> RefMut<'_, Hardware> {
+        self.0.borrow_mut()
+    }
+}
+
+impl Clock for Handle {
+    const RESOLUTION: Micros = 1;
+
+    fn now(&mut self) -> Micros {
+        self.get().uptime_micros() as Micros
+    }
+
+    /// Returns at once, and leaves it to [`Hardware::advance`] to let the time pass.
+    fn sleep_until(&mut self, time: Micros) {
+        let now = self.now();
+        let delay = if has_come(time, now) { 0 } else { time.wrapping_sub(now) };
+        let mut hardware = self.get();
+        hardware.wake =
+            hardware.powered_since + (hardware.uptime_micros() + u64::from(delay)) * 1000;
+    }
+}
+
+impl LightSensor for Handle {
+    fn level(&mut self) -> Option<u8> {
+        Some(self.get().surroundings.light)
+    }
+}

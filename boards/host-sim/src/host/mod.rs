@@ -1,0 +1,176 @@
+//! The host board: the firmware and its real drivers, on simulated hardware and virtual time.
+
+mod eeprom;
+mod hardware;
+mod pins;
+mod serial;
+
+use std::rc::Rc;
+
+use anyhow::Result;
+use embedded_hal::digital::PinState;
+use ldn_app::settings::Settings;
+use ldn_app::store::{self, Identity};
+use ldn_app::{App, Dropped, Monitor};
+use ldn_bsp::{Board, Clock, KeySet, Parts};
+use ldn_drivers::{KeyPins, OutputPins, Rs485, Shared, SharedLine, ShiftRegisterPanel};
+
+use crate::device::{Device, Event, Setup, Surroundings};
+use crate::state::State;
+use crate::wire::{Character, Framing, Nanos};
+use hardware::{Handle, Hardware};
+use pins::{KeyPin, Pin, Signal};
+use serial::Interrupt;
+
+type Driver = Rc<Shared<Rs485<Handle, Handle, Pin, Pin>>>;
+
+type HostBoard = Parts<
+    Handle,
+    SharedLine<Driver>,
+    ShiftRegisterPanel<Handle, Pin, Handle>,
+    KeyPins<KeyPin, KeyPin, KeyPin, KeyPin>,
+    Handle,
+    OutputPins<Pin, Pin>,
+    Handle,
+    (),
+>;
+
+/// What a power cut takes away.
+struct Firmware {
+    app: App<HostBoard, Handle>,
+    line: Driver,
+}
+
+/// A display on the host board.
+pub struct Host {
+    hardware: Handle,
+    digits: u8,
+    firmware: Option<Firmware>,
+}
+
+impl Host {
+    /// A display that is switched off.
+    pub fn new(setup: &Setup) -> Self {
+        let storage = setup.settings.as_ref().map_or_else(Vec::new, |user| {
+            store::image(eeprom::SIZE, None, &Identity::BUILT_IN, &Settings::default(), user)
+        });
+        Self::with_storage(setup.digits, &storage)
+    }
+
+    /// A display that is switched off, with these bytes at the start of its storage.
+    pub fn with_storage(digits: u8, storage: &[u8]) -> Self {
+        Self { hardware: Handle::new(Hardware::new(digits, storage)), digits, firmware: None }
+    }
+
+    /// The bytes of its storage.
+    pub fn storage(&self) -> Vec<u8> {
+        self.hardware.get().eeprom.bytes.clone()
+    }
+
+    /// The settings in force, while it is on.
+    pub fn settings(&self) -> Option<&Settings> {
+        self.firmware.as_ref().map(|firmware| firmware.app.settings())
+    }
+
+    fn wire_up(&self) -> Firmware {
+        let handle = || self.hardware.clone();
+        let pin = |signal| Pin(handle(), signal);
+        let key = |key| KeyPin(handle(), key);
+        let line = Rs485::new(handle(), handle(), pin(Signal::DriverEnable), pin(Signal::Tty));
+        let line = Rc::new(Shared::new(line));
+        let board = Parts {
+            clock: handle(),
+            line: SharedLine(line.clone()),
+            panel: ShiftRegisterPanel::new(handle(), pin(Signal::Latch), handle(), self.digits),
+            keys: KeyPins::new(
+                key(KeySet::ESCAPE),
+                key(KeySet::CHANGE),
+                key(KeySet::ENTER),
+                key(KeySet::PROGRAM),
+                PinState::Low,
+            ),
+            light: handle(),
+            outputs: OutputPins { alarm: pin(Signal::Alarm), sounder: pin(Signal::Sounder) },
+            storage: handle(),
+            watchdog: (),
+        };
+        Firmware { app: App::new(board, handle()), line }
+    }
+}
+
+impl Device for Host {
+    fn power_on(&mut self) -> Result<()> {
+        self.hardware.get().reset();
+        let mut firmware = self.wire_up();
+        firmware.app.power_on();
+        self.firmware = Some(firmware);
+        self.run_until(self.now())
+    }
+
+    fn now(&self) -> Nanos {
+        self.hardware.get().now
+    }
+
+    fn run_until(&mut self, time: Nanos) -> Result<()> {
+        while let Some(Firmware { app, line }) = &mut self.firmware {
+            let Some(interrupt) = self.hardware.get().advance(time) else { break };
+            let wakes = interrupt.is_none_or(|interrupt| {
+                let handled = line.with(|line| {
+                    match interrupt {
+                        Interrupt::Received => line.on_received(),
+                        Interrupt::Pause => line.on_pause(),
+                        Interrupt::Silence => line.on_silence(),
+                        Interrupt::Writable => line.on_writable(),
+                        Interrupt::Sent => line.on_sent(),
+                    }
+                    line.is_urgent()
+                });
+                handled == Some(true)
+            });
+            if wakes {
+                let next = app.step();
+                app.board().clock().sleep_until(next);
+            }
+        }
+        let mut hardware = self.hardware.get();
+        hardware.now = hardware.now.max(time);
+        Ok(())
+    }
+
+    fn framing(&self) -> Framing {
+        self.hardware.get().serial.framing
+    }
+
+    fn send(&mut self, character: Character) -> Nanos {
+        let mut hardware = self.hardware.get();
+        let now = hardware.now;
+        hardware.serial.deliver(now, character)
+    }
+
+    fn is_sending(&self) -> bool {
+        self.hardware.get().serial.driver_enabled
+    }
+
+    fn surround(&mut self, surroundings: Surroundings) {
+        self.hardware.get().surroundings = surroundings;
+    }
+
+    fn state(&self) -> State {
+        let hardware = self.hardware.get();
+        State { writes: hardware.eeprom.writes, ..hardware.panel.lit() }
+    }
+
+    fn take_events(&mut self) -> Vec<(Nanos, Event)> {
+        std::mem::take(&mut self.hardware.get().events)
+    }
+}
+
+impl Monitor for Handle {
+    fn accepted(&mut self) {
+        self.get().record(Event::Accepted);
+    }
+
+    fn dropped(&mut self, reason: impl FnOnce() -> Dropped) {
+        self.get().record(Event::Dropped(reason()));
+    }
+}

@@ -1,0 +1,115 @@
+//! The host board's pins, SPI and PWM.
+
+use std::convert::Infallible;
+
+use embedded_hal::{digital, pwm, spi};
+use ldn_bsp::KeySet;
+
+use super::hardware::Handle;
+
+const PWM_PERIOD: u16 = 255;
+
+/// What an output pin is wired to.
+#[derive(Clone, Copy)]
+pub enum Signal {
+    DriverEnable,
+    Tty,
+    Latch,
+    Alarm,
+    Sounder,
+}
+
+pub struct Pin(pub Handle, pub Signal);
+
+impl digital::ErrorType for Pin {
+    type Error = Infallible;
+}
+
+impl digital::OutputPin for Pin {
+    fn set_low(&mut self) -> Result<(), Infallible> {
+        self.set_state(false.into())
+    }
+
+    fn set_high(&mut self) -> Result<(), Infallible> {
+        self.set_state(true.into())
+    }
+
+    fn set_state(&mut self, state: digital::PinState) -> Result<(), Infallible> {
+        let (mut hardware, high) = (self.0.get(), state.into());
+        match self.1 {
+            Signal::DriverEnable => hardware.serial.driver_enabled = high,
+            // The simulated sender is wired to whichever receiver is selected.
+            Signal::Tty => {}
+            Signal::Latch => hardware.panel.set_latch(high),
+            Signal::Alarm => hardware.panel.alarm = high,
+            Signal::Sounder => hardware.panel.sound = high,
+        }
+        Ok(())
+    }
+}
+
+/// A key that closes to ground.
+pub struct KeyPin(pub Handle, pub KeySet);
+
+impl digital::ErrorType for KeyPin {
+    type Error = Infallible;
+}
+
+impl digital::InputPin for KeyPin {
+    fn is_high(&mut self) -> Result<bool, Infallible> {
+        self.is_low().map(|low| !low)
+    }
+
+    fn is_low(&mut self) -> Result<bool, Infallible> {
+        Ok(self.0.get().surroundings.keys.has(self.1))
+    }
+}
+
+impl spi::ErrorType for Handle {
+    type Error = Infallible;
+}
+
+/// The shift registers have no way back to the chip, so every read gives zero.
+impl spi::SpiBus for Handle {
+    fn write(&mut self, words: &[u8]) -> Result<(), Infallible> {
+        let mut hardware = self.get();
+        words.iter().for_each(|&word| hardware.panel.shift(word));
+        Ok(())
+    }
+
+    fn read(&mut self, words: &mut [u8]) -> Result<(), Infallible> {
+        words.fill(0);
+        self.write(words)
+    }
+
+    fn transfer(&mut self, read: &mut [u8], write: &[u8]) -> Result<(), Infallible> {
+        read.fill(0);
+        self.write(write)?;
+        self.write(read.get(write.len()..).unwrap_or_default())
+    }
+
+    fn transfer_in_place(&mut self, words: &mut [u8]) -> Result<(), Infallible> {
+        self.write(words)?;
+        words.fill(0);
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<(), Infallible> {
+        Ok(())
+    }
+}
+
+impl pwm::ErrorType for Handle {
+    type Error = Infallible;
+}
+
+impl pwm::SetDutyCycle for Handle {
+    fn max_duty_cycle(&self) -> u16 {
+        PWM_PERIOD
+    }
+
+    fn set_duty_cycle(&mut self, high: u16) -> Result<(), Infallible> {
+        self.get().panel.set_duty(PWM_PERIOD.saturating_sub(high).into(), PWM_PERIOD.into());
+        Ok(())
+    }
+}

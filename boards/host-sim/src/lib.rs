@@ -1,0 +1,12 @@
+//! A simulated serial LED display.
+//!
+//! [`host::Host`] is the host board: the firmware on simulated hardware and virtual time. It is one
+//! kind of [`device::Device`], which is all that [`scenario`] files and the live front panel need.
+
+pub mod device;
+pub mod host;
+pub mod input_file;
+pub mod probe;
+pub mod scenario;
+pub mod state;
+pub mod wire;

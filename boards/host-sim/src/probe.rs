@@ -1,0 +1,69 @@
+//! Reads a panel from the signals that drive its shift registers.
+
+use std::collections::VecDeque;
+
+use ldn_bsp::MAX_BRIGHTNESS;
+
+use crate::state::State;
+
+/// A chain of 74HC595, one for each digit and one for the marks, and the two switched outputs.
+#[derive(Clone, Debug)]
+pub struct PanelProbe {
+    shifted: VecDeque<u8>,
+    latched: VecDeque<u8>,
+    latch_is_high: bool,
+    brightness: u8,
+    /// ALARM is on.
+    pub alarm: bool,
+    /// The sounder is on.
+    pub sound: bool,
+}
+
+impl PanelProbe {
+    /// A panel at power-on: dark, with every register full, as the worst that they could hold.
+    pub fn new(digits: u8) -> Self {
+        let full = VecDeque::from(vec![0xFF; usize::from(digits) + 1]);
+        Self {
+            shifted: full.clone(),
+            latched: full,
+            latch_is_high: false,
+            brightness: 0,
+            alarm: false,
+            sound: false,
+        }
+    }
+
+    /// Switches it off and on.
+    pub fn reset(&mut self) {
+        *self = Self::new(self.shifted.len() as u8 - 1);
+    }
+
+    /// Shifts a byte in.
+    pub fn shift(&mut self, byte: u8) {
+        self.shifted.pop_front();
+        self.shifted.push_back(byte);
+    }
+
+    /// Sets the latch pin. Its rising edge shows what has been shifted in.
+    pub fn set_latch(&mut self, high: bool) {
+        if high && !self.latch_is_high {
+            self.latched.clone_from(&self.shifted);
+        }
+        self.latch_is_high = high;
+    }
+
+    /// Has the outputs enabled for `lit` parts in `period`.
+    pub fn set_duty(&mut self, lit: u32, period: u32) {
+        let steps = u64::from(lit.min(period)) * u64::from(MAX_BRIGHTNESS);
+        self.brightness = ((steps + u64::from(period / 2)) / u64::from(period.max(1))) as u8;
+    }
+
+    /// What is lit.
+    pub fn lit(&self) -> State {
+        let mask = if self.brightness == 0 { 0 } else { 0xFF };
+        let mut segments: Vec<u8> = self.latched.iter().map(|byte| byte & mask).collect();
+        let marks = segments.pop().unwrap_or(0);
+        let Self { alarm, sound, brightness, .. } = *self;
+        State { segments, marks, alarm, sound, brightness, writes: 0 }
+    }
+}

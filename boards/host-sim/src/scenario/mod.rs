@@ -1,0 +1,99 @@
+//! Scenario files: a display's behaviour, one step a line. `docs/scenarios.md` has the grammar.
+
+mod lexer;
+mod parser;
+mod runner;
+
+use std::path::Path;
+
+use anyhow::Result;
+use ldn_bsp::KeySet;
+
+use crate::device::Setup;
+use crate::input_file;
+use crate::wire::{Framing, Nanos};
+pub use runner::{Mismatch, run};
+
+/// The largest scenario file, in MiB.
+const LARGEST: u64 = 64;
+
+/// One `case`: a fresh display, and what is done to it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Case {
+    /// The file's name.
+    pub file: std::sync::Arc<str>,
+    /// Its title, which is empty in a file without `case`.
+    pub title: String,
+    /// The display that it needs.
+    pub setup: Setup,
+    /// Its steps, each with its line number.
+    pub steps: Vec<(usize, Step)>,
+}
+
+/// A step that acts on a display or looks at it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Step {
+    /// `boot` or `power-cycle`.
+    PowerOn {
+        /// Wait for the line to be quiet.
+        settle: bool,
+    },
+    /// `send` or `stream`.
+    Send {
+        /// Each byte, and whether it has a framing error.
+        bytes: Vec<(u8, bool)>,
+        /// Wait for the line to be quiet.
+        settle: bool,
+    },
+    /// `wait`.
+    Wait(Nanos),
+    /// `line`.
+    Line(Framing),
+    /// `echo`.
+    Echo(bool),
+    /// `press`: the key, and for how long.
+    Press(KeySet, Nanos),
+    /// `hold`, `release` or `switch`.
+    Hold(KeySet, bool),
+    /// `dip`.
+    Dip(u8),
+    /// `light`, from 0 to 255.
+    Light(u8),
+    /// `expect text` or `expect segments`.
+    ExpectSegments {
+        /// The row, from the left.
+        segments: Vec<u8>,
+        /// The text, if that is how it was given.
+        text: Option<String>,
+    },
+    /// `expect reply`.
+    ExpectReply(Vec<u8>),
+    /// One `NAME=VALUE` of an `expect`.
+    ExpectValue(Property, String),
+    /// `print`.
+    Print,
+}
+
+/// What `expect NAME=VALUE` can ask about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "each is its own name")]
+pub enum Property {
+    Unit,
+    Net,
+    Stable,
+    Alarm,
+    Sound,
+    Brightness,
+    Colour,
+}
+
+/// Reads a scenario file. An error is one line that names the place, the cause and what is legal.
+pub fn load(path: &Path) -> Result<Vec<Case>> {
+    parse(&input_file::name(path), &input_file::read(path, LARGEST)?)
+}
+
+/// Reads a scenario's text. `file` is its name for messages.
+pub fn parse(file: &str, text: &str) -> Result<Vec<Case>> {
+    parser::parse(file, text)
+}

@@ -1,0 +1,268 @@
+//! Turns a scenario's text into cases and steps.
+
+use std::sync::Arc;
+
+use anyhow::{Result, anyhow, ensure};
+use ldn_app::font;
+use ldn_app::settings::{Assignments, parse_format};
+use ldn_bsp::KeySet;
+
+use super::lexer::{Lexer, Token, decimal, hex_byte, number};
+use super::{Case, Property, Step};
+use crate::device::{Setup, parse_panel};
+use crate::wire::{Framing, MILLISECOND};
+
+const STEPS: &str = "case, panel, menu, set, storage, boot, power-cycle, send, stream, wait, line, \
+    echo, press, hold, release, switch, dip, light, expect or print";
+
+const KEYS: [(&str, KeySet); 3] =
+    [("escape", KeySet::ESCAPE), ("change", KeySet::CHANGE), ("enter", KeySet::ENTER)];
+
+const ON_OFF: [(&str, bool); 2] = [("on", true), ("off", false)];
+
+const MODBUS_CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS);
+
+pub fn parse(file: &str, text: &str) -> Result<Vec<Case>> {
+    let file: Arc<str> = file.into();
+    let mut cases = Vec::new();
+    let mut draft: Option<Draft> = None;
+    for (line, number) in text.lines().zip(1..) {
+        let at_line = |cause| anyhow!("{file}:{number}: {cause}");
+        let mut words = Lexer(line);
+        let Some(first) = words.next().map_err(at_line)? else { continue };
+        if first.text().eq_ignore_ascii_case("case") {
+            cases.extend(draft.take().map(Draft::finish).transpose()?);
+            let title =
+                words.value("a title in quotes", |text| Some(text.into())).map_err(at_line)?;
+            draft = Some(Draft::new(&file, title));
+        } else {
+            let draft = draft.get_or_insert_with(|| Draft::new(&file, String::new()));
+            if first.text().eq_ignore_ascii_case("set") && !draft.booted {
+                draft.set(&mut words, number)?;
+            } else {
+                draft.add(&first, &mut words, number).map_err(at_line)?;
+            }
+        }
+        if let Some(extra) = words.next().map_err(at_line)? {
+            return Err(at_line(format!("{extra} is too much for {first}; use # for a comment")));
+        }
+    }
+    cases.extend(draft.map(Draft::finish).transpose()?);
+    ensure!(!cases.is_empty(), "{file}: there are no steps in it; start with boot");
+    Ok(cases)
+}
+
+/// A case that is being read.
+struct Draft {
+    case: Case,
+    settings: Assignments,
+    has_settings: bool,
+    blank: bool,
+    booted: bool,
+}
+
+impl Draft {
+    fn new(file: &Arc<str>, title: String) -> Self {
+        Self {
+            case: Case { file: file.clone(), title, setup: Setup::default(), steps: Vec::new() },
+            settings: Assignments::default(),
+            has_settings: false,
+            blank: false,
+            booted: false,
+        }
+    }
+
+    fn finish(mut self) -> Result<Case> {
+        let settings = self.settings.resolve()?;
+        self.case.setup.settings = (!self.blank).then_some(settings);
+        self.case.steps.shrink_to_fit();
+        Ok(self.case)
+    }
+
+    fn set(&mut self, words: &mut Lexer<'_>, line: usize) -> Result<()> {
+        let place = format!("{}:{line}", self.case.file);
+        ensure!(!self.blank, "{place}: blank storage holds no settings; use set or storage blank");
+        self.has_settings = true;
+        loop {
+            let pair = words.name().and_then(|name| Ok((name, words.next()?)));
+            let (name, value) = pair.map_err(|cause| anyhow!("{place}: {cause}"))?;
+            self.settings.assign(name.text(), value.as_ref().map_or("", Token::text), &place)?;
+            if words.is_done() {
+                return Ok(());
+            }
+        }
+    }
+
+    fn add(&mut self, first: &Token<'_>, words: &mut Lexer<'_>, line: usize) -> Result<(), String> {
+        let name = first.text().to_ascii_lowercase();
+        let step = match name.as_str() {
+            "panel" | "menu" | "set" | "storage" if self.booted => {
+                return Err(format!("{name} must come before boot; move it, or start a new case"));
+            }
+            "panel" | "menu" | "storage" => return self.set_up(&name, words),
+            "boot" if self.booted => return Err("the display is on; use power-cycle".into()),
+            "power-cycle" | "send" | "stream" | "wait" | "press" | "expect" | "print"
+                if !self.booted =>
+            {
+                return Err(format!("the display is off; use boot before {name}"));
+            }
+            "boot" | "power-cycle" => {
+                self.booted = true;
+                Step::PowerOn { settle: !words.accept("now") }
+            }
+            "send" | "stream" => Step::Send { bytes: items(words)?, settle: name == "send" },
+            "wait" => Step::Wait(words.duration()?),
+            "line" => Step::Line(Framing {
+                baud: words.value("a rate from 50 to 4000000, then a format", |text| {
+                    number(text).filter(|baud| (50..=4_000_000).contains(baud))
+                })?,
+                format: words.value("a format such as 8N1, 7E2 or 8O1.5", parse_format)?,
+            }),
+            "echo" => Step::Echo(words.choice(&ON_OFF)?),
+            "press" => {
+                let key = words.choice(&KEYS)?;
+                Step::Press(
+                    key,
+                    if words.is_done() { 100 * MILLISECOND } else { words.duration()? },
+                )
+            }
+            "hold" | "release" => Step::Hold(words.choice(&KEYS)?, name == "hold"),
+            "switch" => {
+                Step::Hold(KeySet::PROGRAM, words.choice(&[("program", true), ("run", false)])?)
+            }
+            "dip" => Step::Dip(words.value("0 to 15", |text| up_to(15, text))?),
+            "light" => Step::Light(words.value("0% to 100%", |text| {
+                let percent =
+                    decimal(text.strip_suffix('%')?).filter(|&percent| percent <= 100.0)?;
+                Some((percent * 255.0 / 100.0).round() as u8)
+            })?),
+            "expect" => return self.expect(words, line),
+            "print" => Step::Print,
+            _ => return Err(format!("there is no step {first}; use {STEPS}")),
+        };
+        self.case.steps.push((line, step));
+        Ok(())
+    }
+
+    fn set_up(&mut self, name: &str, words: &mut Lexer<'_>) -> Result<(), String> {
+        match name {
+            "panel" => {
+                let panel = words.next()?;
+                self.case.setup.digits = parse_panel(panel.as_ref().map_or("", Token::text))?;
+            }
+            "menu" => words.choice(&[("a4", ()), ("m1", ()), ("a2", ())])?,
+            _ if self.has_settings => {
+                return Err("blank storage holds no settings; use set or storage blank".into());
+            }
+            _ => self.blank = words.choice(&[("blank", true)])?,
+        }
+        Ok(())
+    }
+
+    fn expect(&mut self, words: &mut Lexer<'_>, line: usize) -> Result<(), String> {
+        let has_row = words.accept("row");
+        if has_row {
+            words.value("1: this panel has one row", |text| (text == "1").then_some(()))?;
+        }
+        let step = if words.accept("text") {
+            let text = match words.next()? {
+                Some(Token::Quoted(text)) => ascii(text)?,
+                _ => return Err("expect text needs the whole row in quotes".into()),
+            };
+            Step::ExpectSegments { segments: segments_of(&text), text: Some(text) }
+        } else if words.accept("segments") {
+            let mut segments = Vec::new();
+            while segments.is_empty() || !words.is_done() {
+                segments.push(words.value("two hex digits for each digit", hex_byte)?);
+            }
+            Step::ExpectSegments { segments, text: None }
+        } else if has_row {
+            return Err("a row needs text or segments".into());
+        } else if words.accept("reply") {
+            let bytes = if words.accept("none") { Vec::new() } else { items(words)? };
+            if bytes.iter().any(|&(_, broken)| broken) {
+                return Err("a display sends no framing errors; leave out the !".into());
+            }
+            Step::ExpectReply(bytes.into_iter().map(|(byte, _)| byte).collect())
+        } else {
+            let mut step = property(words)?;
+            while !words.is_done() {
+                self.case.steps.push((line, std::mem::replace(&mut step, property(words)?)));
+            }
+            step
+        };
+        self.case.steps.push((line, step));
+        Ok(())
+    }
+}
+
+fn up_to(highest: u8, text: &str) -> Option<u8> {
+    number(text)?.try_into().ok().filter(|&value| value <= highest)
+}
+
+fn property(words: &mut Lexer<'_>) -> Result<Step, String> {
+    let legal = "text, segments, reply, or NAME=VALUE for unit, net, stable, alarm, sound, \
+        brightness or colour";
+    let property = words.value(legal, |name| {
+        Property::ALL.into_iter().find(|known| known.name().eq_ignore_ascii_case(name))
+    })?;
+    if !words.accept("=") {
+        return Err(format!("{} has no value; use NAME=VALUE", property.name()));
+    }
+    let mut one_of = |names: &[&'static str]| {
+        words.choice(&names.iter().map(|&name| (name, name)).collect::<Vec<_>>()).map(String::from)
+    };
+    let value = match property {
+        Property::Unit => one_of(&["none", "g", "kg", "t"])?,
+        Property::Colour => one_of(&["red", "green", "yellow"])?,
+        Property::Brightness => words.value("0 to 15", |text| up_to(15, text))?.to_string(),
+        _ => one_of(&["on", "off"])?,
+    };
+    Ok(Step::ExpectValue(property, value))
+}
+
+/// The rest of the line as bytes, each with whether it has a framing error.
+fn items(words: &mut Lexer<'_>) -> Result<Vec<(u8, bool)>, String> {
+    const LEGAL: &str = "two hex digits with an optional !, a quoted string, or crc";
+    if words.is_done() {
+        return Err(format!("there are no bytes; use {LEGAL}"));
+    }
+    let mut bytes = Vec::new();
+    let mut crc = MODBUS_CRC.digest();
+    while let Some(token) = words.next()? {
+        let before = bytes.len();
+        match token {
+            Token::Quoted(text) => bytes.extend(ascii(text)?.bytes().map(|byte| (byte, false))),
+            Token::Word(word) if word.eq_ignore_ascii_case("crc") => {
+                bytes.extend(crc.clone().finalize().to_le_bytes().map(|byte| (byte, false)));
+            }
+            Token::Word(word) => {
+                let digits = word.strip_suffix('!').unwrap_or(word);
+                let byte = hex_byte(digits)
+                    .ok_or_else(|| format!("{token} is not a byte; use {LEGAL}"))?;
+                bytes.push((byte, digits != word));
+            }
+        }
+        bytes[before..].iter().for_each(|&(byte, _)| crc.update(&[byte]));
+    }
+    Ok(bytes)
+}
+
+fn ascii(text: String) -> Result<String, String> {
+    match text.chars().find(|character| !character.is_ascii()) {
+        Some(other) => Err(format!("{other:?} is not ASCII; write it as hex, outside the quotes")),
+        None => Ok(text),
+    }
+}
+
+/// A dot joins the character before it, unless that has one.
+fn segments_of(text: &str) -> Vec<u8> {
+    let mut row: Vec<u8> = Vec::new();
+    for segments in text.bytes().map(font::segments) {
+        match row.last_mut() {
+            Some(last) if segments == 0x80 && *last < 0x80 => *last |= segments,
+            _ => row.push(segments),
+        }
+    }
+    row
+}

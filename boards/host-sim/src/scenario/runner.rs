@@ -1,0 +1,202 @@
+//! Takes a display through a case.
+
+use std::fmt;
+use std::io::Write;
+
+use anyhow::{Result, ensure};
+
+use super::{Case, Property, Step};
+use crate::device::{Device, Event, Surroundings};
+use crate::state::{State, hex};
+use crate::wire::{Character, Framing, MILLISECOND, Nanos};
+
+/// An `expect` that did not hold. It prints as one line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Mismatch(String);
+
+impl fmt::Display for Mismatch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+/// Runs `case` on a `device` that is built to its set-up and still off, up to the first `expect`
+/// that fails. `print` writes to `output`. An `Err` means that the device or the output broke.
+pub fn run(
+    case: &Case,
+    device: &mut dyn Device,
+    output: &mut dyn Write,
+) -> Result<Option<Mismatch>> {
+    let mut runner = Runner {
+        device,
+        surroundings: Surroundings::default(),
+        sender: None,
+        reply: Vec::new(),
+        last_sent: 0,
+    };
+    for (line, step) in &case.steps {
+        if let Some((wanted, seen)) = runner.step(step, output)? {
+            let title = if case.title.is_empty() {
+                String::new()
+            } else {
+                format!(" (case {:?})", case.title)
+            };
+            let file = &case.file;
+            return Ok(Some(Mismatch(format!(
+                "{file}:{line}: wanted {wanted}, seen {seen}{title}"
+            ))));
+        }
+    }
+    Ok(None)
+}
+
+struct Runner<'a> {
+    device: &'a mut dyn Device,
+    surroundings: Surroundings,
+    /// With `None` the sender follows the display.
+    sender: Option<Framing>,
+    reply: Vec<u8>,
+    last_sent: Nanos,
+}
+
+impl Runner<'_> {
+    /// Returns what was wanted and what was seen, where they differ.
+    fn step(&mut self, step: &Step, output: &mut dyn Write) -> Result<Option<(String, String)>> {
+        match *step {
+            Step::PowerOn { settle } => {
+                self.device.power_on()?;
+                if settle {
+                    let start = self.device.now();
+                    // A chip needs a moment before it has set its rate.
+                    self.wait(100 * MILLISECOND)?;
+                    self.run_until(start + 5 * self.character_time())?;
+                }
+            }
+            Step::Send { ref bytes, settle } => {
+                let framing = self.sender.unwrap_or_else(|| self.device.framing());
+                for &(byte, framing_error) in bytes {
+                    let end = self.device.send(Character { framing, byte, framing_error });
+                    self.run_until(end)?;
+                }
+                if settle {
+                    self.settle()?;
+                }
+            }
+            Step::Wait(time) => self.wait(time)?,
+            Step::Line(framing) => self.sender = Some(framing),
+            Step::Echo(on) => self.change(|around| around.echo = on),
+            Step::Press(key, time) => {
+                self.change(|around| around.keys = around.keys.with(key, true));
+                self.wait(time)?;
+                self.change(|around| around.keys = around.keys.with(key, false));
+                self.wait(100 * MILLISECOND)?;
+            }
+            Step::Hold(key, down) => {
+                self.change(|around| around.keys = around.keys.with(key, down))
+            }
+            Step::Dip(dip) => self.change(|around| around.dip = dip),
+            Step::Light(light) => self.change(|around| around.light = light),
+            Step::ExpectSegments { ref segments, ref text } => {
+                let state = self.device.state();
+                if state.segments != *segments {
+                    let wanted = match text {
+                        Some(text) => format!("text {text:?} ({})", hex(segments)),
+                        None => format!("segments {}", hex(segments)),
+                    };
+                    let seen = format!("{:?} ({})", state.text(), hex(&state.segments));
+                    return Ok(Some((wanted, seen)));
+                }
+            }
+            Step::ExpectReply(ref wanted) => {
+                let seen = std::mem::take(&mut self.reply);
+                if seen != *wanted {
+                    let show =
+                        |bytes: &[u8]| if bytes.is_empty() { "none".into() } else { hex(bytes) };
+                    return Ok(Some((format!("reply {}", show(wanted)), show(&seen))));
+                }
+            }
+            Step::ExpectValue(property, ref wanted) => {
+                let (name, seen) = (property.name(), property.of(&self.device.state()));
+                if seen != *wanted {
+                    return Ok(Some((format!("{name}={wanted}"), format!("{name}={seen}"))));
+                }
+            }
+            Step::Print => {
+                let reply = std::mem::take(&mut self.reply);
+                writeln!(output, "{}", self.device.state().json(self.device.now(), &reply))?;
+            }
+        }
+        Ok(None)
+    }
+
+    fn change(&mut self, change: impl FnOnce(&mut Surroundings)) {
+        change(&mut self.surroundings);
+        self.device.surround(self.surroundings);
+    }
+
+    /// The longer of the sender's and the display's.
+    fn character_time(&self) -> Nanos {
+        let display = self.device.framing().character_time();
+        self.sender.map_or(display, |sender| sender.character_time().max(display))
+    }
+
+    /// Runs until the line has been quiet, both ways, for 50 ms or 8 characters.
+    fn settle(&mut self) -> Result<()> {
+        let quiet = (8 * self.character_time()).max(50 * MILLISECOND);
+        let mut end = self.device.now() + quiet;
+        let limit = end + 60_000 * MILLISECOND;
+        while self.device.now() < end {
+            ensure!(end < limit, "the display has held the line for a minute");
+            self.run_until(end)?;
+            end = end.max(self.last_sent + quiet);
+            if self.device.is_sending() {
+                end = end.max(self.device.now() + self.character_time());
+            }
+        }
+        Ok(())
+    }
+
+    fn wait(&mut self, time: Nanos) -> Result<()> {
+        self.run_until(self.device.now().saturating_add(time))
+    }
+
+    fn run_until(&mut self, time: Nanos) -> Result<()> {
+        self.device.run_until(time)?;
+        for (time, event) in self.device.take_events() {
+            if let Event::Sent(byte) = event {
+                self.reply.push(byte);
+                self.last_sent = time;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Property {
+    pub(super) const ALL: [Self; 7] = [
+        Self::Unit,
+        Self::Net,
+        Self::Stable,
+        Self::Alarm,
+        Self::Sound,
+        Self::Brightness,
+        Self::Colour,
+    ];
+
+    pub(super) fn name(self) -> &'static str {
+        ["unit", "net", "stable", "alarm", "sound", "brightness", "colour"][self as usize]
+    }
+
+    fn of(self, state: &State) -> String {
+        let flag = |on| if on { "on" } else { "off" }.into();
+        match self {
+            Self::Unit => state.unit().into(),
+            Self::Net => flag(state.net()),
+            Self::Stable => flag(state.stable()),
+            Self::Alarm => flag(state.alarm),
+            Self::Sound => flag(state.sound),
+            Self::Brightness => state.brightness.to_string(),
+            Self::Colour => state.colour().into(),
+        }
+    }
+}

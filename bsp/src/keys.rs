@@ -1,0 +1,46 @@
+//! The keys and the program switch.
+
+/// Some of the keys, a bit for each.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct KeySet(u8);
+
+impl KeySet {
+    /// No key.
+    pub const NONE: Self = Self(0);
+    /// The escape key.
+    pub const ESCAPE: Self = Self(1);
+    /// The change key.
+    pub const CHANGE: Self = Self(2);
+    /// The enter key.
+    pub const ENTER: Self = Self(4);
+    /// The mode switch, at "program".
+    pub const PROGRAM: Self = Self(8);
+
+    /// Whether any of `keys` is in this set.
+    pub const fn has(self, keys: Self) -> bool {
+        self.0 & keys.0 != 0
+    }
+
+    /// This set, with `keys` put in if `down` and taken out if not.
+    #[must_use]
+    pub const fn with(self, keys: Self, down: bool) -> Self {
+        Self(if down { self.0 | keys.0 } else { self.0 & !keys.0 })
+    }
+}
+
+/// The keys that set the display up.
+pub trait Keys {
+    /// Whether there are any. Without keys, nothing waits for one.
+    const PRESENT: bool = true;
+
+    /// The keys that are down, free of bounce. It is called about every 25 ms.
+    fn down(&mut self) -> KeySet;
+}
+
+impl Keys for () {
+    const PRESENT: bool = false;
+
+    fn down(&mut self) -> KeySet {
+        KeySet::NONE
+    }
+}

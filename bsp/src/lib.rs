@@ -1,0 +1,30 @@
+//! The traits that a board provides, and their plain types.
+//!
+//! A board fills in [`Parts`] and hands it to the application. `()` stands for a part that the
+//! board does not have: keys, light sensor, outputs or watchdog.
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+mod board;
+mod clock;
+mod format;
+mod keys;
+mod light;
+mod line;
+mod outputs;
+mod panel;
+mod storage;
+mod watchdog;
+
+pub use board::{Board, Parts};
+pub use clock::{Clock, Micros, has_come};
+pub use format::{Format, Parity, StopBits};
+pub use keys::{KeySet, Keys};
+pub use ldn_rom::{Rom, rom};
+pub use light::LightSensor;
+pub use line::{Fault, Heard, Line, LineConfig};
+pub use outputs::Outputs;
+pub use panel::{Colour, MAX_BRIGHTNESS, MAX_DIGITS, Marks, Panel, Unit};
+pub use storage::Storage;
+pub use watchdog::Watchdog;

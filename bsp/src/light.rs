@@ -1,0 +1,14 @@
+//! The ambient light sensor.
+
+/// An ambient light sensor.
+pub trait LightSensor {
+    /// A recent reading, from 0 in the dark to 255 in full light, without waiting for one. `None`
+    /// asks for full brightness.
+    fn level(&mut self) -> Option<u8>;
+}
+
+impl LightSensor for () {
+    fn level(&mut self) -> Option<u8> {
+        None
+    }
+}

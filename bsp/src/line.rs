@@ -1,0 +1,74 @@
+//! The half-duplex serial line.
+
+use crate::{Format, Micros};
+
+/// How to run the line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LineConfig {
+    /// Bits a second.
+    pub baud: u32,
+    /// The character format.
+    pub format: Format,
+    /// Receive from the TTY current loop, in place of RS-485 or RS-232.
+    pub tty: bool,
+    /// [`Heard::Pause`] is due when this long has passed since a character arrived and no other
+    /// has. With `None` it is never due.
+    pub pause: Option<Micros>,
+    /// [`Heard::Silence`] is due this long after a character's last stop bit, if no other has
+    /// arrived. It is longer than `pause`, and at most 200 ms.
+    pub silence: Micros,
+}
+
+/// Why a character cannot be used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// Its parity bit is wrong.
+    Parity,
+    /// Its stop bit is missing.
+    Framing,
+    /// Characters were lost here.
+    Overrun,
+    /// It arrived while this board was sending: an echo, or a collision.
+    Overheard,
+}
+
+/// What happened on the line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Heard {
+    /// A good character.
+    Byte(u8),
+    /// A character that cannot be used, with its data bits as they were read.
+    Spoiled(u8, Fault),
+    /// See [`LineConfig::pause`].
+    Pause,
+    /// See [`LineConfig::silence`].
+    Silence,
+}
+
+/// A half-duplex serial line that times its own silences.
+///
+/// What is written to it is held until [`send`](Line::send), so that a reply can be made ready
+/// while the silence before it still runs. It holds at least [`Line::CAPACITY`] bytes. A write
+/// never blocks; it fails while the line is sending.
+pub trait Line: embedded_io::Write {
+    /// The longest frame that the application sends.
+    const CAPACITY: usize = 16;
+
+    /// Applies `config`, forgets what was heard, and starts timing as if a character had just
+    /// arrived.
+    fn configure(&mut self, config: &LineConfig);
+
+    /// The oldest thing heard and not yet read. Nothing is lost without a [`Fault::Overrun`] in
+    /// its place.
+    ///
+    /// While [`LineConfig::pause`] is set, characters may wait for the pause as long as there is
+    /// room for them. Everything else ends [`Clock::sleep_until`](crate::Clock::sleep_until).
+    fn read(&mut self) -> Option<Heard>;
+
+    /// Forgets what was written and not sent.
+    fn discard(&mut self);
+
+    /// Takes the line and starts sending what was written, if anything. The line is released when
+    /// the last stop bit has left: any earlier cuts off the checksum.
+    fn send(&mut self);
+}

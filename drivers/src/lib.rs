@@ -1,0 +1,17 @@
+//! Parts of an LED display, generic over embedded-hal.
+//!
+//! Pin and bus errors are ignored throughout: a display has nobody to report them to, and
+//! everything is driven again within a second.
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+mod keys;
+mod outputs;
+mod rs485;
+mod shift_register;
+
+pub use keys::KeyPins;
+pub use outputs::OutputPins;
+pub use rs485::{QuietTimer, Rs485, Shared, SharedLine, Uart};
+pub use shift_register::ShiftRegisterPanel;

@@ -1,0 +1,19 @@
+//! ALARM and the sounder, each on a pin of its own.
+
+use embedded_hal::digital::OutputPin;
+use ldn_bsp::Outputs;
+
+/// Two outputs for which high is on.
+pub struct OutputPins<A, S> {
+    /// The ALARM output.
+    pub alarm: A,
+    /// A sounder that makes its own tone.
+    pub sounder: S,
+}
+
+impl<A: OutputPin, S: OutputPin> Outputs for OutputPins<A, S> {
+    fn set(&mut self, alarm: bool, sound: bool) {
+        self.alarm.set_state(alarm.into()).ok();
+        self.sounder.set_state(sound.into()).ok();
+    }
+}

@@ -1,0 +1,236 @@
+//! An interrupt-driven UART behind an RS-485 transceiver.
+
+use core::cell::RefCell;
+use core::ops::Deref;
+
+use critical_section::Mutex;
+use embedded_hal::digital::OutputPin;
+use embedded_hal_nb::{nb, serial};
+use heapless::{Deque, Vec};
+use ldn_bsp::{Fault, Heard, Line, LineConfig};
+
+/// How much can be heard between two steps of the loop.
+const QUEUE: usize = 32;
+
+/// How many waiting characters wake the loop. The rest of the queue covers its reaction time.
+const BATCH: usize = 20;
+
+/// What [`Rs485`] needs from a UART beyond reading and writing. Its `read` clears every error
+/// flag that it reports.
+pub trait Uart: serial::Read + serial::Write {
+    /// Sets the rate and format, and turns on the receive interrupt.
+    fn configure(&mut self, config: &LineConfig);
+
+    /// The data bits of the character for which `read` has just returned an error.
+    fn spoiled_byte(&mut self) -> u8;
+
+    /// Called with `true` at the start of a frame: [`Rs485::on_writable`] is
+    /// then due whenever there is room for a byte. Called with `false` after the last one:
+    /// [`Rs485::on_sent`] is then due once, when its last stop bit has left.
+    fn expect_more(&mut self, more: bool);
+}
+
+/// A timer that measures how long the line has been quiet.
+pub trait QuietTimer {
+    /// Takes the two times from `config`.
+    fn configure(&mut self, config: &LineConfig);
+
+    /// Starts again from now, when a character has arrived. [`Rs485::on_pause`] and then
+    /// [`Rs485::on_silence`] are each due once, unless it is restarted first.
+    fn restart(&mut self);
+}
+
+/// The state that a line's interrupts share with the loop. Keep it in a [`Shared`].
+pub struct Rs485<U, T, D, Y> {
+    uart: U,
+    timer: T,
+    driver_enable: D,
+    tty_select: Y,
+    heard: Deque<Heard, QUEUE>,
+    /// Whether characters may wait for the pause.
+    patient: bool,
+    urgent: bool,
+    frame: Vec<u8, 16, u8>,
+    /// How much of `frame` has gone to the UART. It is 0 unless the line is sending.
+    sent: u8,
+}
+
+impl<U: Uart, T: QuietTimer, D: OutputPin, Y: OutputPin> Rs485<U, T, D, Y> {
+    /// Both pins are high for on, and must be low now.
+    pub const fn new(uart: U, timer: T, driver_enable: D, tty_select: Y) -> Self {
+        Self {
+            uart,
+            timer,
+            driver_enable,
+            tty_select,
+            heard: Deque::new(),
+            patient: false,
+            urgent: false,
+            frame: Vec::new(),
+            sent: 0,
+        }
+    }
+
+    /// Whether the loop should wake to read.
+    #[inline(always)]
+    pub fn is_urgent(&self) -> bool {
+        self.urgent
+    }
+
+    /// Call when the UART has received a character.
+    #[inline(always)]
+    pub fn on_received(&mut self) {
+        use serial::{Error, ErrorKind};
+        let heard = match self.uart.read() {
+            Ok(byte) if self.sent == 0 => Heard::Byte(byte),
+            Ok(byte) => Heard::Spoiled(byte, Fault::Overheard),
+            Err(nb::Error::WouldBlock) => return,
+            Err(nb::Error::Other(error)) => {
+                let fault = match error.kind() {
+                    ErrorKind::Parity => Fault::Parity,
+                    ErrorKind::Overrun => Fault::Overrun,
+                    _ => Fault::Framing,
+                };
+                Heard::Spoiled(self.uart.spoiled_byte(), fault)
+            }
+        };
+        self.timer.restart();
+        self.queue(heard);
+        self.urgent |= !self.patient || self.heard.len() >= BATCH;
+    }
+
+    /// Call when the timer has reached [`LineConfig::pause`].
+    #[inline(always)]
+    pub fn on_pause(&mut self) {
+        self.queue(Heard::Pause);
+        self.urgent = true;
+    }
+
+    /// Call when the timer has reached [`LineConfig::silence`].
+    #[inline(always)]
+    pub fn on_silence(&mut self) {
+        self.queue(Heard::Silence);
+        self.urgent = true;
+    }
+
+    /// Call when the UART has room for a character; see [`Uart::expect_more`].
+    #[inline(always)]
+    pub fn on_writable(&mut self) {
+        if let Some(&byte) = self.frame.get(usize::from(self.sent))
+            && self.uart.write(byte).is_ok()
+        {
+            self.sent += 1;
+        }
+        if usize::from(self.sent) == self.frame.len() {
+            self.uart.expect_more(false);
+        }
+    }
+
+    /// Call when the last stop bit has left; see [`Uart::expect_more`].
+    #[inline(always)]
+    pub fn on_sent(&mut self) {
+        self.driver_enable.set_low().ok();
+        self.frame.clear();
+        self.sent = 0;
+    }
+
+    #[inline(always)]
+    fn queue(&mut self, heard: Heard) {
+        if self.heard.push_back(heard).is_err()
+            && let Some(last) = self.heard.back_mut()
+        {
+            *last = Heard::Spoiled(0, Fault::Overrun);
+        }
+    }
+}
+
+/// A value that interrupts share with the loop.
+pub struct Shared<T>(Mutex<RefCell<T>>);
+
+impl<T> Shared<T> {
+    /// Wraps `value`, usually for a `static`.
+    pub const fn new(value: T) -> Self {
+        Self(Mutex::new(RefCell::new(value)))
+    }
+
+    /// Runs `action` on the value with interrupts off. From inside another `with` it does nothing
+    /// and returns `None`.
+    #[inline(always)]
+    pub fn with<R>(&self, action: impl FnOnce(&mut T) -> R) -> Option<R> {
+        critical_section::with(|token| {
+            let mut value = self.0.borrow(token).try_borrow_mut().ok()?;
+            Some(action(&mut value))
+        })
+    }
+}
+
+/// The loop's side of an [`Rs485`], reached through any pointer to its [`Shared`].
+pub struct SharedLine<P>(pub P);
+
+impl<P> embedded_io::ErrorType for SharedLine<P> {
+    type Error = embedded_io::ErrorKind;
+}
+
+impl<P: Deref<Target = Shared<Rs485<U, T, D, Y>>>, U, T, D, Y> embedded_io::Write
+    for SharedLine<P>
+{
+    fn write(&mut self, bytes: &[u8]) -> Result<usize, Self::Error> {
+        let taken =
+            self.0.with(|line| line.sent == 0 && line.frame.extend_from_slice(bytes).is_ok());
+        match taken {
+            Some(true) => Ok(bytes.len()),
+            _ => Err(embedded_io::ErrorKind::WriteZero),
+        }
+    }
+
+    fn flush(&mut self) -> Result<(), Self::Error> {
+        Ok(())
+    }
+}
+
+impl<P, U, T, D, Y> Line for SharedLine<P>
+where
+    P: Deref<Target = Shared<Rs485<U, T, D, Y>>>,
+    U: Uart,
+    T: QuietTimer,
+    D: OutputPin,
+    Y: OutputPin,
+{
+    fn configure(&mut self, config: &LineConfig) {
+        self.0.with(|line| {
+            line.on_sent();
+            line.tty_select.set_state(config.tty.into()).ok();
+            line.uart.configure(config);
+            line.timer.configure(config);
+            line.timer.restart();
+            line.heard.clear();
+            line.patient = config.pause.is_some();
+        });
+    }
+
+    #[inline(always)]
+    fn read(&mut self) -> Option<Heard> {
+        self.0.with(|line| {
+            line.urgent = false;
+            line.heard.pop_front()
+        })?
+    }
+
+    fn discard(&mut self) {
+        self.0.with(|line| {
+            if line.sent == 0 {
+                line.frame.clear();
+            }
+        });
+    }
+
+    fn send(&mut self) {
+        self.0.with(|line| {
+            if line.sent == 0 && !line.frame.is_empty() {
+                line.driver_enable.set_high().ok();
+                line.uart.expect_more(true);
+                line.on_writable();
+            }
+        });
+    }
+}

@@ -1,0 +1,49 @@
+//! A panel on a chain of 74HC595 shift registers.
+
+use embedded_hal::{digital::OutputPin, pwm::SetDutyCycle, spi::SpiBus};
+use ldn_bsp::{MAX_BRIGHTNESS, Marks, Panel};
+
+/// One register for each digit and one for the marks.
+///
+/// An update shifts the digits from the left, then [`Marks::bits`], and raises the latch. PWM on
+/// the registers' output enable, which is low for lit, sets the brightness.
+pub struct ShiftRegisterPanel<S, L, E> {
+    spi: S,
+    latch: L,
+    output_enable: E,
+    digits: u8,
+}
+
+impl<S: SpiBus, L: OutputPin, E: SetDutyCycle> ShiftRegisterPanel<S, L, E> {
+    /// `spi` sends the most significant bit first. `output_enable` must be fully high, which is
+    /// dark; the levels are exact when its largest duty cycle is a multiple of 15.
+    pub const fn new(spi: S, latch: L, output_enable: E, digits: u8) -> Self {
+        Self { spi, latch, output_enable, digits }
+    }
+}
+
+impl<S: SpiBus, L: OutputPin, E: SetDutyCycle> Panel for ShiftRegisterPanel<S, L, E> {
+    fn digits(&self) -> u8 {
+        self.digits
+    }
+
+    fn show(&mut self, segments: &[u8], marks: Marks, brightness: u8) {
+        self.latch.set_low().ok();
+        let shifted = self.spi.write(segments).is_ok()
+            && self.spi.write(&[marks.bits()]).is_ok()
+            && self.spi.flush().is_ok();
+        // Half a picture could read as a wrong number, so a failed update goes dark.
+        let dark_steps = if shifted {
+            self.latch.set_high().ok();
+            MAX_BRIGHTNESS.saturating_sub(brightness)
+        } else {
+            MAX_BRIGHTNESS
+        };
+        let period = self.output_enable.max_duty_cycle();
+        let dark = match dark_steps {
+            MAX_BRIGHTNESS => period,
+            steps => period / u16::from(MAX_BRIGHTNESS) * u16::from(steps),
+        };
+        self.output_enable.set_duty_cycle(dark).ok();
+    }
+}

@@ -1,0 +1,97 @@
+//! The checksums, and the hex digits that ASCII frames carry them in.
+
+/// A checksum of an ASCII frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Checksum {
+    /// The XOR of the start marker and all that follows it.
+    Xor0,
+    /// What brings the sum of the start marker and all that follows it to zero.
+    Lrc,
+    /// The XOR of all that follows the start marker.
+    Xor1,
+}
+
+impl Checksum {
+    /// The checksum of a frame that has only its start marker, if it uses one.
+    pub const fn begin(self, start: Option<u8>) -> u8 {
+        match (self, start) {
+            (Self::Xor0 | Self::Lrc, Some(marker)) => self.add(0, marker),
+            _ => 0,
+        }
+    }
+
+    /// The checksum after one more byte.
+    pub const fn add(self, checksum: u8, byte: u8) -> u8 {
+        match self {
+            Self::Xor0 | Self::Xor1 => checksum ^ byte,
+            Self::Lrc => checksum.wrapping_sub(byte),
+        }
+    }
+}
+
+/// The value of a hex digit in either case.
+pub const fn from_hex(digit: u8) -> Option<u8> {
+    match digit {
+        b'0'..=b'9' => Some(digit - b'0'),
+        b'A'..=b'F' => Some(digit - b'A' + 10),
+        b'a'..=b'f' => Some(digit - b'a' + 10),
+        _ => None,
+    }
+}
+
+/// A byte as two upper-case hex digits.
+pub const fn to_hex(byte: u8) -> [u8; 2] {
+    const fn digit(value: u8) -> u8 {
+        if value < 10 { b'0' + value } else { b'A' - 10 + value }
+    }
+    [digit(byte >> 4), digit(byte & 0x0F)]
+}
+
+/// The Modbus CRC of `bytes`, in wire order.
+pub fn modbus_crc(bytes: &[u8]) -> [u8; 2] {
+    bytes.iter().fold([0xFF; 2], |crc, &byte| add_to_crc(crc, byte))
+}
+
+/// The usual table's entry for `x` is `x << 6 ^ x << 7`, and 0xC001 more if `x` has odd parity.
+/// Worked out in bytes, that is as fast on an 8-bit chip as the table, and saves its 512 bytes.
+#[inline(always)]
+pub(crate) const fn add_to_crc([low, high]: [u8; 2], byte: u8) -> [u8; 2] {
+    let x = low ^ byte;
+    let pairs = x ^ (x >> 1);
+    let quads = pairs ^ (pairs >> 2);
+    let odd = (quads ^ quads.rotate_left(4)) & 1 != 0;
+    let mut next = [high, pairs >> 1];
+    if x & 1 != 0 {
+        next[0] ^= 0x40;
+    }
+    if pairs & 1 != 0 {
+        next[0] ^= 0x80;
+    }
+    if odd {
+        next = [next[0] ^ 0x01, next[1] ^ 0xC0];
+    }
+    next
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    proptest::proptest! {
+        #[test]
+        fn the_crc_matches_the_crc_crate(bytes in proptest::collection::vec(0..=255u8, 0..300)) {
+            let expected = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS).checksum(&bytes);
+            assert_eq!(modbus_crc(&bytes), expected.to_le_bytes());
+        }
+    }
+
+    #[test]
+    fn hex_digits_match_the_standard_library() {
+        for byte in 0..=255 {
+            assert_eq!(from_hex(byte).map(u32::from), char::from(byte).to_digit(16));
+            let digits = to_hex(byte);
+            assert!(!digits.iter().any(u8::is_ascii_lowercase));
+            assert_eq!(u8::from_str_radix(core::str::from_utf8(&digits).unwrap(), 16), Ok(byte));
+        }
+    }
+}

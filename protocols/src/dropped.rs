@@ -1,0 +1,120 @@
+//! Why a frame was dropped, in words for an installer.
+
+use core::fmt;
+
+use crate::Fault;
+
+/// Why a frame changed nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dropped {
+    /// A character in it could not be used.
+    Fault(Fault),
+    /// It was under way when the display started.
+    JoinedLate,
+    /// Bytes came with no start marker before them.
+    NoStartMarker {
+        /// The marker.
+        expected: u8,
+    },
+    /// A new frame started before its end marker.
+    NoEndMarker,
+    /// It is for another device.
+    Address {
+        /// The address in the frame.
+        seen: u8,
+        /// This display's.
+        own: u8,
+    },
+    /// Its address, a configuration byte or its checksum holds something else than a hex digit.
+    NotHex {
+        /// The character.
+        seen: u8,
+    },
+    /// It ended before its address, configuration bytes and checksum were all there.
+    NoHeader,
+    /// Its data is shorter than `skip` and `take` ask.
+    ShortData {
+        /// Characters that came.
+        seen: u16,
+        /// Characters that must come.
+        expected: u16,
+    },
+    /// Its checksum is wrong.
+    Checksum {
+        /// In the frame.
+        seen: u8,
+        /// Worked out from the frame.
+        expected: u8,
+    },
+    /// Its Modbus CRC is wrong. Both are in wire order.
+    Crc {
+        /// In the frame.
+        seen: [u8; 2],
+        /// Worked out from the frame.
+        expected: [u8; 2],
+    },
+    /// It is shorter than any Modbus frame.
+    TooShort,
+    /// It is longer than any Modbus frame.
+    TooLong,
+    /// It has a silence of more than T1.5 in it.
+    Gap,
+    /// It is a Modbus exception reply, not a request.
+    NotARequest,
+    /// It is a Modbus request that earns this exception code.
+    Refused {
+        /// The request's function code.
+        function: u8,
+        /// 1, 2 or 3.
+        exception: u8,
+    },
+}
+
+impl fmt::Display for Dropped {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Fault(Fault::Parity) => f.write_str("parity error: check baud and format"),
+            Self::Fault(Fault::Framing) => {
+                f.write_str("framing error: check baud, format and the A and B wires")
+            }
+            Self::Fault(Fault::Overrun) => f.write_str("overrun: characters were lost"),
+            Self::Fault(Fault::Overheard) => f.write_str("it came while the display was sending"),
+            Self::JoinedLate => f.write_str("it was already under way at power-on"),
+            Self::NoStartMarker { expected } => write!(f, "no start marker {expected:02X}"),
+            Self::NoEndMarker => f.write_str("no end marker before the next start marker"),
+            Self::Address { seen, own } => {
+                write!(f, "address {seen} (0x{seen:02X}), this display is {own} (0x{own:02X})")
+            }
+            Self::NotHex { seen } => write!(
+                f,
+                "byte {seen:02X} where the address, a configuration byte or the checksum \
+                 needs a hex digit"
+            ),
+            Self::NoHeader => {
+                f.write_str("too short for its address, configuration bytes and checksum")
+            }
+            Self::ShortData { seen, expected } => {
+                write!(f, "{seen} data bytes, skip and take need {expected}")
+            }
+            Self::Checksum { seen, expected } => {
+                write!(f, "checksum {seen:02X}, expected {expected:02X}")
+            }
+            Self::Crc { seen: [a, b], expected: [c, d] } => {
+                write!(f, "CRC {a:02X} {b:02X}, expected {c:02X} {d:02X}")
+            }
+            Self::TooShort => f.write_str("shorter than any Modbus frame"),
+            Self::TooLong => f.write_str("longer than 256 bytes"),
+            Self::Gap => f.write_str("a pause of more than T1.5 inside it: see frame-gap"),
+            Self::NotARequest => f.write_str("an exception reply, not a request"),
+            Self::Refused { function, exception } => {
+                write!(f, "exception {exception:02X}: ")?;
+                match exception {
+                    1 => write!(f, "function {function} is not supported, use 16"),
+                    2 => f.write_str("these registers do not fit value-type"),
+                    _ => f.write_str("its length, quantity and byte count do not agree"),
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! The bytes between two silences, and the request that is in them.
+
+use super::request::proper_length;
+use crate::Dropped;
+use crate::checksum::{add_to_crc, modbus_crc};
+
+pub(super) const BROADCAST: u8 = 0;
+
+/// The longest frame, without its CRC.
+const LONGEST: usize = 254;
+
+/// Whether an unbiased line makes this byte when a driver takes it or lets it go.
+pub(super) const fn is_stray(byte: u8) -> bool {
+    matches!(byte, 0x00 | 0xFF)
+}
+
+/// Where in a [`Frame`] a request with a good CRC stands.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Span {
+    start: u8,
+    /// Without the CRC.
+    length: u8,
+}
+
+pub(super) struct Frame {
+    /// Where the frame went on after a silence that `frame-gap` allowed, newest first. What came
+    /// before may have been a request that was given up.
+    resumed: [u8; 4],
+    /// Room for the longest frame and a stray byte on either side.
+    bytes: heapless::Vec<u8, { LONGEST + 4 }, u16>,
+}
+
+impl Frame {
+    pub const fn new() -> Self {
+        Self { resumed: [0; 4], bytes: heapless::Vec::new() }
+    }
+
+    pub fn clear(&mut self) {
+        self.resumed = [0; 4];
+        self.bytes.clear();
+    }
+
+    /// Adds a byte, if there is room.
+    #[inline(always)]
+    pub fn push(&mut self, byte: u8) -> bool {
+        self.bytes.push(byte).is_ok() || self.start_over(byte)
+    }
+
+    /// Makes room for `byte` by giving up all that came before the last silence.
+    #[cold]
+    #[inline(never)]
+    fn start_over(&mut self, byte: u8) -> bool {
+        let [mut stale, ..] = core::mem::take(&mut self.resumed);
+        self.bytes.retain(|_| {
+            let keep = stale == 0;
+            stale = stale.saturating_sub(1);
+            keep
+        });
+        self.bytes.push(byte).is_ok()
+    }
+
+    /// Notes that `next`, which follows a silence, may be the start of a new request.
+    pub fn resume(&mut self, next: u8, own: u8) {
+        if next == own || is_stray(next) {
+            let [a, b, c, _] = self.resumed;
+            self.resumed = [self.bytes.len() as u8, a, b, c];
+        }
+    }
+
+    pub fn is_lone_stray(&self) -> bool {
+        matches!(*self.bytes, [byte] if is_stray(byte))
+    }
+
+    /// Whether more bytes could make this a request for address `own`.
+    pub fn may_be_for(&self, own: u8) -> bool {
+        match *self.bytes {
+            _ if self.bytes.len() > LONGEST + 1 => false,
+            [0xFF, address, ..] | [address @ ..=0xFE, ..] => address == own || address == BROADCAST,
+            _ => true,
+        }
+    }
+
+    /// The request at `span`, from its address to the byte before its CRC.
+    #[inline(always)]
+    pub fn request(&self, span: Span) -> &[u8] {
+        let rest = self.bytes.get(usize::from(span.start)..).unwrap_or_default();
+        rest.get(..usize::from(span.length)).unwrap_or_default()
+    }
+
+    /// Finds a request with a good CRC for address `own` that ends with the last byte, or with a
+    /// stray one after it.
+    pub fn find(&self, own: u8) -> Option<Span> {
+        let mut older = self.resumed.iter().take_while(|&&start| start != 0);
+        let mut start = 0;
+        let mut after_stray = false;
+        loop {
+            let bytes = self.bytes.get(usize::from(start)..)?;
+            let &first = bytes.first()?;
+            if (first == own || first == BROADCAST)
+                && let Some(length) = checked_length(bytes)
+            {
+                return Some(Span { start, length });
+            }
+            after_stray = is_stray(first) && !after_stray;
+            start = if after_stray { start.checked_add(1)? } else { *older.next()? };
+        }
+    }
+
+    /// Why [`find`](Frame::find) finds nothing.
+    pub fn diagnose(&self, own: u8) -> Dropped {
+        let bytes = match *self.bytes {
+            [first, ref rest @ ..] if is_stray(first) && checked_length(rest).is_some() => rest,
+            _ => &self.bytes,
+        };
+        match *bytes {
+            [seen, ..] if checked_length(bytes).is_some() => Dropped::Address { seen, own },
+            _ if bytes.len() > LONGEST + 2 => Dropped::TooLong,
+            [ref request @ .., low, high] if request.len() >= 2 => {
+                Dropped::Crc { seen: [low, high], expected: modbus_crc(request) }
+            }
+            _ => Dropped::TooShort,
+        }
+    }
+}
+
+/// If `bytes` are a frame with a good CRC and perhaps a stray byte, its length without those.
+fn checked_length(bytes: &[u8]) -> Option<u8> {
+    let (&last, before) = bytes.split_last()?;
+    // A CRC run over a frame and its own CRC comes to zero.
+    let crc = modbus_crc(before);
+    let whole = add_to_crc(crc, last) == [0, 0];
+    // A good frame and a 00 passes both ways. The function says which is meant.
+    let trimmed = crc == [0, 0]
+        && is_stray(last)
+        && (!whole || proper_length(bytes) == Some(bytes.len().wrapping_sub(3)));
+    let length = match (trimmed, whole) {
+        (true, _) => bytes.len().checked_sub(3)?,
+        (false, true) => bytes.len().checked_sub(2)?,
+        (false, false) => return None,
+    };
+    (2..=LONGEST).contains(&length).then_some(length as u8)
+}

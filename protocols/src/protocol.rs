@@ -1,0 +1,90 @@
+//! What a protocol is given, and what it can do.
+
+use crate::{Dropped, Update};
+
+/// A length of time in microseconds.
+pub type Micros = u32;
+
+/// Why a character cannot be used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// Its parity bit is wrong.
+    Parity,
+    /// Its stop bit is missing.
+    Framing,
+    /// Characters were lost here.
+    Overrun,
+    /// It arrived whole, but while the display was sending.
+    Overheard,
+}
+
+/// Something for a protocol to handle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Event {
+    /// A good character.
+    Byte(u8),
+    /// A character that cannot be used, with its data bits as they were read.
+    Spoiled(u8, Fault),
+    /// See [`Timing::pause`].
+    Pause,
+    /// See [`Timing::silence`].
+    Silence,
+    /// The time given to [`Output::set_timer`] has passed.
+    Timer,
+}
+
+/// How fast characters travel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Speed {
+    /// Bits a second.
+    pub baud: u32,
+    /// The length of a character in half bits: 20 for 8N1.
+    pub character: u8,
+}
+
+impl Speed {
+    /// How long so many half bits take, rounded up.
+    pub const fn half_bits(self, count: u8) -> Micros {
+        match (count as u32 * 500_000).wrapping_sub(1).checked_div(self.baud) {
+            Some(micros) => micros.wrapping_add(1),
+            None => 0,
+        }
+    }
+}
+
+/// The silences that a protocol wants to be told of. Both also run from power-on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Timing {
+    /// From the arrival of a character to [`Event::Pause`]. A protocol that asks for one may get
+    /// its characters late, in a batch just before it.
+    pub pause: Option<Micros>,
+    /// From the end of a character to [`Event::Silence`]: longer than `pause`, at most 200 ms.
+    pub silence: Micros,
+}
+
+/// Where a protocol's results go.
+pub trait Output {
+    /// Puts a frame's value on the display.
+    fn show(&mut self, update: &Update<'_>);
+
+    /// An empty stream for a reply, in place of any that was not sent.
+    fn new_reply(&mut self) -> &mut impl embedded_io::Write;
+
+    /// Starts to send the reply.
+    fn send_reply(&mut self);
+
+    /// Asks for [`Event::Timer`] no sooner than `delay` from now, in place of any earlier request.
+    fn set_timer(&mut self, delay: Micros);
+
+    /// Says why a frame was dropped. Firmware never calls `reason`, so it costs nothing there.
+    fn dropped(&mut self, reason: impl FnOnce() -> Dropped);
+}
+
+/// A protocol plugin.
+pub trait Protocol {
+    /// The silences that it wants to be told of.
+    fn timing(&self) -> Timing;
+
+    /// Handles one event. No sequence of events may make it panic or show what was not sent.
+    fn handle(&mut self, event: Event, output: &mut impl Output);
+}

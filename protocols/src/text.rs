@@ -1,0 +1,181 @@
+//! A value's characters, of any length, in a few bytes.
+
+/// The bit of a cell that lights its dot. The other seven are an ASCII character.
+pub const DOT: u8 = 0x80;
+
+/// The cell of a dot that has no digit to join.
+pub const LONE_DOT: u8 = b'.' | DOT;
+
+/// Cells that are kept: a full panel, and one that [`Text::sign`] may stand in for.
+const KEPT: usize = 17;
+
+/// Where counting stops. A run this long pushes whatever follows it off any panel, and the sum of
+/// all runs still fits a byte.
+const MANY: u8 = 60;
+
+/// Text as cells, a cell for each digit of a panel, read in five parts:
+///
+/// `sign`, `gap` spaces, `zeros` zeros, the `body`, `trailing` spaces.
+///
+/// Only the start of the body can ever be seen, so the rest is counted and not kept. Leading
+/// spaces and control bytes are dropped, and `.` and `,` join the character before them.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Text {
+    sign: u8,
+    gap: u8,
+    zeros: u8,
+    length: u8,
+    trailing: u8,
+    last_has_dot: bool,
+    has_digit: bool,
+    has_other: bool,
+    body: [u8; KEPT],
+}
+
+impl Text {
+    /// Adds a byte from a frame. From 0x80 up it is the character 0x80 lower, with its dot.
+    pub fn push(&mut self, byte: u8) {
+        match byte & !DOT {
+            ..b' ' => return,
+            b'.' | b',' if byte & DOT != 0 => return self.append(LONE_DOT),
+            b'.' | b',' => return self.push_dot(),
+            b' ' if self.length > 0 || self.zeros > 0 => count(&mut self.trailing),
+            b' ' if self.sign != 0 => count(&mut self.gap),
+            b' ' => {}
+            sign @ (b'+' | b'-') if self.is_empty() => self.sign = sign,
+            b'0' if self.length == 0 && self.trailing == 0 => count(&mut self.zeros),
+            character => self.append(character),
+        }
+        if byte & DOT != 0 {
+            self.push_dot();
+        }
+    }
+
+    /// Adds the decimal digits of `number`, with no leading zeros.
+    pub fn push_number(&mut self, number: u32) {
+        // Repeated subtraction: an 8-bit chip takes ten times as long to divide.
+        let mut rest = number;
+        if number >= 10_000 {
+            for power in [1_000_000_000, 100_000_000, 10_000_000, 1_000_000, 100_000, 10_000] {
+                let mut digit = b'0';
+                while rest >= power {
+                    rest -= power;
+                    digit += 1;
+                }
+                self.push_significant(digit);
+            }
+        }
+        let mut rest = rest as u16;
+        for power in [1000, 100, 10] {
+            let mut digit = b'0';
+            while rest >= power {
+                rest -= power;
+                digit += 1;
+            }
+            self.push_significant(digit);
+        }
+        self.keep(b'0' + rest as u8);
+        self.has_digit = true;
+    }
+
+    /// Whether there is nothing but spaces.
+    pub fn is_empty(&self) -> bool {
+        self.sign | self.zeros | self.length == 0
+    }
+
+    /// Whether the body is only digits and dots, and there is a digit.
+    pub fn is_number(&self) -> bool {
+        !self.has_other && (self.has_digit || self.zeros > 0)
+    }
+
+    /// The cell of a leading `+` or `-`. If it has a dot, the body starts with a [`LONE_DOT`] for
+    /// that same dot, which in a number belongs to a zero that was not sent.
+    pub fn sign(&self) -> Option<u8> {
+        (self.sign != 0).then_some(self.sign)
+    }
+
+    /// How many spaces follow the sign.
+    pub fn gap(&self) -> u8 {
+        self.gap
+    }
+
+    /// How many zeros without a dot come before the body.
+    pub fn zeros(&self) -> u8 {
+        self.zeros
+    }
+
+    /// The start of the body: enough to fill a panel.
+    pub fn body(&self) -> &[u8] {
+        self.body.get(..usize::from(self.length)).unwrap_or(&self.body)
+    }
+
+    /// How many cells the body has.
+    pub fn body_length(&self) -> u8 {
+        self.length
+    }
+
+    /// How many spaces follow the body.
+    pub fn trailing(&self) -> u8 {
+        self.trailing
+    }
+
+    fn push_significant(&mut self, digit: u8) {
+        if digit != b'0' || self.length > 0 {
+            self.keep(digit);
+        }
+    }
+
+    fn push_dot(&mut self) {
+        if self.trailing > 0 {
+            self.trailing -= 1;
+            self.append(b' ' | DOT);
+        } else if self.length > 0 && !self.last_has_dot {
+            self.last_has_dot = true;
+            if let Some(cell) = self.body.get_mut(usize::from(self.length - 1)) {
+                *cell |= DOT;
+            }
+        } else if self.length > 0 {
+            self.append(LONE_DOT);
+        } else if self.zeros > 0 {
+            self.zeros -= 1;
+            self.append(b'0' | DOT);
+        } else {
+            if self.gap > 0 {
+                self.gap -= 1;
+            } else if self.sign != 0 {
+                self.sign |= DOT;
+            }
+            self.append(LONE_DOT);
+        }
+    }
+
+    fn append(&mut self, cell: u8) {
+        while self.trailing > 0 {
+            self.trailing -= 1;
+            self.has_other = true;
+            self.keep(b' ');
+        }
+        match cell & !DOT {
+            b'0'..=b'9' => self.has_digit = true,
+            b'.' => {}
+            _ => self.has_other = true,
+        }
+        self.last_has_dot = cell & DOT != 0;
+        self.keep(cell);
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, cell: u8) {
+        if let Some(slot) = self.body.get_mut(usize::from(self.length)) {
+            *slot = cell;
+        }
+        count(&mut self.length);
+    }
+}
+
+#[inline(always)]
+fn count(run: &mut u8) {
+    if *run < MANY {
+        *run += 1;
+    }
+}

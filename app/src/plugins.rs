@@ -18,6 +18,8 @@ pub(crate) struct Row {
     pub code: u8,
     #[cfg_attr(not(feature = "host"), expect(dead_code))]
     pub name: &'static str,
+    #[cfg_attr(not(feature = "host"), expect(dead_code))]
+    pub feature: &'static str,
     /// Where its defaults differ from the A4 manual's.
     pub defaults: &'static [(Key, u16)],
 }
@@ -42,7 +44,7 @@ macro_rules! plugins {
         /// The protocols that are built in.
         pub(crate) const ROWS: &[Row] = &[$($(
             #[cfg(feature = $feature)]
-            Row { code: $code, name: $name, defaults: &[$((Key::$key, $value)),*] },
+            Row { code: $code, name: $name, feature: $feature, defaults: &[$((Key::$key, $value)),*] },
         )+)*];
 
         /// Checks that the protocol is built in and can work with the other settings.

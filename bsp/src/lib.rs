@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 mod board;
+mod board_file;
 mod clock;
 mod format;
 mod keys;
@@ -18,6 +19,8 @@ mod storage;
 mod watchdog;
 
 pub use board::{Board, Parts};
+#[doc(hidden)]
+pub use board_file::number_in;
 pub use clock::{Clock, Micros, has_come};
 pub use format::{Format, Parity, StopBits};
 pub use keys::{KeySet, Keys};

@@ -54,6 +54,9 @@ pub trait Line: embedded_io::Write {
     /// The longest frame that the application sends.
     const CAPACITY: usize = 16;
 
+    /// Whether this board can make the rate, within 2.5%, and the format.
+    fn supports(baud: u32, format: Format) -> bool;
+
     /// Applies `config`, forgets what was heard, and starts timing as if a character had just
     /// arrived.
     fn configure(&mut self, config: &LineConfig);

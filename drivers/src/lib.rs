@@ -9,9 +9,11 @@
 mod keys;
 mod outputs;
 mod rs485;
+mod shared;
 mod shift_register;
 
 pub use keys::KeyPins;
 pub use outputs::OutputPins;
-pub use rs485::{QuietTimer, Rs485, Shared, SharedLine, Uart};
+pub use rs485::{QuietTimer, Rs485, SharedLine, Uart};
+pub use shared::Shared;
 pub use shift_register::ShiftRegisterPanel;

@@ -1,13 +1,13 @@
 //! An interrupt-driven UART behind an RS-485 transceiver.
 
-use core::cell::RefCell;
 use core::ops::Deref;
 
-use critical_section::Mutex;
 use embedded_hal::digital::OutputPin;
 use embedded_hal_nb::{nb, serial};
 use heapless::{Deque, Vec};
-use ldn_bsp::{Fault, Heard, Line, LineConfig};
+use ldn_bsp::{Fault, Format, Heard, Line, LineConfig};
+
+use crate::Shared;
 
 /// How much can be heard between two steps of the loop.
 const QUEUE: usize = 32;
@@ -15,13 +15,16 @@ const QUEUE: usize = 32;
 /// How many waiting characters wake the loop. The rest of the queue covers its reaction time.
 const BATCH: usize = 20;
 
-/// What [`Rs485`] needs from a UART beyond reading and writing. Its `read` clears every error
-/// flag that it reports.
+/// What [`Rs485`] needs from a UART beyond reading and writing.
 pub trait Uart: serial::Read + serial::Write {
+    /// See [`Line::supports`].
+    fn supports(baud: u32, format: Format) -> bool;
+
     /// Sets the rate and format, and turns on the receive interrupt.
     fn configure(&mut self, config: &LineConfig);
 
-    /// The data bits of the character for which `read` has just returned an error.
+    /// The data bits of the character for which `read` has just returned an error. Once this has
+    /// returned, every error flag is clear.
     fn spoiled_byte(&mut self) -> u8;
 
     /// Called with `true` at the start of a frame: [`Rs485::on_writable`] is
@@ -38,6 +41,9 @@ pub trait QuietTimer {
     /// Starts again from now, when a character has arrived. [`Rs485::on_pause`] and then
     /// [`Rs485::on_silence`] are each due once, unless it is restarted first.
     fn restart(&mut self);
+
+    /// Called at the silence, for a timer that would otherwise come round again.
+    fn stop(&mut self) {}
 }
 
 /// The state that a line's interrupts share with the loop. Keep it in a [`Shared`].
@@ -109,6 +115,7 @@ impl<U: Uart, T: QuietTimer, D: OutputPin, Y: OutputPin> Rs485<U, T, D, Y> {
     /// Call when the timer has reached [`LineConfig::silence`].
     #[inline(always)]
     pub fn on_silence(&mut self) {
+        self.timer.stop();
         self.queue(Heard::Silence);
         self.urgent = true;
     }
@@ -144,26 +151,6 @@ impl<U: Uart, T: QuietTimer, D: OutputPin, Y: OutputPin> Rs485<U, T, D, Y> {
     }
 }
 
-/// A value that interrupts share with the loop.
-pub struct Shared<T>(Mutex<RefCell<T>>);
-
-impl<T> Shared<T> {
-    /// Wraps `value`, usually for a `static`.
-    pub const fn new(value: T) -> Self {
-        Self(Mutex::new(RefCell::new(value)))
-    }
-
-    /// Runs `action` on the value with interrupts off. From inside another `with` it does nothing
-    /// and returns `None`.
-    #[inline(always)]
-    pub fn with<R>(&self, action: impl FnOnce(&mut T) -> R) -> Option<R> {
-        critical_section::with(|token| {
-            let mut value = self.0.borrow(token).try_borrow_mut().ok()?;
-            Some(action(&mut value))
-        })
-    }
-}
-
 /// The loop's side of an [`Rs485`], reached through any pointer to its [`Shared`].
 pub struct SharedLine<P>(pub P);
 
@@ -196,6 +183,10 @@ where
     D: OutputPin,
     Y: OutputPin,
 {
+    fn supports(baud: u32, format: Format) -> bool {
+        U::supports(baud, format)
+    }
+
     fn configure(&mut self, config: &LineConfig) {
         self.0.with(|line| {
             line.on_sent();

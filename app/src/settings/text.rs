@@ -217,6 +217,23 @@ impl Key {
 }
 
 impl Settings {
+    /// The Cargo feature that builds in the protocol that these settings name.
+    pub fn protocol_feature(&self) -> &'static str {
+        super::row(self.byte(Key::Protocol)).map_or("", |row| row.feature)
+    }
+
+    /// The Cargo feature of each Fn07 code.
+    pub fn protocol_features() -> impl Iterator<Item = &'static str> {
+        crate::plugins::ROWS.iter().map(|row| row.feature)
+    }
+
+    /// Every rate that `baud` can be, from the lowest.
+    pub fn rates() -> impl Iterator<Item = u32> {
+        let mut rates = super::line::BAUD_WORDS.map(|(name, _)| name.parse().unwrap_or(0));
+        rates.sort_unstable();
+        rates.into_iter()
+    }
+
     /// A setting's value, as [`Assignments::assign`] takes it.
     pub fn text(&self, key: Key) -> String {
         match (key, self.optional_byte(key)) {

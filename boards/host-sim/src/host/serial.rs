@@ -2,7 +2,7 @@
 
 use embedded_hal_nb::serial::{self, ErrorKind};
 use ldn_app::settings::Settings;
-use ldn_bsp::{Fault, LineConfig};
+use ldn_bsp::{Fault, Format, LineConfig};
 use ldn_drivers::{QuietTimer, Uart};
 
 use super::hardware::Handle;
@@ -162,6 +162,10 @@ impl serial::Write for Handle {
 }
 
 impl Uart for Handle {
+    fn supports(_baud: u32, _format: Format) -> bool {
+        true
+    }
+
     fn configure(&mut self, config: &LineConfig) {
         let mut hardware = self.get();
         let now = hardware.now;

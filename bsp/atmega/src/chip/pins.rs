@@ -1,0 +1,102 @@
+//! Port pins. Each is a type, named by its port's letter and its bit: `Output<'D', 2>` is PD2.
+
+use core::convert::Infallible;
+
+use embedded_hal::digital::{ErrorType, InputPin, OutputPin};
+
+/// The I/O address of a port's PIN register. DDR and PORT follow it.
+const fn address(port: char) -> u8 {
+    match port {
+        'B' => 0x03,
+        'C' => 0x06,
+        'D' => 0x09,
+        _ => panic!("the ports are 'B', 'C' and 'D'"),
+    }
+}
+
+const DDR: u8 = 1;
+const PORT: u8 = 2;
+
+/// Sets or clears one bit of a port's register, in a single instruction that no interrupt can split.
+#[inline(always)]
+fn write<const LETTER: char, const REGISTER: u8, const BIT: u8>(high: bool) {
+    // SAFETY: either instruction changes one bit of a port register and nothing else.
+    unsafe {
+        if high {
+            core::arch::asm!("sbi {}, {}", const address(LETTER) + REGISTER, const BIT,
+                options(nostack, preserves_flags));
+        } else {
+            core::arch::asm!("cbi {}, {}", const address(LETTER) + REGISTER, const BIT,
+                options(nostack, preserves_flags));
+        }
+    }
+}
+
+/// An output.
+pub struct Output<const LETTER: char, const BIT: u8>(());
+
+impl<const LETTER: char, const BIT: u8> Output<LETTER, BIT> {
+    /// The pin as reset leaves it, for a `static`. Call [`low`](Self::low) before it is used.
+    pub const IDLE: Self = Self(());
+
+    /// Drives the pin low.
+    #[inline(always)]
+    pub fn low() -> Self {
+        Self::drive(false)
+    }
+
+    #[inline(always)]
+    pub(super) fn drive(high: bool) -> Self {
+        write::<LETTER, PORT, BIT>(high);
+        write::<LETTER, DDR, BIT>(true);
+        Self(())
+    }
+}
+
+impl<const LETTER: char, const BIT: u8> ErrorType for Output<LETTER, BIT> {
+    type Error = Infallible;
+}
+
+impl<const LETTER: char, const BIT: u8> OutputPin for Output<LETTER, BIT> {
+    #[inline(always)]
+    fn set_low(&mut self) -> Result<(), Infallible> {
+        write::<LETTER, PORT, BIT>(false);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn set_high(&mut self) -> Result<(), Infallible> {
+        write::<LETTER, PORT, BIT>(true);
+        Ok(())
+    }
+}
+
+/// An input.
+pub struct Input<const LETTER: char, const BIT: u8>(());
+
+impl<const LETTER: char, const BIT: u8> Input<LETTER, BIT> {
+    /// Turns on the pin's pull-up, for a key that closes to ground.
+    #[inline(always)]
+    pub fn pulled_up() -> Self {
+        write::<LETTER, PORT, BIT>(true);
+        Self(())
+    }
+}
+
+impl<const LETTER: char, const BIT: u8> ErrorType for Input<LETTER, BIT> {
+    type Error = Infallible;
+}
+
+impl<const LETTER: char, const BIT: u8> InputPin for Input<LETTER, BIT> {
+    #[inline(always)]
+    fn is_high(&mut self) -> Result<bool, Infallible> {
+        let register = const { 0x20 + address(LETTER) as usize } as *const u8;
+        // SAFETY: this is a port's PIN register in the data space, which is always there to read.
+        Ok(unsafe { register.read_volatile() } & 1 << BIT != 0)
+    }
+
+    #[inline(always)]
+    fn is_low(&mut self) -> Result<bool, Infallible> {
+        self.is_high().map(|high| !high)
+    }
+}

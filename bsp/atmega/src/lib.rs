@@ -1,0 +1,21 @@
+//! Chip support for boards on an ATmega328P.
+//!
+//! | Peripheral | Use |
+//! |---|---|
+//! | USART0 | the line |
+//! | Timer 0 | PWM on PD6 |
+//! | Timer 1 | the line's silences |
+//! | Timer 2 | the clock |
+//!
+//! On any other target only [`rate`] is built, for tools that must know what the chip can do.
+
+#![no_std]
+#![cfg_attr(target_arch = "avr", feature(abi_avr_interrupt, asm_experimental_arch))]
+#![cfg_attr(target_arch = "avr", allow(unsafe_code))]
+
+pub mod rate;
+
+#[cfg(target_arch = "avr")]
+mod chip;
+#[cfg(target_arch = "avr")]
+pub use chip::*;

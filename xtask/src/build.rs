@@ -1,0 +1,123 @@
+//! Builds a board's firmware and the image of its storage.
+
+use std::fs::{self, File};
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use ldn_app::settings::{Assignments, Key, Settings};
+use ldn_app::store::{self, Identity};
+
+use crate::board::Board;
+use crate::elf::{Elf, intel_hex};
+use crate::toolchain::{self, Toolchain, target_folder};
+
+/// The `--set` option.
+#[derive(clap::Args)]
+pub struct Sets {
+    /// A setting for the user's record; see docs/settings.md
+    #[arg(long = "set", value_name = "NAME=VALUE")]
+    pairs: Vec<String>,
+}
+
+impl Sets {
+    pub fn assignments(&self) -> Result<Assignments> {
+        let mut assignments = Assignments::default();
+        for pair in &self.pairs {
+            assignments.assign_pair(pair, "--set")?;
+        }
+        Ok(assignments)
+    }
+}
+
+/// All that goes on one unit.
+pub struct Image {
+    /// The program, with the storage in it where that is flash.
+    pub elf: Elf,
+    /// The raw bytes of the storage.
+    pub storage: Vec<u8>,
+}
+
+impl Image {
+    /// The board's program, with the protocol that `settings` name, and those settings stored.
+    pub fn build(board: &Board, settings: &Settings) -> Result<Self> {
+        check_line(board, settings)?;
+        Self::new(board, compile(board, &protocols(board, settings))?, Some(settings))
+    }
+
+    /// Joins a program to a storage that holds `settings`, or is erased.
+    pub fn new(board: &Board, mut elf: Elf, settings: Option<&Settings>) -> Result<Self> {
+        let (size, page) = (board.storage.size, board.storage.page);
+        let storage = settings.map_or(vec![0xFF; size.into()], |user| {
+            store::image(size, page, &Identity::BUILT_IN, &Settings::default(), user)
+        });
+        if page.is_some() {
+            elf.embed(&storage)?;
+        }
+        Ok(Self { elf, storage })
+    }
+
+    /// Writes `firmware.elf`, `firmware.hex` and `settings.bin`.
+    pub fn write(&self, folder: &Path) -> Result<()> {
+        let hex = intel_hex(&self.elf.flash_contents()?)?;
+        let write = || {
+            fs::create_dir_all(folder)?;
+            fs::write(folder.join("firmware.elf"), &self.elf.0)?;
+            fs::write(folder.join("firmware.hex"), hex)?;
+            fs::write(folder.join("settings.bin"), &self.storage)
+        };
+        write().with_context(|| format!("cannot write to {folder:?}"))
+    }
+}
+
+/// Refuses a rate or a format that the board cannot make.
+pub fn check_line(board: &Board, settings: &Settings) -> Result<()> {
+    let can_make = |baud| board.chip.supports(board.clock, baud, settings.format());
+    let rates: Vec<_> =
+        Settings::rates().filter(|&baud| can_make(baud)).map(|baud| baud.to_string()).collect();
+    let (name, format) = (&board.name, settings.text(Key::Format));
+    ensure!(!rates.is_empty(), "{name} cannot make format {format}; use another, such as 8E1");
+    ensure!(
+        can_make(settings.baud()),
+        "{name} cannot make baud {} within 2.5%; use {}",
+        settings.baud(),
+        rates.join(", ")
+    );
+    Ok(())
+}
+
+/// The Cargo features of the board's own protocols and of the one that `settings` name.
+pub fn protocols(board: &Board, settings: &Settings) -> Vec<String> {
+    let mut features = board.protocols.clone();
+    features.push(settings.protocol_feature().into());
+    features.sort();
+    features.dedup();
+    features
+}
+
+/// `cargo build` or `cargo clippy` for the board's program with these protocols.
+pub fn cargo(
+    toolchain: &Toolchain,
+    subcommand: &str,
+    board: &Board,
+    protocols: &[String],
+) -> Result<Command> {
+    let mut command = toolchain.cargo(subcommand, board.chip.rustflags())?;
+    command.args(["--package", &board.name, "--features", "firmware"]);
+    for protocol in protocols {
+        command.arg("--features").arg(format!("ldn-app/{protocol}"));
+    }
+    Ok(command)
+}
+
+/// Compiles the board's program. No setting goes into it, so Cargo finds it fresh when only those
+/// have changed.
+pub fn compile(board: &Board, protocols: &[String]) -> Result<Elf> {
+    let toolchain = Toolchain::find(board.chip.architecture())?;
+    // Another build of this board must not replace the binary before it has been read.
+    fs::create_dir_all(target_folder())?;
+    let lock = File::create(target_folder().join("firmware.lock"))?;
+    lock.lock()?;
+    toolchain::run(&mut cargo(&toolchain, "build", board, protocols)?)?;
+    Ok(Elf(fs::read(toolchain.binary(&board.name))?))
+}

@@ -6,6 +6,8 @@
 pub mod device;
 pub mod host;
 pub mod input_file;
+#[cfg(unix)]
+pub mod live;
 pub mod probe;
 pub mod scenario;
 pub mod state;

@@ -9,12 +9,34 @@ use clap::{Parser, Subcommand};
 use ldn_sim::host::Host;
 use ldn_sim::scenario;
 
+const EXAMPLES: &str = "\
+Examples:
+  ldn-sim                                          An ASCII display on a new pseudo-terminal
+  ldn-sim --set protocol=modbus --link /tmp/ldn    A Modbus display at a path that you choose
+  ldn-sim --set baud=19200 --port /dev/ttyUSB0     On a real serial port
+  ldn-sim --panel 8 --tcp 5020 --json              Eight digits on TCP, for a program to watch
+  ldn-sim run scenarios/ascii.scn                  Run a scenario file";
+
 /// A simulated serial LED display.
+///
+/// With no command it runs live, and shows what to type to put a first value on it.
 #[derive(Parser)]
-#[command(version, args_conflicts_with_subcommands = true)]
+#[command(version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
+
+    /// Change a setting, by name or menu code; may be repeated
+    #[arg(long, value_name = "NAME=VALUE")]
+    set: Vec<String>,
+
+    /// The number of digits, 1 to 16
+    #[arg(long, value_name = "P", default_value = "6", allow_negative_numbers = true)]
+    panel: String,
+
+    #[cfg(unix)]
+    #[command(flatten)]
+    live: ldn_sim::live::Options,
 }
 
 #[derive(Subcommand)]
@@ -30,13 +52,37 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let result = match Arguments::parse().command {
-        Command::Run { scenarios } => run(&scenarios),
+    let arguments = Arguments::parse();
+    let result = match &arguments.command {
+        Some(Command::Run { scenarios }) => run(scenarios),
+        None => live(&arguments),
     };
     result.unwrap_or_else(|error| {
         writeln!(io::stderr(), "{error:#}").ok();
         ExitCode::from(2)
     })
+}
+
+#[cfg(unix)]
+fn live(arguments: &Arguments) -> Result<ExitCode> {
+    use ldn_app::settings::Assignments;
+    use ldn_sim::device::{Setup, parse_panel};
+    use ldn_sim::live;
+
+    let mut named = Assignments::default();
+    for pair in &arguments.set {
+        named.assign_pair(pair, "--set")?;
+    }
+    let settings = live::resolve(named)?;
+    let digits = parse_panel(&arguments.panel).map_err(anyhow::Error::msg).context("--panel")?;
+    let mut host = Host::new(&Setup { digits, settings: Some(settings.clone()) });
+    live::run(&mut host, &settings, &arguments.live)?;
+    Ok(ExitCode::SUCCESS)
+}
+
+#[cfg(not(unix))]
+fn live(_arguments: &Arguments) -> Result<ExitCode> {
+    anyhow::bail!("a live display needs Linux or another Unix; here, use ldn-sim run SCENARIO")
 }
 
 fn run(paths: &[PathBuf]) -> Result<ExitCode> {

@@ -1,0 +1,80 @@
+//! The view without a terminal: a line for each change, in words or as JSON.
+
+use std::io::{self, Write};
+
+use super::traffic::Report;
+use super::view::{Heading, View, check_output, seconds};
+use crate::state::{State, hex};
+use crate::wire::Nanos;
+
+pub struct Lines {
+    /// Until it has been printed.
+    heading: Option<Heading>,
+    json: bool,
+    state: State,
+}
+
+impl Lines {
+    pub fn new(heading: Heading, json: bool) -> Self {
+        Self { heading: Some(heading), json, state: State::default() }
+    }
+
+    /// Writes a line for people, which with JSON must stay off standard output.
+    fn say(&self, line: &str) -> io::Result<()> {
+        if self.json {
+            // A program that wants only the JSON may well have closed this.
+            write_line(io::stderr(), line).ok();
+            return Ok(());
+        }
+        write_line(io::stdout(), line)
+    }
+
+    fn report(&mut self, time: Nanos, report: &Report) -> io::Result<()> {
+        if let Report::Shows(state) = report {
+            self.state.clone_from(state);
+        }
+        let json = |reply| write_line(io::stdout(), &self.state.json(time, reply));
+        let words = match report {
+            Report::Shows(_) if self.json => return json(&[]),
+            Report::Sent(reply) if self.json => return json(reply),
+            Report::Shows(state) => format!("shows {}", describe(state)),
+            Report::Sent(reply) => format!("sent {}", hex(reply)),
+            Report::Dropped(reason) => format!("dropped: {reason}"),
+            Report::Unended(text) => format!("waiting: {text}"),
+            Report::Received(_) | Report::Accepted => return Ok(()),
+        };
+        self.say(&format!("{} {words}", seconds(time)))
+    }
+}
+
+impl View for Lines {
+    fn show(&mut self, reports: &[(Nanos, Report)]) -> io::Result<()> {
+        if let Some(Heading { port, settings, suggestion }) = self.heading.take() {
+            self.say(&format!("port: {port}"))?;
+            self.say(&match &suggestion.command {
+                Some(command) => format!("{}: {command}", suggestion.label),
+                None => suggestion.label.into(),
+            })?;
+            self.say(&format!("line: {settings}"))?;
+        }
+        reports.iter().try_for_each(|(time, report)| self.report(*time, report))?;
+        check_output()
+    }
+}
+
+fn write_line(mut output: impl Write, line: &str) -> io::Result<()> {
+    output.write_all(format!("{line}\n").as_bytes())?;
+    output.flush()
+}
+
+fn describe(state: &State) -> String {
+    let marks = [
+        (state.unit() != "none", state.unit()),
+        (state.net(), "NET"),
+        (state.stable(), "stable"),
+        (state.alarm, "ALARM"),
+        (state.sound, "sound"),
+    ];
+    let lit: String = marks.iter().filter(|mark| mark.0).flat_map(|mark| [" ", mark.1]).collect();
+    format!("[{}]{lit} {} {}/15", state.text(), state.colour(), state.brightness)
+}

@@ -1,0 +1,79 @@
+//! Raw serial bytes over TCP, as a serial server carries them.
+
+use std::io::{ErrorKind, Write};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener, TcpStream};
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use anyhow::{Result, anyhow};
+
+use super::reader::{Stop, plain, pump};
+use crate::live::inbox::{Client, Inbox};
+
+/// Each costs a thread and a socket. More wait in the system's queue until one has left.
+const MOST_CLIENTS: usize = 64;
+
+/// How long to wait when there is no room for another client.
+const RETRY: Duration = Duration::from_millis(20);
+
+/// It closes when its reader has seen the end and the display owes it no reply.
+struct Connection {
+    stream: TcpStream,
+    _seat: Arc<()>,
+}
+
+impl Client for Connection {
+    fn reply(&self, bytes: &[u8]) {
+        (&self.stream).write_all(bytes).ok();
+    }
+}
+
+/// Returns the address, with the port that the system chose for port 0.
+pub fn listen(address: SocketAddr, inbox: &Inbox, stop: Stop) -> Result<SocketAddr> {
+    let listener = TcpListener::bind(address).map_err(|error| {
+        let cause = match error.kind() {
+            ErrorKind::AddrInUse => "that port is in use; use another, or 0 for any free one",
+            ErrorKind::PermissionDenied => "that port needs privileges; use 1024 to 65535, or 0",
+            ErrorKind::AddrNotAvailable => {
+                "this machine has no such address; use one of its own, or 0.0.0.0 for all"
+            }
+            _ => &format!("cannot listen there: {error}; use a port alone for loopback"),
+        };
+        anyhow!("--tcp {address}: {cause}")
+    })?;
+    listener.set_nonblocking(true)?;
+    let address = listener.local_addr()?;
+    inbox.spawn(move |inbox| {
+        let seats = Arc::new(());
+        while stop.wait_for(&listener)? {
+            let has_room = Arc::strong_count(&seats) <= MOST_CLIENTS;
+            if !has_room || admit(&listener, &seats, inbox, stop.clone()).is_err() {
+                thread::sleep(RETRY);
+            }
+        }
+        Ok(())
+    })?;
+    Ok(address)
+}
+
+fn admit(listener: &TcpListener, seats: &Arc<()>, inbox: &Inbox, stop: Stop) -> Result<()> {
+    let (stream, _) = listener.accept()?;
+    stream.set_nonblocking(true)?;
+    stream.set_nodelay(true).ok();
+    let connection = Arc::new(Connection { stream, _seat: seats.clone() });
+    inbox.spawn(move |inbox| {
+        // However a client leaves, the display goes on.
+        pump(&connection.stream, connection.clone(), plain, inbox, &stop).ok();
+        Ok(())
+    })
+}
+
+/// An address at which this machine reaches a listener on `address`.
+pub fn reachable(address: SocketAddr) -> SocketAddr {
+    match address.ip() {
+        IpAddr::V4(Ipv4Addr::UNSPECIFIED) => (Ipv4Addr::LOCALHOST, address.port()).into(),
+        IpAddr::V6(Ipv6Addr::UNSPECIFIED) => (Ipv6Addr::LOCALHOST, address.port()).into(),
+        _ => address,
+    }
+}

@@ -1,0 +1,124 @@
+//! Turns what a device does into reports for a view.
+
+use ldn_app::Dropped;
+use ldn_app::settings::{Key, Settings};
+
+use super::silence::is_modbus;
+use crate::device::Event;
+use crate::state::State;
+use crate::wire::{MILLISECOND, Nanos};
+
+/// A frame that has not ended after this much silence, or this many bytes, is worth a word.
+const PATIENCE: Nanos = 500 * MILLISECOND;
+const LONGEST_FRAME: usize = 320;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Report {
+    Shows(State),
+    Received(u8),
+    /// A whole reply.
+    Sent(Vec<u8>),
+    Accepted,
+    Dropped(Dropped),
+    /// Bytes came and no frame has ended, in words.
+    Unended(String),
+}
+
+pub struct Traffic {
+    reports: Vec<(Nanos, Report)>,
+    state: State,
+    start_marker: Option<u8>,
+    awaited: String,
+    /// The device tells what it receives and what becomes of it, as only the host board can.
+    is_monitored: bool,
+    /// Bytes since the last frame ended.
+    open_bytes: usize,
+    has_warned: bool,
+}
+
+impl Traffic {
+    pub fn new(settings: &Settings, time: Nanos, state: State) -> Self {
+        let (start_marker, awaited) = if is_modbus(settings) {
+            (None, "a silence".into())
+        } else {
+            let end = format!("the end marker {}", settings.text(Key::End));
+            (settings.get(Key::Start).try_into().ok(), end)
+        };
+        Self {
+            reports: vec![(time, Report::Shows(state.clone()))],
+            state,
+            start_marker,
+            awaited,
+            is_monitored: false,
+            open_bytes: 0,
+            has_warned: false,
+        }
+    }
+
+    pub fn take_reports(&mut self) -> Vec<(Nanos, Report)> {
+        std::mem::take(&mut self.reports)
+    }
+
+    pub fn event(&mut self, time: Nanos, event: Event) {
+        match event {
+            Event::Received(byte) => {
+                self.is_monitored = true;
+                self.open_bytes += 1;
+                self.reports.push((time, Report::Received(byte)));
+                if self.open_bytes > LONGEST_FRAME {
+                    self.warn(time);
+                }
+            }
+            Event::Accepted => self.end_frame(time, Report::Accepted),
+            Event::Dropped(reason) => {
+                // A start marker that ends a bad frame belongs to the next one.
+                let start = self.start_marker.map(Report::Received);
+                let next = self.reports.pop_if(|(_, last)| Some(&*last) == start.as_ref());
+                self.end_frame(time, Report::Dropped(reason));
+                self.open_bytes = next.iter().len();
+                self.reports.extend(next);
+            }
+            // Replies are reported whole.
+            Event::Sent(_) => {}
+        }
+    }
+
+    /// A character has reached the device. This stands in for the event that an emulator lacks.
+    pub fn delivered(&mut self, time: Nanos, byte: u8) {
+        if !self.is_monitored {
+            self.reports.push((time, Report::Received(byte)));
+        }
+    }
+
+    pub fn replied(&mut self, time: Nanos, reply: Vec<u8>) {
+        self.reports.push((time, Report::Sent(reply)));
+    }
+
+    pub fn state(&mut self, time: Nanos, state: State) {
+        if state != self.state {
+            self.state = state.clone();
+            self.reports.push((time, Report::Shows(state)));
+        }
+    }
+
+    /// The line has been quiet for `length`, and the display has done all that it will.
+    pub fn quiet(&mut self, time: Nanos, length: Nanos) {
+        if self.open_bytes > 0 && length >= PATIENCE {
+            self.warn(time);
+        }
+    }
+
+    fn end_frame(&mut self, time: Nanos, verdict: Report) {
+        (self.open_bytes, self.has_warned) = (0, false);
+        self.reports.push((time, verdict));
+    }
+
+    fn warn(&mut self, time: Nanos) {
+        if !std::mem::replace(&mut self.has_warned, true) {
+            let Self { open_bytes: count, awaited, .. } = self;
+            let plural = if *count == 1 { "" } else { "s" };
+            let text = format!("{count} byte{plural} came, but not {awaited}");
+            self.reports.push((time, Report::Unended(text)));
+        }
+    }
+}

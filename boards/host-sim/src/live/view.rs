@@ -1,0 +1,64 @@
+//! What the front panel and the line printers have in common.
+
+use std::io;
+
+use ldn_app::settings::{Key, Settings};
+
+use super::port::Port;
+use super::silence::is_modbus;
+use super::suggestion::{Suggestion, suggest};
+use super::traffic::Report;
+use crate::device::Device;
+use crate::wire::{MILLISECOND, Nanos};
+
+pub trait View {
+    /// Takes what has happened since the last call, which may be nothing. Fails with
+    /// [`io::ErrorKind::BrokenPipe`] once nobody is watching.
+    fn show(&mut self, reports: &[(Nanos, Report)]) -> io::Result<()>;
+
+    /// The terminal has changed its size.
+    fn invalidate(&mut self) {}
+}
+
+/// What a user needs to reach the display. None of it holds a control character.
+#[derive(Clone)]
+pub struct Heading {
+    pub port: String,
+    pub settings: String,
+    pub suggestion: Suggestion,
+}
+
+impl Heading {
+    pub fn new(port: &Port, settings: &Settings, device: &dyn Device) -> Self {
+        let keys: &[Key] = if is_modbus(settings) {
+            &[Key::Address, Key::ValueType, Key::FrameGap]
+        } else if settings.text(Key::Protocol) == "service" {
+            &[Key::Start, Key::End]
+        } else {
+            &[Key::Address, Key::Start, Key::End, Key::Checksum]
+        };
+        let mut text = format!("{} {}", settings.text(Key::Protocol), device.framing());
+        text.extend(keys.iter().map(|&key| format!(" {}={}", key.name(), settings.text(key))));
+        let suggestion = suggest(settings, device.state().segments.len(), port.target());
+        Self { port: port.name().into(), settings: text, suggestion }
+    }
+}
+
+/// A time as seconds since power-on.
+pub fn seconds(time: Nanos) -> String {
+    let milliseconds = time / MILLISECOND;
+    format!("{:4}.{:03}", milliseconds / 1000, milliseconds % 1000)
+}
+
+/// Whether standard output is a pipe with no reader left, or a terminal that has hung up. A write
+/// would tell, but an idle display makes none.
+pub fn check_output() -> io::Result<()> {
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
+    let output = io::stdout();
+    let mut watched = [PollFd::new(&output, PollFlags::empty())];
+    poll(&mut watched, Some(&Timespec::default())).ok();
+    if watched[0].revents().intersects(PollFlags::ERR | PollFlags::HUP) {
+        return Err(io::ErrorKind::BrokenPipe.into());
+    }
+    Ok(())
+}

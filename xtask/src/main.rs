@@ -1,10 +1,13 @@
 //! `cargo xtask`: builds, emulates, measures and flashes the firmware.
 
+mod bench;
 mod board;
 mod build;
 mod check;
 mod chip;
 mod elf;
+mod emulate;
+mod size;
 mod toolchain;
 
 use std::path::PathBuf;
@@ -34,6 +37,17 @@ enum Task {
         #[arg(long, value_name = "DIR")]
         out: PathBuf,
     },
+    /// Run scenario files on a board's firmware under its emulator
+    ///
+    /// Exits with 0 if no case fails, 1 if one does, and 2 for a file that cannot be used.
+    Emulate(emulate::Arguments),
+    /// Set flash, static RAM and measured stack against each board's budgets
+    Size {
+        /// Boards to measure; all by default
+        boards: Vec<String>,
+    },
+    /// Measure speed, sleep and size under simavr, against their limits
+    Bench(bench::Arguments),
     /// Run clippy on the source for each board's own target
     Lint {
         /// Boards to lint; all by default
@@ -65,7 +79,13 @@ fn run(task: Task) -> Result<ExitCode> {
             let (flash, ram) = (image.elf.flash()?, image.elf.static_ram()?);
             eprintln!("{}: built, {flash} bytes of flash and {ram} of static RAM", board.name);
         }
-        Task::Lint { boards } => check::cross_lint(&Board::named_or_all(&boards)?)?,
+        Task::Emulate(arguments) => return emulate::run(&arguments),
+        Task::Size { boards } => return size::run(&Board::named_or_all(&boards)?),
+        Task::Bench(arguments) => return bench::run(&arguments),
+        Task::Lint { boards } => {
+            emulate::simavr::lint()?;
+            check::cross_lint(&Board::named_or_all(&boards)?)?;
+        }
         Task::Docs => check::write_docs()?,
     }
     Ok(ExitCode::SUCCESS)

@@ -1,0 +1,129 @@
+/* Steps simavr's core, with interrupts and sleep timed as on the chip, and measures it. */
+
+#include <stddef.h>
+
+#include <sim_avr.h>
+#include <sim_core.h>
+
+#include "harness.h"
+
+enum { SMCR = 0x53, SLEEP_ENABLE = 0x01, SLEEP_MODE = 0x0E };
+enum { ENTRY_CYCLES = 4, WAKE_CYCLES = 4 };
+enum { RETI = 0x9518, SLEEP = 0x9588, OUT_ADDRESS = 0xFE0F, OUT_SPL = 0xBE0D, OUT_SPH = 0xBE0E };
+
+struct measures measures;
+
+static bool asleep;
+/* The instruction after the one that turns interrupts on always runs. */
+static bool just_enabled;
+static bool stack_pointer_is_half_written;
+static unsigned nesting, stack_at_entry;
+
+static unsigned stack(void) { return chip->ramend - _avr_sp_get(chip); }
+
+static void measure_stack(void) {
+    unsigned *deepest = nesting ? &measures.interrupt_stack : &measures.loop_stack;
+    unsigned base = nesting ? stack_at_entry : 0;
+    if (!stack_pointer_is_half_written && stack() > base + *deepest)
+        *deepest = stack() - base;
+}
+
+static void charge(avr_flashaddr_t address, avr_cycle_count_t cycles) {
+    measures.awake += cycles;
+    measures.profile[address / 2] += cycles;
+}
+
+static void set_asleep(bool now) {
+    if (now != asleep && measures.reports_sleep) {
+        report('Z', now, measures.awake);
+        yield();
+    }
+    asleep = now;
+}
+
+/* The chip asks for an interrupt for as long as its flag and its enable bit are both set. simavr
+ * asks only at the moment that the flag rises. */
+static avr_int_vector_t *most_urgent(void) {
+    avr_int_vector_t *found = NULL;
+    for (unsigned index = 0; index < chip->interrupts.vector_count; index++) {
+        avr_int_vector_t *vector = chip->interrupts.vector[index];
+        if (avr_regbit_get(chip, vector->enable) &&
+            (vector->raised.reg ? avr_regbit_get(chip, vector->raised) : vector->pending) &&
+            (!found || vector->vector < found->vector))
+            found = vector;
+    }
+    return found;
+}
+
+static void enter(avr_int_vector_t *vector) {
+    unsigned cycles = ENTRY_CYCLES + (asleep ? WAKE_CYCLES : 0);
+    set_asleep(false);
+    if (nesting++ == 0)
+        stack_at_entry = stack();
+    _avr_push_addr(chip, chip->pc);
+    avr_sreg_set(chip, S_I, 0);
+    avr_clear_interrupt(chip, vector);
+    chip->pc = vector->vector * chip->vector_size;
+    chip->cycle += cycles;
+    charge(chip->pc, cycles);
+}
+
+static void execute(void) {
+    avr_flashaddr_t address = chip->pc;
+    if (address >= chip->flashend)
+        halt("the program ran off the end of flash");
+    unsigned opcode = chip->flash[address] | chip->flash[address + 1] << 8;
+    avr_cycle_count_t start = chip->cycle;
+    bool was_enabled = chip->sreg[S_I];
+    chip->state = cpu_Running;
+    chip->run_cycle_count = 1;
+    avr_flashaddr_t next = avr_run_one(chip);
+    if (next == 0)
+        halt("the program jumped to its reset vector");
+    chip->pc = next;
+    charge(address, chip->cycle - start);
+    just_enabled = !was_enabled && chip->sreg[S_I];
+    if (opcode == RETI && nesting)
+        nesting--;
+    /* The compiler writes the high byte first, and the value in between can be 255 too low. */
+    if ((opcode & OUT_ADDRESS) == OUT_SPH || (opcode & OUT_ADDRESS) == OUT_SPL)
+        stack_pointer_is_half_written = (opcode & OUT_ADDRESS) == OUT_SPH;
+    if (opcode == SLEEP && chip->data[SMCR] & SLEEP_ENABLE) {
+        if (chip->data[SMCR] & SLEEP_MODE)
+            halt("the harness models no sleep mode but idle");
+        set_asleep(true);
+    }
+}
+
+void core_step(avr_cycle_count_t limit) {
+    avr_int_vector_t *vector = chip->sreg[S_I] && !just_enabled ? most_urgent() : NULL;
+    if (vector) {
+        enter(vector);
+    } else if (asleep) {
+        const avr_cycle_timer_slot_t *next = chip->cycle_timers.timer;
+        chip->cycle = next && next->when < limit ? next->when : limit;
+    } else {
+        execute();
+    }
+    measure_stack();
+    avr_cycle_timer_process(chip);
+    /* simavr's own queue of interrupts is not used, and must not fill. */
+    chip->interrupts.pending.read = chip->interrupts.pending.write;
+}
+
+static avr_cycle_count_t do_nothing(avr_t *avr, avr_cycle_count_t when, void *unused) {
+    (void)avr, (void)when, (void)unused;
+    return 0;
+}
+
+void core_step_stock(avr_cycle_count_t limit) {
+    /* simavr sleeps until its next timer, so one marks the limit. It has to outlast this step. */
+    avr_cycle_timer_register(chip, limit - chip->cycle + 4, do_nothing, NULL);
+    avr_run(chip);
+    if (chip->pc == 0)
+        halt("the program jumped to its reset vector");
+}
+
+static void skip_real_time(avr_t *avr, avr_cycle_count_t cycles) { (void)avr, (void)cycles; }
+
+void core_attach(void) { chip->sleep = skip_real_time; }

@@ -1,0 +1,91 @@
+//! The board on the bench, and the frames that are sent to it.
+
+use anyhow::Result;
+use ldn_app::font;
+use ldn_app::settings::{Assignments, Settings};
+use ldn_sim::device::{Device, Setup};
+use ldn_sim::wire::{Character, MILLISECOND, Nanos};
+
+use crate::board::Board;
+use crate::build::{self, Image};
+use crate::elf::Elf;
+use crate::emulate::simavr::{Cycles, Display, Model, Simavr};
+
+/// By now the firmware has started and has found the line quiet.
+pub const BOOTED: Nanos = 100 * MILLISECOND;
+
+pub struct Rig {
+    pub board: Board,
+    pub program: Elf,
+    simavr: Simavr,
+}
+
+impl Rig {
+    pub fn new(board: Board) -> Result<Self> {
+        let simavr = Simavr::new(&board, Model::Corrected)?;
+        let program = build::compile(&board, &build::protocols(&board, &Settings::default()))?;
+        Ok(Self { board, program, simavr })
+    }
+
+    /// A traced display with these `NAME=VALUE` words stored, at the time [`BOOTED`].
+    pub fn boot(&self, sets: &str) -> Result<Display> {
+        let mut assignments = Assignments::default();
+        for pair in sets.split(' ') {
+            assignments.assign_pair(pair, "bench")?;
+        }
+        let setup =
+            Setup { digits: self.board.panel.digits, settings: Some(assignments.resolve()?) };
+        let image = Image::new(&self.board, self.program.clone(), setup.settings.as_ref())?;
+        let mut display = Display::new(&self.simavr, &image, &setup)?;
+        display.power_on()?;
+        display.run_until(BOOTED)?;
+        display.start_trace(false);
+        Ok(display)
+    }
+
+    pub fn cycles(&self, time: Nanos) -> Cycles {
+        (time * u64::from(self.board.clock)).div_ceil(1000 * MILLISECOND)
+    }
+}
+
+/// Puts bytes on the wire back to back, and returns when the last will end.
+pub fn send(display: &mut Display, bytes: &[u8]) -> Nanos {
+    let framing = display.framing();
+    let ends =
+        bytes.iter().map(|&byte| display.send(Character { framing, byte, framing_error: false }));
+    ends.max().unwrap_or(0)
+}
+
+/// 3.5 characters of 11 bits.
+pub fn scaled_silence(baud: u32) -> Nanos {
+    (38_500 * MILLISECOND).div_ceil(baud.into())
+}
+
+fn with_crc(mut frame: Vec<u8>) -> Vec<u8> {
+    const MODBUS: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS);
+    frame.extend(MODBUS.checksum(&frame).to_le_bytes());
+    frame
+}
+
+/// Function 16 from register 0: four configuration bytes, then `value`.
+pub fn write_request(address: u8, configuration: [u8; 4], value: &[u8]) -> Vec<u8> {
+    let length = 4 + value.len() as u8;
+    with_crc([&[address, 16, 0, 0, 0, length / 2, length], &configuration[..], value].concat())
+}
+
+/// The reply that acknowledges a [`write_request`].
+pub fn write_reply(request: &[u8]) -> Vec<u8> {
+    with_crc(request[..6].into())
+}
+
+/// The segments of a row of text, where a dot joins the character before it.
+pub fn segments(text: &str) -> Vec<u8> {
+    let mut row = Vec::new();
+    for byte in text.bytes() {
+        match row.last_mut() {
+            Some(last) if byte == b'.' => *last |= 0x80,
+            _ => row.push(font::segments(byte)),
+        }
+    }
+    row
+}

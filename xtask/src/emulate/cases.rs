@@ -1,0 +1,135 @@
+//! Runs scenario files on a board's firmware, and says which cases ran.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::fs;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, ensure};
+use ldn_app::settings::Settings;
+use ldn_sim::scenario::{self, Case};
+
+use super::{Emulator, Misbehaviour, parallel};
+use crate::board::Board;
+use crate::build::{self, Image};
+
+/// What became of a case.
+pub enum Outcome {
+    Ran {
+        /// One line on what went wrong, if anything did.
+        failure: Option<String>,
+        /// What its `print` steps wrote.
+        printed: Vec<u8>,
+        stack: Option<u32>,
+    },
+    /// It could not run, for this reason.
+    Skipped(String),
+}
+
+/// The cases of these files, and of every `.scn` file in or below these folders.
+pub fn load(paths: &[PathBuf]) -> Result<Vec<Case>> {
+    let mut cases = Vec::new();
+    for path in paths {
+        let files = if path.is_dir() { files_below(path.clone())? } else { vec![path.clone()] };
+        ensure!(!files.is_empty(), "{}: there is no .scn file in this folder", path.display());
+        for file in files {
+            cases.extend(scenario::load(&file)?);
+        }
+    }
+    Ok(cases)
+}
+
+fn files_below(folder: PathBuf) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(&folder).with_context(|| folder.display().to_string())? {
+        let entry = entry?;
+        if entry.file_type()?.is_dir() {
+            files.extend(files_below(entry.path())?);
+        } else if entry.path().extension().is_some_and(|extension| extension == "scn") {
+            files.push(entry.path());
+        }
+    }
+    files.sort();
+    Ok(files)
+}
+
+fn obstacle(board: &Board, emulator: &dyn Emulator, case: &Case) -> Option<String> {
+    if case.setup.digits != board.panel.digits {
+        return Some(format!(
+            "it needs {} digits, and the board has {}",
+            case.setup.digits, board.panel.digits
+        ));
+    }
+    let line = case.setup.settings.as_ref().map(|settings| build::check_line(board, settings));
+    if let Some(Err(refusal)) = line {
+        // What follows the semicolon is advice for someone who builds an image.
+        return refusal.to_string().split(';').next().map(String::from);
+    }
+    emulator.obstacle(case)
+}
+
+fn protocols(board: &Board, case: &Case) -> Vec<String> {
+    build::protocols(board, case.setup.settings.as_ref().unwrap_or(&Settings::default()))
+}
+
+/// Runs `cases` side by side, and gives their outcomes to `take` in order.
+pub fn run_cases(
+    board: &Board,
+    emulator: &dyn Emulator,
+    cases: &[Case],
+    take: impl FnMut(&Case, Outcome) -> Result<()>,
+) -> Result<()> {
+    let mut programs = BTreeMap::new();
+    for case in cases.iter().filter(|case| obstacle(board, emulator, case).is_none()) {
+        if let Entry::Vacant(entry) = programs.entry(protocols(board, case)) {
+            let program = build::compile(board, entry.key())?;
+            entry.insert(program);
+        }
+    }
+    let run = |case: &Case| {
+        if let Some(reason) = obstacle(board, emulator, case) {
+            return Ok(Outcome::Skipped(reason));
+        }
+        let program = programs[&protocols(board, case)].clone();
+        let image = Image::new(board, program, case.setup.settings.as_ref())?;
+        let mut device = emulator.start(&image, &case.setup)?;
+        let mut printed = Vec::new();
+        let failure = match scenario::run(case, &mut *device, &mut printed) {
+            Ok(mismatch) => mismatch.map(|mismatch| mismatch.to_string()),
+            Err(error) if error.is::<Misbehaviour>() => {
+                Some(format!("{}: {error} (case {:?})", case.file, case.title))
+            }
+            Err(error) => return Err(error.context(name(case))),
+        };
+        Ok(Outcome::Ran { failure, printed, stack: device.deepest_stack()? })
+    };
+    parallel::each(cases, run, take)
+}
+
+fn name(case: &Case) -> String {
+    format!("{} {:?}", case.file, case.title)
+}
+
+/// Runs `cases`, with a line for each on standard error and then the totals.
+pub fn report(board: &Board, emulator: &dyn Emulator, cases: &[Case]) -> Result<ExitCode> {
+    let (mut passed, mut failed, mut skipped) = (0, 0, 0);
+    run_cases(board, emulator, cases, |case, outcome| {
+        let (count, line) = match outcome {
+            Outcome::Skipped(reason) => (&mut skipped, format!("skipped {}: {reason}", name(case))),
+            Outcome::Ran { failure, printed, .. } => {
+                io::stdout().write_all(&printed).context("cannot write to standard output")?;
+                match failure {
+                    Some(failure) => (&mut failed, format!("FAILED  {failure}")),
+                    None => (&mut passed, format!("passed  {}", name(case))),
+                }
+            }
+        };
+        *count += 1;
+        writeln!(io::stderr(), "{line}").ok();
+        Ok(())
+    })?;
+    writeln!(io::stderr(), "{passed} passed, {failed} failed, {skipped} skipped").ok();
+    Ok(ExitCode::from(u8::from(failed > 0)))
+}

@@ -1,0 +1,79 @@
+//! Runs the very image that would be flashed, under the emulator that its board names.
+
+mod cases;
+pub mod parallel;
+pub mod simavr;
+
+use std::fmt;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, bail};
+use ldn_sim::device::{Device, Setup};
+use ldn_sim::scenario::Case;
+
+use crate::board::Board;
+use crate::build::Image;
+pub use cases::{Outcome, load, run_cases};
+
+/// A display under an emulator.
+pub trait Emulated: Device {
+    /// The most bytes of stack that it can have needed so far, if the emulator can tell.
+    fn deepest_stack(&mut self) -> Result<Option<u32>>;
+}
+
+/// An emulator that is ready to run one board's images.
+pub trait Emulator: Sync {
+    /// Why it cannot run `case`. The board's own panel and rates have been checked already.
+    fn obstacle(&self, case: &Case) -> Option<String>;
+
+    /// A display that is still switched off. `image` was built to `setup`.
+    fn start(&self, image: &Image, setup: &Setup) -> Result<Box<dyn Emulated>>;
+}
+
+/// The firmware has crashed or has broken a rule for boards. As a [`Device`]'s error it fails one
+/// case, where any other error ends the whole run.
+#[derive(Debug)]
+pub struct Misbehaviour(pub String);
+
+impl fmt::Display for Misbehaviour {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Misbehaviour {}
+
+/// The emulator that `board.toml` names, if it names one.
+pub fn emulator(board: &Board) -> Result<Option<Box<dyn Emulator>>> {
+    Ok(Some(match board.emulator.as_deref() {
+        None => return Ok(None),
+        Some("simavr") => Box::new(simavr::Simavr::new(board, simavr::Model::Corrected)?),
+        Some(other) => bail!("{}: there is no emulator {other:?}; use simavr", board.name),
+    }))
+}
+
+/// The arguments of `cargo xtask emulate`.
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A folder of boards/
+    board: String,
+    /// Scenario files, or folders of them
+    #[arg(value_name = "SCENARIO", required = true)]
+    scenarios: Vec<PathBuf>,
+    /// Leave simavr's UART, SPI and interrupts as they come, with their inexact timing
+    #[arg(long)]
+    stock: bool,
+}
+
+/// `cargo xtask emulate`.
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let board = Board::named(&arguments.board)?;
+    let cases = load(&arguments.scenarios)?;
+    let emulator: Box<dyn Emulator> = if arguments.stock {
+        Box::new(simavr::Simavr::new(&board, simavr::Model::Stock)?)
+    } else {
+        emulator(&board)?.with_context(|| format!("{} has no emulator", board.name))?
+    };
+    cases::report(&board, &*emulator, &cases)
+}

@@ -1,0 +1,98 @@
+//! The rules that every board keeps, checked on its pins. An `Err` says which one was broken.
+
+use ldn_sim::wire::{MILLISECOND, Nanos};
+
+const LONGEST_BETWEEN_UPDATES: Nanos = 1000 * MILLISECOND;
+
+/// No reply takes this long, even at 300 baud.
+const LONGEST_ON_THE_LINE: Nanos = 10_000 * MILLISECOND;
+
+pub type Verdict = Result<(), &'static str>;
+
+/// The levels that the rules are about.
+#[derive(Clone, Copy, Default)]
+pub struct Levels {
+    pub latch: bool,
+    pub lit: bool,
+    pub driver_enabled: bool,
+    pub watchdog_is_on: bool,
+}
+
+pub struct Rules {
+    chain: usize,
+    levels: Levels,
+    /// Bytes since the latch last rose.
+    shifted: usize,
+    has_updated: bool,
+    /// When the last full update was, or power-on.
+    updated_at: Nanos,
+    enabled_at: Nanos,
+    is_transmitting: bool,
+}
+
+fn require(holds: bool, otherwise: &'static str) -> Verdict {
+    if holds { Ok(()) } else { Err(otherwise) }
+}
+
+impl Rules {
+    /// For a board with `chain` shift registers that is switched on `now`.
+    pub fn new(chain: usize, now: Nanos) -> Self {
+        Self {
+            chain,
+            levels: Levels::default(),
+            shifted: 0,
+            has_updated: false,
+            updated_at: now,
+            enabled_at: now,
+            is_transmitting: false,
+        }
+    }
+
+    pub fn levels(&self) -> Levels {
+        self.levels
+    }
+
+    pub fn on_time(&self, now: Nanos) -> Verdict {
+        require(
+            now <= self.updated_at + LONGEST_BETWEEN_UPDATES,
+            "the panel was not sent for over a second",
+        )?;
+        require(
+            !self.levels.driver_enabled || now <= self.enabled_at + LONGEST_ON_THE_LINE,
+            "driver enable stayed high for ten seconds",
+        )
+    }
+
+    pub fn on_shifted(&mut self) {
+        self.shifted += 1;
+    }
+
+    pub fn on_levels(&mut self, now: Nanos, levels: Levels) -> Verdict {
+        let before = std::mem::replace(&mut self.levels, levels);
+        if levels.latch && !before.latch {
+            if std::mem::take(&mut self.shifted) >= self.chain {
+                (self.has_updated, self.updated_at) = (true, now);
+            } else {
+                require(!self.has_updated, "the latch rose on part of an update")?;
+            }
+        }
+        if !before.driver_enabled {
+            self.enabled_at = now;
+        }
+        require(!levels.lit || self.has_updated, "the LEDs lit before their first full update")?;
+        require(!levels.lit || levels.watchdog_is_on, "the LEDs were lit with the watchdog off")?;
+        require(
+            levels.driver_enabled || !self.is_transmitting,
+            "driver enable fell before the last stop bit had left",
+        )
+    }
+
+    pub fn on_transmitting(&mut self) -> Verdict {
+        self.is_transmitting = true;
+        require(self.levels.driver_enabled, "a byte was sent with driver enable low")
+    }
+
+    pub fn on_transmitted(&mut self) {
+        self.is_transmitting = false;
+    }
+}

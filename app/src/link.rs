@@ -84,6 +84,7 @@ impl<B: Board, M: Monitor> Output for Link<B, M> {
         self.board.line().send();
     }
 
+    #[inline(never)]
     fn set_timer(&mut self, delay: Micros) {
         self.timer = Timer::Until(at_least(self.board.clock(), delay));
     }

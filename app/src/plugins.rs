@@ -61,13 +61,19 @@ macro_rules! plugins {
             pub fn start(&mut self, settings: &Settings) -> Timing {
                 match settings.byte(Key::Protocol) {
                     $(#[cfg(feature = $feature)] code if false $(|| code == $code)+ => {
-                        *self = Self::$variant($start(settings));
+                        // Each on its own, or the compiler spills all their values at once.
+                        #[inline(never)]
+                        fn start(plugin: &mut Plugin, settings: &Settings) {
+                            *plugin = Plugin::$variant($start(settings));
+                        }
+                        start(self, settings);
                     })*
                     _ => *self = Self::Deaf,
                 }
+                let speed = settings.speed();
                 match self {
                     Self::Deaf => Timing { pause: None, silence: 50_000 },
-                    $(#[cfg(feature = $feature)] Self::$variant(state) => state.timing(),)*
+                    $(#[cfg(feature = $feature)] Self::$variant(state) => state.start(&speed),)*
                 }
             }
 
@@ -101,11 +107,13 @@ plugins! {
 }
 
 #[cfg(feature = "service")]
+#[inline(always)]
 fn service(settings: &Settings) -> protocols::service::Service {
-    protocols::service::Service::new(markers(settings), settings.speed())
+    protocols::service::Service::new(markers(settings))
 }
 
 #[cfg(feature = "ascii")]
+#[inline(always)]
 fn ascii(settings: &Settings) -> protocols::ascii::Ascii {
     let config = protocols::ascii::Config {
         address: settings.optional_byte(Key::Address),
@@ -113,9 +121,10 @@ fn ascii(settings: &Settings) -> protocols::ascii::Ascii {
         skip: settings.byte(Key::Skip),
         take: settings.byte(Key::Take),
         checksum: checksum(settings),
-        reply_delay: settings.is_on(Key::Reply).then(|| settings.millis(Key::ReplyDelay)),
+        reply: settings.is_on(Key::Reply),
+        reply_delay: settings.byte(Key::ReplyDelay),
     };
-    protocols::ascii::Ascii::new(markers(settings), config, settings.speed())
+    protocols::ascii::Ascii::new(markers(settings), config)
 }
 
 #[cfg(feature = "modbus")]
@@ -125,16 +134,17 @@ fn modbus(settings: &Settings) -> protocols::modbus::Rtu<protocols::modbus::A4Ma
     let config = Config {
         address: settings.byte(Key::Address),
         fixed_times: settings.byte(Key::Protocol) == 4,
-        frame_gap: settings.millis(Key::FrameGap),
-        reply_delay: settings.millis(Key::ReplyDelay),
+        frame_gap: settings.byte(Key::FrameGap),
+        reply_delay: settings.byte(Key::ReplyDelay),
     };
     let map = A4Map {
         options: a4_options(settings, true),
         value_type: ValueType::from_code(settings.byte(Key::ValueType)),
     };
-    Rtu::new(config, settings.speed(), map)
+    Rtu::new(config, map)
 }
 
+#[inline(always)]
 fn markers(settings: &Settings) -> Markers {
     Markers {
         start: settings.optional_byte(Key::Start),
@@ -151,6 +161,7 @@ fn checksum(settings: &Settings) -> Option<Checksum> {
     }
 }
 
+#[inline(always)]
 fn a4_options(settings: &Settings, status: bool) -> a4::Options {
     let config_bytes = settings.byte(Key::ConfigBytes);
     let dot = settings.byte(Key::Dot);

@@ -21,15 +21,10 @@ const SAVE_POLL: Micros = 500;
 /// Runs the firmware on `board`.
 #[inline(always)]
 pub fn run(board: impl Board) -> ! {
-    let mut app = App::new(board, ());
-    app.power_on();
-    loop {
-        let next = app.step();
-        app.board().clock().sleep_until(next);
-    }
+    App::new(board, ()).run()
 }
 
-/// The firmware, for a caller that has its own loop. Others use [`run`].
+/// The firmware, for a caller that has its own loop or its own place for it. Others use [`run`].
 pub struct App<B, M = ()> {
     /// When [`App::do_chores`] is next due.
     next_chore: Micros,
@@ -46,7 +41,7 @@ impl<B: Board, M: Monitor> App<B, M> {
     /// Takes the board and leaves it untouched until [`power_on`](Self::power_on).
     #[inline(always)]
     pub fn new(board: B, monitor: M) -> Self {
-        let (display, settings) = (Display::new(), Settings::default());
+        let (display, settings) = (Display::new(), Settings::UNSET);
         Self {
             next_chore: 0,
             next_tick: 0,
@@ -56,6 +51,16 @@ impl<B: Board, M: Monitor> App<B, M> {
             link: Link { timer: Timer::Idle, display, settings, board, monitor },
             plugin: Plugin::Deaf,
             store: Store::new(),
+        }
+    }
+
+    /// Powers on, and then steps and sleeps for ever.
+    #[inline(always)]
+    pub fn run(&mut self) -> ! {
+        self.power_on();
+        loop {
+            let next = self.step();
+            self.board().clock().sleep_until(next);
         }
     }
 

@@ -15,5 +15,5 @@ mod shift_register;
 pub use keys::KeyPins;
 pub use outputs::OutputPins;
 pub use rs485::{QuietTimer, Rs485, SharedLine, Uart};
-pub use shared::Shared;
+pub use shared::{Shared, Static};
 pub use shift_register::ShiftRegisterPanel;

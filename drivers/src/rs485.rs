@@ -4,7 +4,7 @@ use core::ops::Deref;
 
 use embedded_hal::digital::OutputPin;
 use embedded_hal_nb::{nb, serial};
-use heapless::{Deque, Vec};
+use heapless::Vec;
 use ldn_bsp::{Fault, Format, Heard, Line, LineConfig};
 
 use crate::Shared;
@@ -12,8 +12,8 @@ use crate::Shared;
 /// How much can be heard between two steps of the loop.
 const QUEUE: usize = 32;
 
-/// How many waiting characters wake the loop. The rest of the queue covers its reaction time.
-const BATCH: usize = 20;
+/// How many waiting characters the loop may sleep through. The rest of the queue covers its reaction time.
+const BATCH: u8 = 20;
 
 /// What [`Rs485`] needs from a UART beyond reading and writing.
 pub trait Uart: serial::Read + serial::Write {
@@ -46,16 +46,32 @@ pub trait QuietTimer {
     fn stop(&mut self) {}
 }
 
+/// [`Heard`] without its byte. Two plain bytes are much cheaper for an 8-bit chip to queue.
+#[derive(Clone, Copy)]
+enum Kind {
+    Byte,
+    Pause,
+    Silence,
+    Parity,
+    Framing,
+    Overrun,
+    Overheard,
+}
+
 /// The state that a line's interrupts share with the loop. Keep it in a [`Shared`].
 pub struct Rs485<U, T, D, Y> {
     uart: U,
     timer: T,
     driver_enable: D,
     tty_select: Y,
-    heard: Deque<Heard, QUEUE>,
-    /// Whether characters may wait for the pause.
-    patient: bool,
-    urgent: bool,
+    /// The loop always reads to the end, so this is emptied there and need not be a ring.
+    heard: Vec<(Kind, u8), QUEUE, u8>,
+    /// How much of `heard` the loop has read.
+    read: u8,
+    /// How much may be heard before the loop is needed.
+    patience: u8,
+    /// What `patience` is while only characters are waiting.
+    usual_patience: u8,
     frame: Vec<u8, 16, u8>,
     /// How much of `frame` has gone to the UART. It is 0 unless the line is sending.
     sent: u8,
@@ -69,9 +85,10 @@ impl<U: Uart, T: QuietTimer, D: OutputPin, Y: OutputPin> Rs485<U, T, D, Y> {
             timer,
             driver_enable,
             tty_select,
-            heard: Deque::new(),
-            patient: false,
-            urgent: false,
+            heard: Vec::new(),
+            read: 0,
+            patience: 0,
+            usual_patience: 0,
             frame: Vec::new(),
             sent: 0,
         }
@@ -80,44 +97,43 @@ impl<U: Uart, T: QuietTimer, D: OutputPin, Y: OutputPin> Rs485<U, T, D, Y> {
     /// Whether the loop should wake to read.
     #[inline(always)]
     pub fn is_urgent(&self) -> bool {
-        self.urgent
+        self.heard.len() as u8 > self.patience
     }
 
     /// Call when the UART has received a character.
     #[inline(always)]
     pub fn on_received(&mut self) {
         use serial::{Error, ErrorKind};
-        let heard = match self.uart.read() {
-            Ok(byte) if self.sent == 0 => Heard::Byte(byte),
-            Ok(byte) => Heard::Spoiled(byte, Fault::Overheard),
+        let (kind, byte) = match self.uart.read() {
+            Ok(byte) if self.sent == 0 => (Kind::Byte, byte),
+            Ok(byte) => (Kind::Overheard, byte),
             Err(nb::Error::WouldBlock) => return,
             Err(nb::Error::Other(error)) => {
-                let fault = match error.kind() {
-                    ErrorKind::Parity => Fault::Parity,
-                    ErrorKind::Overrun => Fault::Overrun,
-                    _ => Fault::Framing,
+                let kind = match error.kind() {
+                    ErrorKind::Parity => Kind::Parity,
+                    ErrorKind::Overrun => Kind::Overrun,
+                    _ => Kind::Framing,
                 };
-                Heard::Spoiled(self.uart.spoiled_byte(), fault)
+                (kind, self.uart.spoiled_byte())
             }
         };
         self.timer.restart();
-        self.queue(heard);
-        self.urgent |= !self.patient || self.heard.len() >= BATCH;
+        self.queue(kind, byte);
     }
 
     /// Call when the timer has reached [`LineConfig::pause`].
     #[inline(always)]
     pub fn on_pause(&mut self) {
-        self.queue(Heard::Pause);
-        self.urgent = true;
+        self.queue(Kind::Pause, 0);
+        self.patience = 0;
     }
 
     /// Call when the timer has reached [`LineConfig::silence`].
     #[inline(always)]
     pub fn on_silence(&mut self) {
         self.timer.stop();
-        self.queue(Heard::Silence);
-        self.urgent = true;
+        self.queue(Kind::Silence, 0);
+        self.patience = 0;
     }
 
     /// Call when the UART has room for a character; see [`Uart::expect_more`].
@@ -142,12 +158,27 @@ impl<U: Uart, T: QuietTimer, D: OutputPin, Y: OutputPin> Rs485<U, T, D, Y> {
     }
 
     #[inline(always)]
-    fn queue(&mut self, heard: Heard) {
-        if self.heard.push_back(heard).is_err()
-            && let Some(last) = self.heard.back_mut()
-        {
-            *last = Heard::Spoiled(0, Fault::Overrun);
+    fn queue(&mut self, kind: Kind, byte: u8) {
+        // The last place stands for all that does not fit.
+        let kind = if self.heard.len() == QUEUE - 1 { Kind::Overrun } else { kind };
+        self.heard.push((kind, byte)).ok();
+    }
+
+    #[inline(always)]
+    fn take(&mut self) -> Option<(Kind, u8)> {
+        let next = self.heard.get(usize::from(self.read)).copied();
+        if next.is_some() {
+            self.read += 1;
+        } else {
+            self.forget();
         }
+        next
+    }
+
+    #[inline(always)]
+    fn forget(&mut self) {
+        self.heard.clear();
+        (self.read, self.patience) = (0, self.usual_patience);
     }
 }
 
@@ -194,17 +225,23 @@ where
             line.uart.configure(config);
             line.timer.configure(config);
             line.timer.restart();
-            line.heard.clear();
-            line.patient = config.pause.is_some();
+            line.usual_patience = if config.pause.is_some() { BATCH } else { 0 };
+            line.forget();
         });
     }
 
     #[inline(always)]
     fn read(&mut self) -> Option<Heard> {
-        self.0.with(|line| {
-            line.urgent = false;
-            line.heard.pop_front()
-        })?
+        let (kind, byte) = self.0.with(Rs485::take)??;
+        Some(match kind {
+            Kind::Byte => Heard::Byte(byte),
+            Kind::Pause => Heard::Pause,
+            Kind::Silence => Heard::Silence,
+            Kind::Parity => Heard::Spoiled(byte, Fault::Parity),
+            Kind::Framing => Heard::Spoiled(byte, Fault::Framing),
+            Kind::Overrun => Heard::Spoiled(byte, Fault::Overrun),
+            Kind::Overheard => Heard::Spoiled(byte, Fault::Overheard),
+        })
     }
 
     fn discard(&mut self) {

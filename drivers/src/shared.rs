@@ -1,6 +1,7 @@
 //! What interrupts share with the loop.
 
 use core::cell::RefCell;
+use core::ops::Deref;
 
 use critical_section::{CriticalSection, Mutex};
 
@@ -17,17 +18,29 @@ impl<T> Shared<T> {
     /// and returns `None`.
     #[inline(always)]
     pub fn with<R>(&self, action: impl FnOnce(&mut T) -> R) -> Option<R> {
-        critical_section::with(|token| self.with_token(token, action))
+        critical_section::with(|token| {
+            let mut value = self.0.borrow(token).try_borrow_mut().ok()?;
+            Some(action(&mut value))
+        })
     }
 
-    /// As [`with`](Self::with), where interrupts are off already.
+    /// The value's address, for chip support that knows that no [`with`](Self::with) is under way
+    /// and cannot spare the cycles to check.
     #[inline(always)]
-    pub fn with_token<R>(
-        &self,
-        token: CriticalSection<'_>,
-        action: impl FnOnce(&mut T) -> R,
-    ) -> Option<R> {
-        let mut value = self.0.borrow(token).try_borrow_mut().ok()?;
-        Some(action(&mut value))
+    pub fn as_ptr(&self, token: CriticalSection<'_>) -> *mut T {
+        self.0.borrow(token).as_ptr()
+    }
+}
+
+/// A pointer to a `static` that takes no room, so that the compiler sees the address wherever it is
+/// used: `Static(|| &LINE)`.
+pub struct Static<F>(pub F);
+
+impl<T: 'static, F: Fn() -> &'static T> Deref for Static<F> {
+    type Target = T;
+
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        self.0()
     }
 }

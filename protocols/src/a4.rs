@@ -1,6 +1,6 @@
 //! The four configuration bytes that the A4 protocols share.
 
-use crate::{Attributes, Colour, Range, Text, Unit, Update, Value};
+use crate::{Attributes, Colour, Output, Range, Text, Unit, Update, Value};
 
 /// Which of the configuration bytes count, and where the dot comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,15 +18,15 @@ pub struct Options {
 }
 
 impl Options {
-    /// The update for `text` under CONFIGH, CONFIGL, CONFIGDP and CONFIGS, in that order.
-    #[inline]
-    pub fn update<'a>(&self, text: &'a Text, config: [u8; 4]) -> Update<'a> {
+    /// Shows `text` under CONFIGH, CONFIGL, CONFIGDP and CONFIGS, in that order.
+    #[inline(never)]
+    pub fn show(&self, text: &Text, config: &[u8; 4], output: &mut impl Output) {
         let only_if = |counts, byte| if counts { byte } else { 0 };
         let high = only_if(self.high, config[0]);
         let low = only_if(self.low, config[1]);
         let dots = only_if(self.dots, config[2]) | self.fixed_dots;
         let status = only_if(self.status, config[3]);
-        Update {
+        output.show(&Update {
             value: Value::Formatted { text, dots, minus: status & 0x08 != 0 },
             attributes: Attributes {
                 brightness: high & 0x0F,
@@ -38,7 +38,7 @@ impl Options {
                 net: status & 0x20 != 0,
                 range: range(status),
             },
-        }
+        });
     }
 }
 

@@ -8,6 +8,7 @@ use embedded_io::Write;
 
 use crate::checksum::{Checksum, from_hex, to_hex};
 use crate::framer::{EndMarker, Framer, Markers, Piece};
+use crate::protocol::millis;
 use crate::{Dropped, Event, Micros, Output, Protocol, Speed, Text, Timing, a4};
 
 const ACK: u8 = 0x06;
@@ -26,8 +27,10 @@ pub struct Config {
     pub take: u8,
     /// The checksum that frames end with.
     pub checksum: Option<Checksum>,
-    /// With `Some`, valid frames are answered, this much later than they could be.
-    pub reply_delay: Option<Micros>,
+    /// Valid frames are answered.
+    pub reply: bool,
+    /// How many milliseconds later than it could a reply starts.
+    pub reply_delay: u8,
 }
 
 impl Config {
@@ -53,19 +56,41 @@ struct Frame {
     half_read: bool,
     not_hex: Option<u8>,
     /// The last two bytes are held back, because they are the checksum if the frame ends here.
-    held: [Option<u8>; 2],
+    held: (u8, u8),
+    held_count: u8,
     checksum: u8,
     data_length: u16,
     text: Text,
 }
 
 impl Frame {
+    #[inline(never)]
+    fn start(&mut self, config: &Config, marker: Option<u8>) {
+        *self = Self::default();
+        self.fields = config.fields();
+        self.checksum = config.checksum.map_or(0, |checksum| checksum.begin(marker));
+    }
+
+    /// Shows the frame or drops it, and says whether it is to be answered.
+    #[inline(never)]
+    fn end(&mut self, config: &Config, output: &mut impl Output) -> bool {
+        if let Err(reason) = self.check(config) {
+            output.dropped(|| reason);
+            return false;
+        }
+        let [address, bytes @ ..] = &self.header;
+        config.options.show(&self.text, bytes, output);
+        config.reply && (config.address.is_none() || *address != BROADCAST)
+    }
+
+    #[inline(never)]
     fn push(&mut self, mut byte: u8, config: &Config) {
         if let Some(checksum) = config.checksum {
-            let [oldest, newer] = self.held;
-            self.held = [newer, Some(byte)];
-            let Some(oldest) = oldest else { return };
-            byte = oldest;
+            (byte, self.held) = (self.held.0, (self.held.1, byte));
+            if self.held_count < 2 {
+                self.held_count += 1;
+                return;
+            }
             self.checksum = checksum.add(self.checksum, byte);
         }
         if self.fields != 0 {
@@ -98,6 +123,7 @@ impl Frame {
         self.field += 1;
     }
 
+    #[inline(never)]
     fn hex(&mut self, byte: u8) -> u8 {
         from_hex(byte).unwrap_or_else(|| {
             self.not_hex.get_or_insert(byte);
@@ -105,11 +131,12 @@ impl Frame {
         })
     }
 
+    #[inline(always)]
     fn check(&mut self, config: &Config) -> Result<(), Dropped> {
-        let seen = match (config.checksum, self.held) {
+        let seen = match (config.checksum, self.held_count) {
             _ if self.fields != 0 => return Err(Dropped::NoHeader),
             (None, _) => self.checksum,
-            (Some(_), [Some(high), Some(low)]) => self.hex(high) << 4 | self.hex(low),
+            (Some(_), 2) => self.hex(self.held.0) << 4 | self.hex(self.held.1),
             (Some(_), _) => return Err(Dropped::NoHeader),
         };
         if let Some(seen) = self.not_hex {
@@ -137,78 +164,88 @@ impl Frame {
 pub struct Ascii {
     framer: Framer,
     config: Config,
-    /// A character's time, for the sender to finish its stop bits and let go of the line.
+    /// From a frame's end to its reply.
     turnaround: Micros,
     frame: Frame,
 }
 
 impl Ascii {
     /// The protocol at power-on.
-    pub fn new(markers: Markers, config: Config, speed: Speed) -> Self {
-        Self {
-            framer: Framer::new(markers, speed),
-            config,
-            turnaround: speed.half_bits(speed.character),
-            frame: Frame::default(),
-        }
+    #[inline(always)]
+    pub fn new(markers: Markers, config: Config) -> Self {
+        Self { framer: Framer::new(markers), config, turnaround: 0, frame: Frame::default() }
     }
 
-    fn start(&mut self) {
-        let start = self.framer.markers().start;
-        self.frame = Frame {
-            fields: self.config.fields(),
-            checksum: self.config.checksum.map_or(0, |checksum| checksum.begin(start)),
-            ..Frame::default()
-        };
-    }
-
-    fn end(&mut self, output: &mut impl Output) {
-        if let Err(reason) = self.frame.check(&self.config) {
-            return output.dropped(|| reason);
+    #[inline(never)]
+    fn reply(&self, output: &mut impl Output) {
+        let Markers { start, end } = *self.framer.markers();
+        let mut reply =
+            Reply { stream: output.new_reply(), checksum: self.config.checksum, sum: 0 };
+        if let Some(marker) = start {
+            reply.push(marker);
         }
-        let [address, config @ ..] = self.frame.header;
-        output.show(&self.config.options.update(&self.frame.text, config));
-        let is_broadcast = self.config.address.is_some() && address == BROADCAST;
-        if let Some(delay) = self.config.reply_delay
-            && !is_broadcast
-        {
-            output.set_timer(self.turnaround.wrapping_add(delay));
+        reply.sum = self.config.checksum.map_or(0, |checksum| checksum.begin(start));
+        if let Some(address) = self.config.address {
+            reply.push_hex(address);
         }
-    }
-
-    fn write_reply<W: Write>(&self, reply: &mut W) -> Result<usize, W::Error> {
-        let Markers { start, end } = self.framer.markers();
-        let [high, low] = to_hex(self.config.address.unwrap_or(0));
-        let addressed = [high, low, ACK];
-        let body = if self.config.address.is_some() { &addressed } else { &addressed[2..] };
-        reply.write(start.as_slice())?;
-        reply.write(body)?;
-        if let Some(checksum) = self.config.checksum {
-            let sum = body.iter().fold(checksum.begin(start), |sum, &byte| checksum.add(sum, byte));
-            reply.write(&to_hex(sum))?;
+        reply.push(ACK);
+        if self.config.checksum.is_some() {
+            reply.push_hex(reply.sum);
         }
         match end {
-            EndMarker::Byte(marker) => reply.write(&[marker]),
-            EndMarker::CrLf => reply.write(b"\r\n"),
+            EndMarker::Byte(marker) => reply.push(marker),
+            EndMarker::CrLf => {
+                reply.push(b'\r');
+                reply.push(b'\n');
+            }
         }
+        output.send_reply();
     }
 }
 
 impl Protocol for Ascii {
-    fn timing(&self) -> Timing {
-        self.framer.timing()
+    fn start(&mut self, speed: &Speed) -> Timing {
+        // A character's time lets the sender finish its stop bits and let go of the line.
+        self.turnaround =
+            speed.half_bits(speed.character).wrapping_add(millis(self.config.reply_delay));
+        Framer::timing(speed)
     }
 
+    #[inline(always)]
     fn handle(&mut self, event: Event, output: &mut impl Output) {
-        if event == Event::Timer && self.write_reply(output.new_reply()).is_ok() {
-            output.send_reply();
+        if let Event::Timer = event {
+            return self.reply(output);
         }
-        for &piece in &self.framer.handle(event, output) {
-            match piece {
-                Piece::Start => self.start(),
-                Piece::Data(byte) => self.frame.push(byte, &self.config),
-                Piece::End => self.end(output),
+        let start = self.framer.markers().start;
+        self.framer.handle(event, output, |piece, output| match piece {
+            Piece::Start => self.frame.start(&self.config, start),
+            Piece::Data(byte) => self.frame.push(byte, &self.config),
+            Piece::End => {
+                if self.frame.end(&self.config, output) {
+                    output.set_timer(self.turnaround);
+                }
             }
-        }
+        });
+    }
+}
+
+/// A reply that is being written, and its checksum so far.
+struct Reply<'a, W> {
+    stream: &'a mut W,
+    checksum: Option<Checksum>,
+    sum: u8,
+}
+
+impl<W: Write> Reply<'_, W> {
+    #[inline(never)]
+    fn push(&mut self, byte: u8) {
+        self.sum = self.checksum.map_or(0, |checksum| checksum.add(self.sum, byte));
+        self.stream.write(&[byte]).ok();
+    }
+
+    #[inline(never)]
+    fn push_hex(&mut self, byte: u8) {
+        self.push(to_hex(byte >> 4));
+        self.push(to_hex(byte));
     }
 }

@@ -39,38 +39,31 @@ pub const fn from_hex(digit: u8) -> Option<u8> {
     }
 }
 
-/// A byte as two upper-case hex digits.
-pub const fn to_hex(byte: u8) -> [u8; 2] {
-    const fn digit(value: u8) -> u8 {
-        if value < 10 { b'0' + value } else { b'A' - 10 + value }
+/// The upper-case hex digit for the low four bits of `value`.
+pub const fn to_hex(value: u8) -> u8 {
+    match value & 0x0F {
+        value @ ..10 => b'0' + value,
+        value => b'A' - 10 + value,
     }
-    [digit(byte >> 4), digit(byte & 0x0F)]
 }
 
 /// The Modbus CRC of `bytes`, in wire order.
-pub fn modbus_crc(bytes: &[u8]) -> [u8; 2] {
-    bytes.iter().fold([0xFF; 2], |crc, &byte| add_to_crc(crc, byte))
-}
-
+///
 /// The usual table's entry for `x` is `x << 6 ^ x << 7`, and 0xC001 more if `x` has odd parity.
-/// Worked out in bytes, that is as fast on an 8-bit chip as the table, and saves its 512 bytes.
-#[inline(always)]
-pub(crate) const fn add_to_crc([low, high]: [u8; 2], byte: u8) -> [u8; 2] {
-    let x = low ^ byte;
-    let pairs = x ^ (x >> 1);
-    let quads = pairs ^ (pairs >> 2);
-    let odd = (quads ^ quads.rotate_left(4)) & 1 != 0;
-    let mut next = [high, pairs >> 1];
-    if x & 1 != 0 {
-        next[0] ^= 0x40;
+/// Worked out in bytes, that is nearly as fast on an 8-bit chip, and saves the table's 512 bytes.
+#[inline(never)]
+pub fn modbus_crc(bytes: &[u8]) -> (u8, u8) {
+    let (mut low, mut high) = (0xFF, 0xFF);
+    for byte in bytes {
+        let x = low ^ byte;
+        let pairs = x ^ (x >> 1);
+        let quads = pairs ^ (pairs >> 2);
+        (low, high) = (high ^ ((x ^ (x << 1)) << 6), pairs >> 1);
+        if (quads ^ quads.rotate_left(4)) & 1 != 0 {
+            (low, high) = (low ^ 0x01, high ^ 0xC0);
+        }
     }
-    if pairs & 1 != 0 {
-        next[0] ^= 0x80;
-    }
-    if odd {
-        next = [next[0] ^ 0x01, next[1] ^ 0xC0];
-    }
-    next
+    (low, high)
 }
 
 #[cfg(test)]
@@ -81,7 +74,7 @@ mod tests {
         #[test]
         fn the_crc_matches_the_crc_crate(bytes in proptest::collection::vec(0..=255u8, 0..300)) {
             let expected = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS).checksum(&bytes);
-            assert_eq!(modbus_crc(&bytes), expected.to_le_bytes());
+            assert_eq!(modbus_crc(&bytes), expected.to_le_bytes().into());
         }
     }
 
@@ -89,7 +82,7 @@ mod tests {
     fn hex_digits_match_the_standard_library() {
         for byte in 0..=255 {
             assert_eq!(from_hex(byte).map(u32::from), char::from(byte).to_digit(16));
-            let digits = to_hex(byte);
+            let digits = [to_hex(byte >> 4), to_hex(byte)];
             assert!(!digits.iter().any(u8::is_ascii_lowercase));
             assert_eq!(u8::from_str_radix(core::str::from_utf8(&digits).unwrap(), 16), Ok(byte));
         }

@@ -5,6 +5,12 @@ use crate::{Dropped, Event, Fault, Output, Speed, Timing};
 const CR: u8 = 0x0D;
 const LF: u8 = 0x0A;
 
+// What one character can complete.
+const START: u8 = 1;
+const HELD_CR: u8 = 2;
+const DATA: u8 = 4;
+const END: u8 = 8;
+
 /// What ends a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum EndMarker {
@@ -51,6 +57,9 @@ enum State {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Cause {
     Fault(Fault),
+    /// It began while the display was sending, so an overheard end marker is its own. In a frame
+    /// that began before, that marker may belong to the echo of the display's reply.
+    Echo,
     JoinedLate,
     NoStartMarker,
 }
@@ -58,7 +67,6 @@ enum Cause {
 /// Finds frames, and drops those that are damaged or whose start was missed.
 pub struct Framer {
     markers: Markers,
-    timing: Timing,
     state: State,
     /// The last byte was a CR that may be half of the end marker.
     after_cr: bool,
@@ -66,59 +74,81 @@ pub struct Framer {
 
 impl Framer {
     /// A framer at power-on.
-    pub fn new(markers: Markers, speed: Speed) -> Self {
+    #[inline(always)]
+    pub fn new(markers: Markers) -> Self {
         let state = if markers.start.is_some() { State::Between } else { State::Joining };
-        let silence = speed.half_bits(speed.character.wrapping_mul(4)).max(50_000);
-        Self { markers, timing: Timing { pause: None, silence }, state, after_cr: false }
+        Self { markers, state, after_cr: false }
     }
 
     /// The markers.
-    pub fn markers(&self) -> Markers {
-        self.markers
+    pub fn markers(&self) -> &Markers {
+        &self.markers
     }
 
     /// The silence that shows that no frame is under way: 50 ms or 4 characters.
-    pub fn timing(&self) -> Timing {
-        self.timing
+    #[inline(never)]
+    pub fn timing(speed: &Speed) -> Timing {
+        Timing {
+            pause: None,
+            silence: speed.half_bits(speed.character.wrapping_mul(4)).max(50_000),
+        }
     }
 
-    /// The pieces that `event` completes, in order.
-    pub fn handle(
+    /// Gives `found` each piece that `event` completes, in order.
+    #[inline(always)]
+    pub fn handle<O: Output>(
         &mut self,
         event: Event,
-        output: &mut impl Output,
-    ) -> heapless::Vec<Piece, 3, u8> {
-        let mut pieces = heapless::Vec::new();
+        output: &mut O,
+        mut found: impl FnMut(Piece, &mut O),
+    ) {
         let (byte, fault) = match event {
             Event::Byte(byte) => (byte, None),
             Event::Spoiled(byte, fault) => (byte, Some(fault)),
-            Event::Silence => {
-                self.on_silence(output);
-                return pieces;
-            }
-            Event::Pause | Event::Timer => return pieces,
+            Event::Silence => return self.on_silence(output),
+            Event::Pause | Event::Timer => return,
         };
+        let pieces = self.on_character(byte, fault, output);
+        if pieces & START != 0 {
+            found(Piece::Start, output);
+        }
+        if pieces & HELD_CR != 0 {
+            found(Piece::Data(CR), output);
+        }
+        if pieces & DATA != 0 {
+            found(Piece::Data(byte), output);
+        }
+        if pieces & END != 0 {
+            found(Piece::End, output);
+        }
+    }
+
+    #[inline(never)]
+    fn on_character(&mut self, byte: u8, fault: Option<Fault>, output: &mut impl Output) -> u8 {
         let crlf = self.markers.end == EndMarker::CrLf;
         let after_cr = core::mem::replace(&mut self.after_cr, crlf && byte == CR);
         let is_end = self.markers.end == EndMarker::Byte(byte) || (after_cr && byte == LF);
 
         if let Some(fault) = fault {
-            self.state = State::Lost(Cause::Fault(fault));
-            // An overheard marker is a true one; so ends the echo of the display's own reply.
-            if is_end && fault == Fault::Overheard {
+            let overheard = fault == Fault::Overheard;
+            self.state = match self.state {
+                State::Between | State::Lost(Cause::Echo) if overheard => State::Lost(Cause::Echo),
+                _ if is_end && !overheard && self.markers.start.is_none() => {
+                    State::MaybeEnded(fault)
+                }
+                _ => State::Lost(Cause::Fault(fault)),
+            };
+            if is_end && self.state == State::Lost(Cause::Echo) {
                 self.finish(output);
-            } else if is_end && self.markers.start.is_none() {
-                self.state = State::MaybeEnded(fault);
             }
-            return pieces;
+            return 0;
         }
 
         let begins = match (self.markers.start, self.state) {
             (Some(marker), _) if marker == byte => {
                 self.finish(output);
                 self.state = State::Inside;
-                pieces.push(Piece::Start).ok();
-                return pieces;
+                return START;
             }
             (None, State::Between) => true,
             _ => false,
@@ -134,25 +164,17 @@ impl Framer {
             if is_end {
                 self.finish(output);
             }
-            return pieces;
+            return 0;
         }
-        if begins {
-            pieces.push(Piece::Start).ok();
-        }
+        let start = if begins { START } else { 0 };
         if is_end {
             self.state = State::Between;
-            pieces.push(Piece::End).ok();
-            return pieces;
+            return start | END;
         }
-        if after_cr && !begins {
-            pieces.push(Piece::Data(CR)).ok();
-        }
-        if !self.after_cr {
-            pieces.push(Piece::Data(byte)).ok();
-        }
-        pieces
+        start | if after_cr && !begins { HELD_CR } else { 0 } | if self.after_cr { 0 } else { DATA }
     }
 
+    #[inline(never)]
     fn on_silence(&mut self, output: &mut impl Output) {
         match self.state {
             State::Joining | State::MaybeEnded(_) => self.finish(output),
@@ -168,6 +190,7 @@ impl Framer {
             State::Between | State::Joining => return,
             State::Inside => Dropped::NoEndMarker,
             State::Lost(Cause::Fault(fault)) | State::MaybeEnded(fault) => Dropped::Fault(fault),
+            State::Lost(Cause::Echo) => Dropped::Fault(Fault::Overheard),
             State::Lost(Cause::JoinedLate) => Dropped::JoinedLate,
             State::Lost(Cause::NoStartMarker) => Dropped::NoStartMarker { expected },
         };

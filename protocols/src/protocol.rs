@@ -44,7 +44,8 @@ pub struct Speed {
 
 impl Speed {
     /// How long so many half bits take, rounded up.
-    pub const fn half_bits(self, count: u8) -> Micros {
+    #[inline(never)]
+    pub const fn half_bits(&self, count: u8) -> Micros {
         match (count as u32 * 500_000).wrapping_sub(1).checked_div(self.baud) {
             Some(micros) => micros.wrapping_add(1),
             None => 0,
@@ -82,9 +83,17 @@ pub trait Output {
 
 /// A protocol plugin.
 pub trait Protocol {
-    /// The silences that it wants to be told of.
-    fn timing(&self) -> Timing;
+    /// Tells it the line's speed, before the first event. Returns the silences that it wants to be
+    /// told of.
+    fn start(&mut self, speed: &Speed) -> Timing;
 
     /// Handles one event. No sequence of events may make it panic or show what was not sent.
     fn handle(&mut self, event: Event, output: &mut impl Output);
+}
+
+/// So many milliseconds.
+#[allow(dead_code, reason = "not every protocol has a delay")]
+#[inline(never)]
+pub(crate) const fn millis(count: u8) -> Micros {
+    count as Micros * 1000
 }

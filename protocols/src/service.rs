@@ -12,26 +12,26 @@ pub struct Service {
 
 impl Service {
     /// The protocol at power-on.
-    pub fn new(markers: Markers, speed: Speed) -> Self {
-        Self { framer: Framer::new(markers, speed), bytes: heapless::Vec::new() }
+    #[inline(always)]
+    pub fn new(markers: Markers) -> Self {
+        Self { framer: Framer::new(markers), bytes: heapless::Vec::new() }
     }
 }
 
 impl Protocol for Service {
-    fn timing(&self) -> Timing {
-        self.framer.timing()
+    fn start(&mut self, speed: &Speed) -> Timing {
+        Framer::timing(speed)
     }
 
+    #[inline(always)]
     fn handle(&mut self, event: Event, output: &mut impl Output) {
-        for &piece in &self.framer.handle(event, output) {
-            match piece {
-                Piece::Start => self.bytes.clear(),
-                Piece::Data(byte) => drop(self.bytes.push(byte)),
-                Piece::End => output.show(&Update {
-                    value: Value::Raw(&self.bytes),
-                    attributes: Attributes::default(),
-                }),
-            }
-        }
+        self.framer.handle(event, output, |piece, output| match piece {
+            Piece::Start => self.bytes.clear(),
+            Piece::Data(byte) => drop(self.bytes.push(byte)),
+            Piece::End => output.show(&Update {
+                value: Value::Raw(&self.bytes),
+                attributes: Attributes::default(),
+            }),
+        });
     }
 }

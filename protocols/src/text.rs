@@ -1,5 +1,7 @@
 //! A value's characters, of any length, in a few bytes.
 
+use core::ops::SubAssign;
+
 /// The bit of a cell that lights its dot. The other seven are an ASCII character.
 pub const DOT: u8 = 0x80;
 
@@ -51,29 +53,27 @@ impl Text {
         }
     }
 
-    /// Adds the decimal digits of `number`, with no leading zeros.
-    pub fn push_number(&mut self, number: u32) {
-        // Repeated subtraction: an 8-bit chip takes ten times as long to divide.
-        let mut rest = number;
-        if number >= 10_000 {
-            for power in [1_000_000_000, 100_000_000, 10_000_000, 1_000_000, 100_000, 10_000] {
-                let mut digit = b'0';
-                while rest >= power {
-                    rest -= power;
-                    digit += 1;
-                }
-                self.push_significant(digit);
-            }
+    /// Fills an empty text with a number in decimal. If `negative`, `bits` are its two's complement.
+    #[inline(never)]
+    pub fn push_integer(&mut self, bits: u32, negative: bool) {
+        let mut rest = bits;
+        if negative {
+            self.sign = b'-';
+            rest = bits.wrapping_neg();
         }
-        let mut rest = rest as u16;
-        for power in [1000, 100, 10] {
-            let mut digit = b'0';
-            while rest >= power {
-                rest -= power;
-                digit += 1;
-            }
-            self.push_significant(digit);
+        if rest >= 1_000_000 {
+            rest = self.push_digit(rest, 1_000_000_000);
+            rest = self.push_digit(rest, 100_000_000);
+            rest = self.push_digit(rest, 10_000_000);
+            rest = self.push_digit(rest, 1_000_000);
         }
+        if rest >= 10_000 || self.length > 0 {
+            rest = self.push_digit(rest, 100_000);
+            rest = self.push_digit(rest, 10_000);
+        }
+        let mut rest = self.push_digit(rest as u16, 1000);
+        rest = self.push_digit(rest, 100);
+        rest = self.push_digit(rest, 10);
         self.keep(b'0' + rest as u8);
         self.has_digit = true;
     }
@@ -119,6 +119,20 @@ impl Text {
         self.trailing
     }
 
+    /// Adds the digit that is worth `power`, and returns what is left. An 8-bit chip takes ten times
+    /// as long to divide as to subtract.
+    #[inline(never)]
+    fn push_digit<N: Copy + Ord + SubAssign>(&mut self, mut rest: N, power: N) -> N {
+        let mut digit = b'0';
+        while rest >= power {
+            rest -= power;
+            digit += 1;
+        }
+        self.push_significant(digit);
+        rest
+    }
+
+    #[inline(always)]
     fn push_significant(&mut self, digit: u8) {
         if digit != b'0' || self.length > 0 {
             self.keep(digit);

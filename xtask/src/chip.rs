@@ -34,7 +34,12 @@ impl Chip {
     /// Flags for the compiler, beside those that choose the linker.
     pub const fn rustflags(self) -> &'static [&'static str] {
         match self {
-            Self::Atmega328p => &["-Ctarget-cpu=atmega328p", "-Clink-arg=-mrelax"],
+            Self::Atmega328p => &[
+                "-Ctarget-cpu=atmega328p",
+                "-Clink-arg=-mrelax",
+                // avr-libc's and libgcc's versions of these are a tenth the size of Rust's.
+                "-Zpre-link-args=-Wl,-u,memcpy,-u,memset,-u,__udivmodsi4,-u,__udivmodhi4 -lc -lgcc",
+            ],
         }
     }
 

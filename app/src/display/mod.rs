@@ -41,6 +41,7 @@ pub(crate) struct Display {
 }
 
 impl Display {
+    #[inline(always)]
     pub fn new() -> Self {
         Self {
             bars: MIDDLE_BAR,

@@ -100,6 +100,7 @@ pub(super) const fn pack(name: &[u8]) -> Option<u8> {
     Some(parity | stop | if *data == b'7' { 0x80 } else { 0 })
 }
 
+#[inline(always)]
 pub(super) const fn unpack(packed: u8) -> Format {
     Format {
         data_bits: if packed & 0x80 != 0 { 7 } else { 8 },
@@ -120,15 +121,18 @@ pub(super) const fn unpack(packed: u8) -> Format {
 
 impl Settings {
     /// The line's rate in bits a second.
+    #[inline(never)]
     pub fn baud(&self) -> u32 {
         u32::from(HUNDREDS.word(self.byte(Key::Baud))) * 100
     }
 
     /// The line's character format.
+    #[inline(always)]
     pub fn format(&self) -> Format {
         unpack(FORMATS.byte(self.byte(Key::Format).into()))
     }
 
+    #[inline(always)]
     pub(crate) fn speed(&self) -> Speed {
         Speed { baud: self.baud(), character: self.format().half_bits() }
     }

@@ -9,7 +9,7 @@ mod text;
 #[cfg(feature = "host")]
 mod value_text;
 
-use ldn_bsp::{Micros, rom};
+use ldn_bsp::rom;
 
 use crate::plugins::{self, ROWS};
 pub use declaration::Key;
@@ -104,13 +104,16 @@ const fn row(code: u8) -> Option<&'static plugins::Row> {
 impl Default for Settings {
     /// The built-in defaults.
     fn default() -> Self {
-        let mut settings = Self([0; COUNT]);
+        let mut settings = Self::UNSET;
         settings.reset();
         settings
     }
 }
 
 impl Settings {
+    /// Stands in until the real ones are loaded.
+    pub(crate) const UNSET: Self = Self([0; COUNT]);
+
     /// The defaults of the protocol with this Fn07 code.
     const fn for_protocol(code: u8) -> Self {
         let mut values = [0; COUNT];
@@ -131,6 +134,7 @@ impl Settings {
     }
 
     /// Goes back to the built-in defaults.
+    #[inline(never)]
     pub(crate) fn reset(&mut self) {
         for (value, index) in self.0.iter_mut().zip(0..) {
             *value = BUILT_IN.word(index);
@@ -173,10 +177,5 @@ impl Settings {
     #[inline(always)]
     pub(crate) fn optional_byte(&self, key: Key) -> Option<u8> {
         (self.get(key) != NO_BYTE).then_some(self.byte(key))
-    }
-
-    /// A setting that counts milliseconds.
-    pub(crate) const fn millis(&self, key: Key) -> Micros {
-        self.byte(key) as Micros * 1000
     }
 }

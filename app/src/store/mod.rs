@@ -60,6 +60,7 @@ impl Default for Store {
 
 impl Store {
     /// A store that has loaded nothing.
+    #[inline(always)]
     pub const fn new() -> Self {
         Self { identity: Identity::BUILT_IN, sequence: 0, current: None, slot: Slot::new() }
     }

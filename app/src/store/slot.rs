@@ -47,6 +47,7 @@ pub(super) struct Slot {
 }
 
 impl Slot {
+    #[inline(always)]
     pub const fn new() -> Self {
         Self { stage: Stage::Idle, offset: 0, cursor: 0, end: 0, bytes: [0; SIZE] }
     }

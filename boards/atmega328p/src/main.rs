@@ -5,24 +5,20 @@
 #![feature(abi_avr_interrupt)]
 
 use embedded_hal::digital::PinState;
-use ldn_atmega::{Clock, Eeprom, Input, LightInput, Output, Pwm, Spi, Watchdog};
-use ldn_bsp::{Parts, board_number};
-use ldn_drivers::{KeyPins, OutputPins, SharedLine, ShiftRegisterPanel};
+use ldn_app::App;
+use ldn_atmega::{Eeprom, Input, LightInput, Output, Pwm, Spi, Watchdog};
+use ldn_bsp::{Board, Parts, board_number};
+use ldn_drivers::{KeyPins, OutputPins, ShiftRegisterPanel};
 
-const CLOCK: u32 = board_number!("clock");
 const DIGITS: u8 = board_number!("digits") as u8;
 
-type DriverEnable = Output<'D', 2>;
-type TtySelect = Output<'D', 3>;
+ldn_atmega::line_and_clock!(board_number!("clock"), Output<'D', 2>, Output<'D', 3>);
 
-ldn_atmega::line!(LINE, CLOCK, DriverEnable, TtySelect);
-
-#[ldn_atmega::entry]
-fn main() -> ! {
-    let watchdog = Watchdog::start();
-    DriverEnable::low();
-    TtySelect::low();
-    ldn_app::run(Parts {
+#[inline(always)]
+fn app() -> App<impl Board> {
+    let board = Parts {
+        watchdog: Watchdog::start(),
+        line: line(),
         panel: ShiftRegisterPanel::new(Spi::master(), Output::<'B', 2>::low(), Pwm::high(), DIGITS),
         outputs: OutputPins { alarm: Output::<'D', 7>::low(), sounder: Output::<'D', 4>::low() },
         keys: KeyPins::new(
@@ -33,11 +29,17 @@ fn main() -> ! {
             PinState::Low,
         ),
         light: LightInput::on_port_c(4),
-        clock: Clock::<CLOCK, _>::start(|token| {
-            LINE.with_token(token, |line| line.is_urgent()) == Some(true)
-        }),
-        line: SharedLine(&LINE),
+        clock: clock(),
         storage: Eeprom::<{ board_number!("size") }>,
-        watchdog,
-    })
+    };
+    App::new(board, ())
+}
+
+#[ldn_atmega::entry]
+fn main() -> ! {
+    loop {
+        if let Some(app) = ldn_atmega::keep!(app) {
+            app.run();
+        }
+    }
 }

@@ -10,14 +10,16 @@ pub struct Divisor {
 }
 
 /// The divisor nearest to `baud`, if it is within 2.5%.
+#[inline(always)]
 pub const fn divisor(clock: u32, baud: u32) -> Option<Divisor> {
-    let Some(eighths) = (clock / 8 + baud / 2).checked_div(baud) else { return None };
+    // In hundreds, both fit 16 bits. Every rate and every usual crystal is a whole number of them.
+    let (clock, baud) = ((clock / 800) as u16, (baud / 100) as u16);
+    let Some(eighths) = (clock + baud / 2).checked_div(baud) else { return None };
     let needed = eighths * baud;
-    if needed.abs_diff(clock / 8) * 40 > needed || eighths > 8192 {
+    if needed.abs_diff(clock) > needed / 40 || eighths > 8192 {
         return None;
     }
     // Sixteen samples a bit stand more noise, so they are used wherever they are as accurate.
-    let eighths = eighths as u16;
     let double_speed = eighths & 1 == 1 && eighths <= 4096;
     let cycles = if double_speed { eighths } else { eighths / 2 };
     Some(Divisor { register: cycles.wrapping_sub(1), double_speed })

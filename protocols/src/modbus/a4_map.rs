@@ -34,7 +34,9 @@ pub enum ValueType {
 
 impl ValueType {
     /// The type with this place in Fn18, from 0 for `int` to 13 for `str8`.
+    #[inline(always)]
     pub const fn from_code(code: u8) -> Self {
+        #[inline(always)]
         const fn text(packed: bool, low_first: bool, reversed: bool) -> ValueType {
             ValueType::Text { packed, low_first, reversed }
         }
@@ -56,6 +58,7 @@ pub struct A4Map {
 }
 
 impl Map for A4Map {
+    #[inline(always)]
     fn check(&self, write: Write<'_>) -> Result<(), Exception> {
         let (fewest, most) = match self.value_type {
             ValueType::Short { .. } => (1, 2),
@@ -71,52 +74,51 @@ impl Map for A4Map {
         }
     }
 
+    #[inline(always)]
     fn apply(&mut self, write: Write<'_>, output: &mut impl Output) {
         // Configuration registers that are not written count as zero.
-        let (config, value) = match (write.start, write.registers) {
-            (0, &[[high, low], [dots, status], ref value @ ..]) => {
-                ([high, low, dots, status], value)
-            }
-            (1, &[[dots, status], ref value @ ..]) => ([0, 0, dots, status], value),
-            (_, value) => ([0; 4], value),
-        };
+        let mut config = [0; 4];
+        let mut value = write.registers;
+        for register in config.as_chunks_mut().0.iter_mut().skip(write.start.into()) {
+            let [first, rest @ ..] = value else { return };
+            (*register, value) = (*first, rest);
+        }
         let mut text = Text::default();
+        let word =
+            |register: &[u8; 2]| u32::from(u16::from(register[0]) << 8 | u16::from(register[1]));
         match (self.value_type, value) {
-            (ValueType::Short { signed }, &[[high, low], ..]) => {
-                let fill = if signed && high >= 0x80 { 0xFF } else { 0 };
-                push_integer(&mut text, [fill, fill, high, low], signed);
+            (ValueType::Short { signed }, [only, ..]) => {
+                let negative = signed && only[0] >= 0x80;
+                text.push_integer(word(only) | if negative { 0xFFFF_0000 } else { 0 }, negative);
             }
-            (ValueType::Long { signed, low_first }, &[[a, b], [c, d]]) => {
-                push_integer(
-                    &mut text,
-                    if low_first { [c, d, a, b] } else { [a, b, c, d] },
-                    signed,
-                );
+            (ValueType::Long { signed, low_first }, [first, second]) => {
+                let (high, low) = if low_first { (second, first) } else { (first, second) };
+                text.push_integer(word(high) << 16 | word(low), signed && high[0] >= 0x80);
             }
             (ValueType::Text { packed, low_first, reversed }, _) => {
-                let mut registers = value.iter();
-                while let Some(&[high, low]) =
-                    if reversed { registers.next_back() } else { registers.next() }
-                {
-                    let (first, second) = if low_first { (low, high) } else { (high, low) };
-                    // Padding is a zero byte, which like any control byte takes no digit.
-                    text.push(first);
-                    if packed {
-                        text.push(second);
-                    }
-                }
+                push_text(&mut text, value, packed, low_first, reversed);
             }
             _ => return,
         }
-        output.show(&self.options.update(&text, config));
+        self.options.show(&text, &config, output);
     }
 }
 
-fn push_integer(text: &mut Text, bytes: [u8; 4], signed: bool) {
-    let mut magnitude = u32::from_be_bytes(bytes);
-    if signed && bytes[0] >= 0x80 {
-        text.push(b'-');
-        magnitude = magnitude.wrapping_neg();
+#[inline(never)]
+fn push_text(
+    text: &mut Text,
+    registers: &[[u8; 2]],
+    packed: bool,
+    low_first: bool,
+    reversed: bool,
+) {
+    let mut registers = registers.iter();
+    while let Some(&[high, low]) = if reversed { registers.next_back() } else { registers.next() } {
+        let (first, second) = if low_first { (low, high) } else { (high, low) };
+        // Padding is a zero byte, which like any control byte takes no digit.
+        text.push(first);
+        if packed {
+            text.push(second);
+        }
     }
-    text.push_number(magnitude);
 }

@@ -2,7 +2,7 @@
 
 use super::request::proper_length;
 use crate::Dropped;
-use crate::checksum::{add_to_crc, modbus_crc};
+use crate::checksum::modbus_crc;
 
 pub(super) const BROADCAST: u8 = 0;
 
@@ -18,7 +18,7 @@ pub(super) const fn is_stray(byte: u8) -> bool {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Span {
     start: u8,
-    /// Without the CRC.
+    /// Without the CRC, or 0 if there is no request.
     length: u8,
 }
 
@@ -62,8 +62,11 @@ impl Frame {
     /// Notes that `next`, which follows a silence, may be the start of a new request.
     pub fn resume(&mut self, next: u8, own: u8) {
         if next == own || is_stray(next) {
-            let [a, b, c, _] = self.resumed;
-            self.resumed = [self.bytes.len() as u8, a, b, c];
+            // A new request's own bytes must not push its start out, so the oldest three stay.
+            if let [a, b, c, 0] = self.resumed {
+                self.resumed = [0, a, b, c];
+            }
+            self.resumed[0] = self.bytes.len() as u8;
         }
     }
 
@@ -89,21 +92,43 @@ impl Frame {
 
     /// Finds a request with a good CRC for address `own` that ends with the last byte, or with a
     /// stray one after it.
-    pub fn find(&self, own: u8) -> Option<Span> {
-        let mut older = self.resumed.iter().take_while(|&&start| start != 0);
-        let mut start = 0;
-        let mut after_stray = false;
-        loop {
-            let bytes = self.bytes.get(usize::from(start)..)?;
-            let &first = bytes.first()?;
-            if (first == own || first == BROADCAST)
-                && let Some(length) = checked_length(bytes)
-            {
-                return Some(Span { start, length });
+    #[inline(always)]
+    pub fn find(&self, own: u8) -> Span {
+        let span = self.find_at(0, own);
+        if span.length != 0 { span } else { self.find_later(own) }
+    }
+
+    #[inline(never)]
+    fn find_later(&self, own: u8) -> Span {
+        let mut span = self.find_after_stray(0, own);
+        for &start in &self.resumed {
+            if span.length == 0 && start != 0 {
+                span = self.find_at(start, own);
+                if span.length == 0 {
+                    span = self.find_after_stray(start, own);
+                }
             }
-            after_stray = is_stray(first) && !after_stray;
-            start = if after_stray { start.checked_add(1)? } else { *older.next()? };
         }
+        span
+    }
+
+    #[inline(never)]
+    fn find_after_stray(&self, start: u8, own: u8) -> Span {
+        match self.bytes.get(usize::from(start)) {
+            Some(&byte) if is_stray(byte) => self.find_at(start.saturating_add(1), own),
+            _ => Span::default(),
+        }
+    }
+
+    #[inline(never)]
+    fn find_at(&self, start: u8, own: u8) -> Span {
+        let length = match self.bytes.get(usize::from(start)..) {
+            Some(bytes @ &[address, ..]) if address == own || address == BROADCAST => {
+                checked_length(bytes)
+            }
+            _ => None,
+        };
+        Span { start, length: length.unwrap_or(0) }
     }
 
     /// Why [`find`](Frame::find) finds nothing.
@@ -116,7 +141,7 @@ impl Frame {
             [seen, ..] if checked_length(bytes).is_some() => Dropped::Address { seen, own },
             _ if bytes.len() > LONGEST + 2 => Dropped::TooLong,
             [ref request @ .., low, high] if request.len() >= 2 => {
-                Dropped::Crc { seen: [low, high], expected: modbus_crc(request) }
+                Dropped::Crc { seen: [low, high], expected: modbus_crc(request).into() }
             }
             _ => Dropped::TooShort,
         }
@@ -124,19 +149,16 @@ impl Frame {
 }
 
 /// If `bytes` are a frame with a good CRC and perhaps a stray byte, its length without those.
+#[inline(always)]
 fn checked_length(bytes: &[u8]) -> Option<u8> {
-    let (&last, before) = bytes.split_last()?;
-    // A CRC run over a frame and its own CRC comes to zero.
-    let crc = modbus_crc(before);
-    let whole = add_to_crc(crc, last) == [0, 0];
-    // A good frame and a 00 passes both ways. The function says which is meant.
-    let trimmed = crc == [0, 0]
-        && is_stray(last)
-        && (!whole || proper_length(bytes) == Some(bytes.len().wrapping_sub(3)));
-    let length = match (trimmed, whole) {
-        (true, _) => bytes.len().checked_sub(3)?,
-        (false, true) => bytes.len().checked_sub(2)?,
-        (false, false) => return None,
+    let shorter = bytes.len().checked_sub(3)?;
+    // A CRC run over a frame and its own CRC comes to zero. An FF more always makes that 4040, and
+    // a 00 leaves it zero: then the function says which is meant.
+    let length = match (modbus_crc(bytes), bytes.last()) {
+        ((0x40, 0x40), Some(0xFF)) => shorter,
+        ((0, 0), Some(0)) if proper_length(bytes) == shorter => shorter,
+        ((0, 0), _) => shorter + 1,
+        _ => return None,
     };
     (2..=LONGEST).contains(&length).then_some(length as u8)
 }

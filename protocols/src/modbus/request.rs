@@ -37,23 +37,30 @@ pub trait Map {
 #[inline(always)]
 pub(super) fn parse(request: &[u8]) -> Result<Write<'_>, Exception> {
     match *request {
-        [_, WRITE_MULTIPLE, start_high, start_low, 0, quantity @ 1..=123, count, ref data @ ..]
+        [_, WRITE_MULTIPLE, _, _, 0, quantity @ 1..=123, count, ref data @ ..]
             if count == quantity * 2 && data.len() == usize::from(count) =>
         {
-            let start = u16::from_be_bytes([start_high, start_low]);
-            Ok(Write { start, registers: data.as_chunks().0 })
+            write_in(request).ok_or(Exception::Value)
         }
         [_, WRITE_MULTIPLE, ..] => Err(Exception::Value),
         _ => Err(Exception::Function),
     }
 }
 
-/// How long `request` should be without its CRC, where its function tells.
-pub(super) fn proper_length(request: &[u8]) -> Option<usize> {
+/// The write in a request that [`parse`] has passed.
+#[inline(always)]
+pub(super) fn write_in(request: &[u8]) -> Option<Write<'_>> {
+    let [_, _, high, low, _, _, _, ref data @ ..] = *request else { return None };
+    Some(Write { start: u16::from(high) << 8 | u16::from(low), registers: data.as_chunks().0 })
+}
+
+/// How long `request` should be without its CRC, or 0 if its function does not tell.
+#[inline(never)]
+pub(super) fn proper_length(request: &[u8]) -> usize {
     match *request {
-        [_, 1..=6, ..] => Some(6),
-        [_, 15 | WRITE_MULTIPLE, _, _, _, _, count, ..] => Some(7 + usize::from(count)),
-        [_, 15 | WRITE_MULTIPLE, ..] => Some(7),
-        _ => None,
+        [_, 1..=6, ..] => 6,
+        [_, 15 | WRITE_MULTIPLE, _, _, _, _, count, ..] => 7 + usize::from(count),
+        [_, 15 | WRITE_MULTIPLE, ..] => 7,
+        _ => 0,
     }
 }

@@ -6,8 +6,9 @@
 use embedded_io::Write as _;
 
 use super::frame::{BROADCAST, Frame, Span, is_stray};
-use super::request::{Exception, Map, parse, proper_length};
+use super::request::{Exception, Map, parse, proper_length, write_in};
 use crate::checksum::modbus_crc;
+use crate::protocol::millis;
 use crate::{Dropped, Event, Fault, Micros, Output, Protocol, Speed, Timing};
 
 /// T1.5 and T3.5 in half bits. They count 11-bit characters, whatever the format.
@@ -21,10 +22,10 @@ pub struct Config {
     pub address: u8,
     /// Above 19200 baud T1.5 and T3.5 are 750 and 1750 us, as today's specification has it.
     pub fixed_times: bool,
-    /// How long an incomplete frame may pause, where that is more than T1.5.
-    pub frame_gap: Micros,
-    /// How much later than T3.5 a reply starts.
-    pub reply_delay: Micros,
+    /// How many milliseconds an incomplete frame may pause, where that is more than T1.5.
+    pub frame_gap: u8,
+    /// How many milliseconds later than T3.5 a reply starts.
+    pub reply_delay: u8,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,6 +37,8 @@ enum Phase {
     Paused,
     /// T3.5 has passed too, but `frame-gap` lets the frame go on.
     Waiting,
+    /// T3.5 has passed, but a character that arrives now began before it had.
+    Closing,
     /// A reply waits for `reply-delay`. Any traffic withdraws it: the master has moved on.
     Delaying,
     /// Everything is ignored until the line is silent.
@@ -65,6 +68,8 @@ enum Verdict {
 pub struct Rtu<M> {
     phase: Phase,
     verdict: Verdict,
+    /// A reply has been written.
+    answers: bool,
     span: Span,
     /// There is no good CRC yet, or the function calls for more bytes.
     incomplete: bool,
@@ -72,11 +77,11 @@ pub struct Rtu<M> {
     may_resume: bool,
     /// The frame is complete and a stray byte has been ignored after it.
     trailed: bool,
-    address: u8,
+    config: Config,
     /// What `frame-gap` adds to T1.5.
     extra_gap: Micros,
-    reply_delay: Micros,
-    timing: Timing,
+    /// How long [`Phase::Closing`] lasts.
+    closing: Micros,
     map: M,
     frame: Frame,
 }
@@ -84,25 +89,18 @@ pub struct Rtu<M> {
 impl<M: Map> Rtu<M> {
     /// The server at power-on. It waits for a silence before it takes a frame.
     #[inline(always)]
-    pub fn new(config: Config, speed: Speed, map: M) -> Self {
-        let (t15, t35) = if config.fixed_times && speed.baud > 19_200 {
-            (750, 1750)
-        } else {
-            (speed.half_bits(T15), speed.half_bits(T35))
-        };
-        // A character arrives at its end, so a pause shows one character's time late.
-        let pause = t15.wrapping_add(speed.half_bits(speed.character));
+    pub fn new(config: Config, map: M) -> Self {
         Self {
             phase: Phase::Discarding(Cause::PowerOn),
             verdict: Verdict::Nothing,
+            answers: false,
             span: Span::default(),
             incomplete: false,
             may_resume: false,
             trailed: false,
-            address: config.address,
-            extra_gap: config.frame_gap.saturating_sub(t15),
-            reply_delay: config.reply_delay,
-            timing: Timing { pause: Some(pause), silence: t35 },
+            config,
+            extra_gap: 0,
+            closing: 0,
             map,
             frame: Frame::new(),
         }
@@ -116,12 +114,14 @@ impl<M: Map> Rtu<M> {
             Phase::Idle | Phase::Delaying => true,
             Phase::Discarding(Cause::PowerOn) => return self.discard(Cause::JoinedLate),
             Phase::Discarding(_) => return,
+            Phase::Closing if stray => true,
+            Phase::Closing => return self.discard(Cause::Gap),
             Phase::Waiting => {
-                let begins = fault.is_some() || !self.frame.may_be_for(self.address);
+                let begins = fault.is_some() || !self.frame.may_be_for(self.config.address);
                 if begins {
-                    output.dropped(|| self.frame.diagnose(self.address));
+                    output.dropped(|| self.frame.diagnose(self.config.address));
                 } else {
-                    self.frame.resume(byte, self.address);
+                    self.frame.resume(byte, self.config.address);
                 }
                 begins
             }
@@ -170,48 +170,59 @@ impl<M: Map> Rtu<M> {
     #[inline(never)]
     fn judge(&mut self, output: &mut impl Output) {
         self.phase = Phase::Paused;
-        self.verdict = Verdict::Nothing;
-        self.span = self.frame.find(self.address).unwrap_or_default();
-        let request = self.frame.request(self.span);
-        self.incomplete = true;
-        if let [address, function, ..] = *request {
-            let mut refusal = [address, function | 0x80, 0];
-            let mut reply: &[u8] = request.get(..6).unwrap_or_default();
-            self.verdict = match parse(request).and_then(|write| self.map.check(write)) {
-                Ok(()) => Verdict::Apply,
-                Err(_) if function >= 0x80 => Verdict::NotARequest,
-                Err(exception) => {
-                    refusal[2] = exception as u8;
-                    reply = &refusal;
-                    Verdict::Refuse(exception)
-                }
-            };
-            self.incomplete = self.verdict != Verdict::Apply
-                && proper_length(request).is_some_and(|length| request.len() < length);
-            let stream = output.new_reply();
-            if address != BROADCAST && self.verdict != Verdict::NotARequest {
-                stream.write(reply).and_then(|_| stream.write(&modbus_crc(reply))).ok();
-            }
-        }
+        (self.verdict, self.incomplete, self.answers) = (Verdict::Nothing, true, false);
+        self.span = self.frame.find(self.config.address);
+        self.check(output);
         self.may_resume = self.incomplete && self.extra_gap != 0;
         if self.may_resume {
             output.set_timer(self.extra_gap);
         }
     }
 
+    #[inline(always)]
+    fn check(&mut self, output: &mut impl Output) {
+        let request = self.frame.request(self.span);
+        let [address, function, ..] = *request else { return };
+        self.answers = address != BROADCAST && function < 0x80;
+        self.incomplete = false;
+        match parse(request).and_then(|write| self.map.check(write)) {
+            Ok(()) => {
+                self.verdict = Verdict::Apply;
+                write_reply(request.get(..6).unwrap_or_default(), output);
+            }
+            Err(_) if function >= 0x80 => self.verdict = Verdict::NotARequest,
+            Err(exception) => {
+                self.verdict = Verdict::Refuse(exception);
+                self.incomplete = request.len() < proper_length(request);
+                write_reply(&[address, function | 0x80, exception as u8], output);
+            }
+        }
+    }
+
     /// Acts on the verdict, now that the frame is over.
     #[inline(always)]
     fn conclude(&mut self, output: &mut impl Output) {
-        self.phase = Phase::Idle;
-        if matches!(self.verdict, Verdict::Apply | Verdict::Refuse(_)) {
-            if self.reply_delay == 0 {
-                output.send_reply();
-            } else {
-                output.set_timer(self.reply_delay);
-                self.phase = Phase::Delaying;
-            }
+        if !self.answers {
+            self.close(output);
+        } else if self.config.reply_delay == 0 {
+            output.send_reply();
+            self.phase = Phase::Idle;
+        } else {
+            output.set_timer(millis(self.config.reply_delay));
+            self.phase = Phase::Delaying;
         }
         self.apply(output);
+    }
+
+    /// Ends a frame that gets no reply.
+    #[inline(never)]
+    fn close(&mut self, output: &mut impl Output) {
+        self.phase = if self.closing == 0 {
+            Phase::Idle
+        } else {
+            output.set_timer(self.closing);
+            Phase::Closing
+        };
     }
 
     #[inline(never)]
@@ -219,7 +230,7 @@ impl<M: Map> Rtu<M> {
         let request = self.frame.request(self.span);
         match self.verdict {
             Verdict::Apply => {
-                if let Ok(write) = parse(request) {
+                if let Some(write) = write_in(request) {
                     self.map.apply(write, output);
                 }
             }
@@ -228,14 +239,28 @@ impl<M: Map> Rtu<M> {
                 exception: exception as u8,
             }),
             Verdict::NotARequest => output.dropped(|| Dropped::NotARequest),
-            Verdict::Nothing => output.dropped(|| self.frame.diagnose(self.address)),
+            Verdict::Nothing => output.dropped(|| self.frame.diagnose(self.config.address)),
         }
     }
 }
 
 impl<M: Map> Protocol for Rtu<M> {
-    fn timing(&self) -> Timing {
-        self.timing
+    #[inline(never)]
+    fn start(&mut self, speed: &Speed) -> Timing {
+        let fixed = self.config.fixed_times && speed.baud > 19_200;
+        let t15 = if fixed { 750 } else { speed.half_bits(T15) };
+        self.extra_gap = millis(self.config.frame_gap).saturating_sub(t15);
+        // A frame may start an eighth of T3.5 early: masters count 10-bit characters, and clocks
+        // differ. Above 19200 baud what is left is too short for a board's timer. With `frame-gap`
+        // the silences on this line are not the sender's, and prove nothing.
+        if speed.baud <= 19_200 && self.config.frame_gap == 0 {
+            self.closing = speed.half_bits(speed.character.wrapping_sub(T35.div_ceil(8)));
+        }
+        Timing {
+            // A character arrives at its end, so a pause shows one character's time late.
+            pause: Some(t15.wrapping_add(speed.half_bits(speed.character))),
+            silence: if fixed { 1750 } else { speed.half_bits(T35) },
+        }
     }
 
     #[inline(always)]
@@ -251,7 +276,7 @@ impl<M: Map> Protocol for Rtu<M> {
                 self.conclude(output);
             }
             (Event::Silence, Phase::Discarding(cause)) => {
-                self.phase = Phase::Idle;
+                self.close(output);
                 let reason = match cause {
                     Cause::PowerOn => return,
                     Cause::JoinedLate => Dropped::JoinedLate,
@@ -261,6 +286,7 @@ impl<M: Map> Protocol for Rtu<M> {
                 };
                 output.dropped(|| reason);
             }
+            (Event::Timer, Phase::Closing) => self.phase = Phase::Idle,
             (Event::Timer, Phase::Paused) => self.may_resume = false,
             (Event::Timer, Phase::Delaying) => {
                 self.phase = Phase::Idle;
@@ -269,4 +295,12 @@ impl<M: Map> Protocol for Rtu<M> {
             (Event::Pause | Event::Silence | Event::Timer, _) => {}
         }
     }
+}
+
+#[inline(never)]
+fn write_reply(reply: &[u8], output: &mut impl Output) {
+    let (low, high) = modbus_crc(reply);
+    let stream = output.new_reply();
+    stream.write(reply).ok();
+    stream.write(&[low, high]).ok();
 }

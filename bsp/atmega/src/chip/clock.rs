@@ -32,8 +32,8 @@ impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> Clock<CLOCK, W> {
     /// Starts the clock. Interrupts come on with the first sleep.
     #[inline(always)]
     pub fn start(line_is_urgent: W) -> Self {
-        write_bits!(registers().TC2.tccr2b(), DIVIDE_BY_1024);
-        registers().CPU.smcr().write(|w| w.se().set_bit());
+        write_bits!(registers!(TC2).tccr2b(), DIVIDE_BY_1024);
+        registers!(CPU).smcr().write(|w| w.se().set_bit());
         Self { time: 0, count: 0, line_is_urgent }
     }
 }
@@ -43,7 +43,7 @@ impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> ldn_bsp::Clock for Cl
 
     #[inline(always)]
     fn now(&mut self) -> Micros {
-        let count = registers().TC2.tcnt2().read().bits();
+        let count = registers!(TC2).tcnt2().read().bits();
         let ticks = count.wrapping_sub(core::mem::replace(&mut self.count, count));
         self.time = self.time.wrapping_add((u16::from(ticks) * Self::TICK).into());
         self.time
@@ -57,7 +57,7 @@ impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> ldn_bsp::Clock for Cl
             left if left >= i32::from(LONGEST_SLEEP) * i32::from(Self::TICK) => LONGEST_SLEEP,
             left => (left as u16).div_ceil(Self::TICK) as u8,
         };
-        let timer = registers().TC2;
+        let timer = registers!(TC2);
         interrupt::disable();
         // The match comes as the counter leaves this value.
         write_bits!(timer.ocr2a(), self.count.wrapping_add(ticks).wrapping_sub(1));
@@ -80,5 +80,5 @@ impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> ldn_bsp::Clock for Cl
 // The alarm switches itself off, which is how the sleeping loop knows that it has rung.
 #[avr_device::interrupt(atmega328p)]
 fn TIMER2_COMPA() {
-    write_bits!(registers().TC2.timsk2(), 0);
+    write_bits!(registers!(TC2).timsk2(), 0);
 }

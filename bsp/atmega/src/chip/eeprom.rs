@@ -13,7 +13,7 @@ impl<const SIZE: u32> Eeprom<SIZE> {
     /// The address may not change during a write.
     fn select(&mut self, offset: u16) {
         while self.ready().is_err() {}
-        write_bits!(registers().EEPROM.eear(), offset);
+        write_bits!(registers!(EEPROM).eear(), offset);
     }
 }
 
@@ -30,20 +30,20 @@ impl<const SIZE: u32> Storage for Eeprom<SIZE> {
 
     fn read(&mut self, offset: u16) -> u8 {
         self.select(offset);
-        let eeprom = registers().EEPROM;
+        let eeprom = registers!(EEPROM);
         eeprom.eecr().write(|w| w.eere().set_bit());
         eeprom.eedr().read().bits()
     }
 
     #[inline(always)]
     fn ready(&mut self) -> nb::Result<(), Infallible> {
-        let busy = registers().EEPROM.eecr().read().eepe().bit_is_set();
+        let busy = registers!(EEPROM).eecr().read().eepe().bit_is_set();
         if busy { Err(nb::Error::WouldBlock) } else { Ok(()) }
     }
 
     fn write(&mut self, offset: u16, [byte, _]: [u8; 2]) -> u8 {
         self.select(offset);
-        write_bits!(registers().EEPROM.eedr(), byte);
+        write_bits!(registers!(EEPROM).eedr(), byte);
         avr_device::interrupt::free(|_| {
             // SAFETY: this sets EEMPE and then EEPE in EECR, and touches nothing else. They must be
             // within four cycles, which only assembly with interrupts off can promise.

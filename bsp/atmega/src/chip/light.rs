@@ -17,7 +17,7 @@ impl LightInput {
     /// Takes a first reading from PC`bit`.
     #[inline(always)]
     pub fn on_port_c(bit: u8) -> Self {
-        let adc = registers().ADC;
+        let adc = registers!(ADC);
         write_bits!(adc.didr0(), 1 << bit);
         write_bits!(adc.admux(), AVCC_LEFT_ADJUSTED | bit);
         write_bits!(adc.adcsra(), CONVERT);
@@ -30,7 +30,7 @@ impl LightSensor for LightInput {
     /// Gives the last conversion and starts the next.
     #[inline(always)]
     fn level(&mut self) -> Option<u8> {
-        let adc = registers().ADC;
+        let adc = registers!(ADC);
         let [_, level] = adc.adc().read().bits().to_le_bytes();
         write_bits!(adc.adcsra(), CONVERT);
         Some(level)

@@ -3,6 +3,7 @@
 mod clock;
 mod eeprom;
 mod light;
+mod macros;
 mod pins;
 mod pwm;
 mod spi;
@@ -14,6 +15,8 @@ pub use avr_device::entry;
 pub use clock::Clock;
 pub use eeprom::Eeprom;
 pub use light::LightInput;
+#[doc(hidden)]
+pub use macros::size_of_result;
 pub use pins::{Input, Output};
 pub use pwm::Pwm;
 pub use spi::Spi;
@@ -22,14 +25,16 @@ pub use usart::Usart;
 #[doc(hidden)]
 pub use {critical_section, ldn_drivers};
 
-/// The registers. Each peripheral has one owner in this crate, and the ports, which are shared, are
-/// changed only a bit at a time.
-#[inline(always)]
-fn registers() -> pac::Peripherals {
-    // SAFETY: the peripherals are only addresses. Their ownership is as said above, and no register
-    // that is reached through them moves memory.
-    unsafe { pac::Peripherals::steal() }
+/// A peripheral's registers. Each has one owner in this crate, but for the ports, which are changed
+/// only a bit at a time.
+macro_rules! registers {
+    ($peripheral:ident) => {{
+        // SAFETY: a peripheral is only an address, and its ownership is as said above.
+        let peripheral = unsafe { $crate::chip::pac::$peripheral::steal() };
+        peripheral
+    }};
 }
+use registers;
 
 /// Writes a register's bits.
 macro_rules! write_bits {
@@ -53,7 +58,7 @@ impl Watchdog {
         const RESET_AFTER_500_MS: u8 = 0x0D;
         avr_device::interrupt::disable();
         avr_device::asm::wdr();
-        write_bits!(registers().CPU.mcusr(), 0);
+        write_bits!(registers!(CPU).mcusr(), 0);
         // SAFETY: this writes only WDTCSR. The two writes must be within four cycles, which only
         // assembly can promise.
         unsafe {
@@ -83,41 +88,4 @@ fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
     loop {
         avr_device::asm::nop();
     }
-}
-
-/// Declares the line as a `static`, and the interrupts that serve it.
-///
-/// It takes the static's name, the clock in Hz, and the types of the RS-485 driver enable and TTY
-/// select pins.
-#[macro_export]
-macro_rules! line {
-    ($name:ident, $clock:expr, $driver_enable:ty, $tty_select:ty) => {
-        static $name: $crate::ldn_drivers::Shared<
-            $crate::ldn_drivers::Rs485<
-                $crate::Usart<{ $clock }>,
-                $crate::QuietTimer<{ $clock }>,
-                $driver_enable,
-                $tty_select,
-            >,
-        > = $crate::ldn_drivers::Shared::new($crate::ldn_drivers::Rs485::new(
-            $crate::Usart::NEW,
-            $crate::QuietTimer::NEW,
-            <$driver_enable>::IDLE,
-            <$tty_select>::IDLE,
-        ));
-        $crate::line!(@vector $name, __vector_18, on_received);
-        $crate::line!(@vector $name, __vector_19, on_writable);
-        $crate::line!(@vector $name, __vector_20, on_sent);
-        $crate::line!(@vector $name, __vector_11, on_pause);
-        $crate::line!(@vector $name, __vector_12, on_silence);
-    };
-    (@vector $name:ident, $vector:ident, $handler:ident) => {
-        // Sound because each vector is defined once, with the interrupt calling convention.
-        #[unsafe(no_mangle)]
-        extern "avr-interrupt" fn $vector() {
-            // SAFETY: the chip turns interrupts off for as long as a handler runs.
-            let token = unsafe { $crate::critical_section::CriticalSection::new() };
-            $name.with_token(token, |line| line.$handler());
-        }
-    };
 }

@@ -24,8 +24,8 @@ impl Pwm {
     #[inline(always)]
     pub fn high() -> Self {
         let pin = Output::drive(true);
-        write_bits!(registers().TC0.tccr0a(), DETACHED);
-        write_bits!(registers().TC0.tccr0b(), DIVIDE_BY_64);
+        write_bits!(registers!(TC0).tccr0a(), DETACHED);
+        write_bits!(registers!(TC0).tccr0b(), DIVIDE_BY_64);
         Self(pin)
     }
 }
@@ -42,7 +42,7 @@ impl SetDutyCycle for Pwm {
 
     #[inline(always)]
     fn set_duty_cycle(&mut self, duty: u16) -> Result<(), Infallible> {
-        let timer = registers().TC0;
+        let timer = registers!(TC0);
         match duty as u8 {
             // Fast PWM cannot be fully high, so both ends are left to the port.
             duty @ (0 | 255) => {

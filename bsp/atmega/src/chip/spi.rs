@@ -16,7 +16,7 @@ impl Spi {
         Output::<'B', 2>::low();
         Output::<'B', 3>::low();
         Output::<'B', 5>::low();
-        let spi = registers().SPI;
+        let spi = registers!(SPI);
         spi.spcr().write(|w| w.spe().set_bit().mstr().set_bit());
         spi.spsr().write(|w| w.spi2x().set_bit());
         Self(())
@@ -25,7 +25,7 @@ impl Spi {
     /// A byte takes 16 cycles, less than an interrupt would.
     #[inline(always)]
     fn exchange(&mut self, byte: u8) -> u8 {
-        let spi = registers().SPI;
+        let spi = registers!(SPI);
         write_bits!(spi.spdr(), byte);
         while spi.spsr().read().spif().bit_is_clear() {}
         spi.spdr().read().bits()

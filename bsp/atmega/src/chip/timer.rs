@@ -1,6 +1,6 @@
 //! Times the line's silences with timer 1.
 
-use ldn_bsp::{LineConfig, Micros};
+use ldn_bsp::{LineConfig, Micros, StopBits};
 
 use super::{registers, write_bits};
 
@@ -22,35 +22,37 @@ impl<const CLOCK: u32> QuietTimer<CLOCK> {
     /// The timer as reset leaves it.
     pub const NEW: Self = Self(());
 
-    /// Eight-cycle ticks in `time`, rounded up.
-    fn fine_ticks(time: Micros) -> u32 {
-        time.wrapping_mul(const { CLOCK.div_ceil(8 * 15_625) }).div_ceil(64)
+    /// The count that lasts at least `time`. The prescaler runs freely, so the first tick may be
+    /// short; a match comes a tick after its count is reached, which makes up for that.
+    #[inline(never)]
+    fn count(time: Micros, coarse: bool) -> u16 {
+        let fine = if CLOCK.is_multiple_of(8_000_000) {
+            time.wrapping_mul(CLOCK / 8_000_000)
+        } else {
+            time.wrapping_mul(CLOCK.div_ceil(31_250)) / 256 + 1
+        };
+        if coarse { (fine / 8) as u16 + 1 } else { fine as u16 }
     }
 }
 
 impl<const CLOCK: u32> ldn_drivers::QuietTimer for QuietTimer<CLOCK> {
     fn configure(&mut self, config: &LineConfig) {
-        let stop_bits = u32::from(config.format.stop_bits as u8 - 2);
-        let second_stop_bit = (CLOCK / 16 * stop_bits).checked_div(config.baud).unwrap_or(0);
-        let silence = Self::fine_ticks(config.silence).wrapping_add(second_stop_bit);
-        let (prescaler, shift) = if silence < 0xFF00 { (FINE, 0) } else { (COARSE, 3) };
-        // The prescaler runs freely, so the first tick may be short. A match comes a tick after
-        // its count is reached, which makes up for that.
-        let ticks = |fine: u32| (fine >> shift) as u16 + u16::from(shift != 0);
-        let timer = registers().TC1;
+        let mut silence = config.silence;
+        if config.format.stop_bits != StopBits::One {
+            silence = silence.wrapping_add(1_000_000u32.checked_div(config.baud).unwrap_or(0));
+        }
+        let coarse = silence >= const { 500_000_000 / (CLOCK / 1000) };
+        let timer = registers!(TC1);
         write_bits!(timer.tccr1a(), 0);
-        write_bits!(timer.tccr1b(), prescaler);
-        write_bits!(timer.ocr1b(), ticks(silence));
+        write_bits!(timer.tccr1b(), if coarse { COARSE } else { FINE });
+        write_bits!(timer.ocr1b(), Self::count(silence, coarse));
         // With no pause its match comes after the silence, when both are switched off.
-        write_bits!(
-            timer.ocr1a(),
-            config.pause.map_or(0xFFF0, |time| ticks(Self::fine_ticks(time)))
-        );
+        write_bits!(timer.ocr1a(), config.pause.map_or(0xFFF0, |time| Self::count(time, coarse)));
     }
 
     #[inline(always)]
     fn restart(&mut self) {
-        let timer = registers().TC1;
+        let timer = registers!(TC1);
         write_bits!(timer.tcnt1(), 0);
         write_bits!(timer.tifr1(), BOTH_MATCHES);
         write_bits!(timer.timsk1(), BOTH_MATCHES);
@@ -58,6 +60,6 @@ impl<const CLOCK: u32> ldn_drivers::QuietTimer for QuietTimer<CLOCK> {
 
     #[inline(always)]
     fn stop(&mut self) {
-        write_bits!(registers().TC1.timsk1(), 0);
+        write_bits!(registers!(TC1).timsk1(), 0);
     }
 }

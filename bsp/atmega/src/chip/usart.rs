@@ -40,7 +40,7 @@ impl<const CLOCK: u32> serial::Read for Usart<CLOCK> {
     /// A spoiled character stays in the USART for `spoiled_byte`, whose read clears its flags.
     #[inline(always)]
     fn read(&mut self) -> nb::Result<u8, ErrorKind> {
-        let usart = registers().USART0;
+        let usart = registers!(USART0);
         let status = usart.ucsr0a().read().bits();
         if status & (RECEIVED | FRAMING_ERROR | OVERRUN | PARITY_ERROR) != RECEIVED {
             return Err(match status {
@@ -50,10 +50,9 @@ impl<const CLOCK: u32> serial::Read for Usart<CLOCK> {
                 _ => ErrorKind::Parity.into(),
             });
         }
-        let control = usart.ucsr0b().read().bits();
-        if control & NINE_BITS != 0
-            && (control & NINTH_BIT_RECEIVED == 0) != (control & NINTH_BIT_TO_SEND == 0)
-        {
+        let ninth =
+            usart.ucsr0b().read().bits() & (NINE_BITS | NINTH_BIT_RECEIVED | NINTH_BIT_TO_SEND);
+        if ninth == NINE_BITS | NINTH_BIT_RECEIVED || ninth == NINE_BITS | NINTH_BIT_TO_SEND {
             return Err(ErrorKind::Parity.into());
         }
         Ok(usart.udr0().read().bits())
@@ -64,13 +63,13 @@ impl<const CLOCK: u32> serial::Write for Usart<CLOCK> {
     #[inline(always)]
     fn write(&mut self, byte: u8) -> nb::Result<(), ErrorKind> {
         self.flush()?;
-        write_bits!(registers().USART0.udr0(), byte);
+        write_bits!(registers!(USART0).udr0(), byte);
         Ok(())
     }
 
     #[inline(always)]
     fn flush(&mut self) -> nb::Result<(), ErrorKind> {
-        let status = registers().USART0.ucsr0a().read().bits();
+        let status = registers!(USART0).ucsr0a().read().bits();
         if status & WRITABLE == 0 { Err(nb::Error::WouldBlock) } else { Ok(()) }
     }
 }
@@ -81,7 +80,7 @@ impl<const CLOCK: u32> ldn_drivers::Uart for Usart<CLOCK> {
     }
 
     fn configure(&mut self, config: &LineConfig) {
-        let usart = registers().USART0;
+        let usart = registers!(USART0);
         // This empties the receiver, and undoes whatever a bootloader has left on.
         write_bits!(usart.ucsr0b(), 0);
         // A transceiver that is switched off leaves the pin floating.
@@ -105,12 +104,12 @@ impl<const CLOCK: u32> ldn_drivers::Uart for Usart<CLOCK> {
 
     #[inline(always)]
     fn spoiled_byte(&mut self) -> u8 {
-        registers().USART0.udr0().read().bits()
+        registers!(USART0).udr0().read().bits()
     }
 
     #[inline(always)]
     fn expect_more(&mut self, more: bool) {
-        let usart = registers().USART0;
+        let usart = registers!(USART0);
         let control = usart.ucsr0b().read().bits() & !(ON_SENT | ON_WRITABLE);
         if more {
             write_bits!(usart.ucsr0b(), control | ON_WRITABLE);

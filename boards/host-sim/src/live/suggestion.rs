@@ -189,11 +189,9 @@ fn mbpoll(settings: &Settings, registers: &[u16], target: &Target) -> Option<Str
         true => format!(" 0x{register:04X}"),
         false => format!(" {register}"),
     });
-    Some(format!(
-        "mbpoll -m rtu -a {} -b {rate} -P {parity}{stop}{patience} -0 -r {VALUE_REGISTER} {device}{}",
-        settings.get(Key::Address),
-        values.collect::<String>(),
-    ))
+    let line = format!("-a {} -b {rate} -P {parity}{stop}", settings.get(Key::Address));
+    let values: String = values.collect();
+    Some(format!("mbpoll -m rtu {line}{patience} -0 -r {VALUE_REGISTER} {device}{values}"))
 }
 
 fn stty(settings: &Settings) -> String {

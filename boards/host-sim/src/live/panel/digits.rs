@@ -7,6 +7,9 @@ use crate::state::State;
 /// The thickness and length of a segment, largest first. A pixel is half a character cell.
 const SIZES: [(usize, usize); 6] = [(2, 8), (2, 6), (1, 5), (1, 4), (1, 3), (1, 2)];
 
+/// A cell with nothing lit, its upper half, its lower half, and both.
+const HALVES: [char; 4] = [' ', '▀', '▄', '█'];
+
 /// Rows of equal width that show every digit, or `None` if even plain text does not fit.
 pub fn draw(state: &State, width: usize, height: usize) -> Option<Vec<String>> {
     let in_blocks = SIZES.iter().map(|&size| blocks(&state.segments, size));
@@ -37,8 +40,7 @@ fn blocks(digits: &[u8], (thickness, length): (usize, usize)) -> Vec<String> {
             (0..8).filter(|bit| digits[x / pitch] >> bit & 1 != 0).map(|bit| &shapes[bit]);
         lit.any(|(columns, rows)| columns.contains(&(x % pitch)) && rows.contains(&y))
     };
-    let cell =
-        |x, y| [' ', '▀', '▄', '█'][usize::from(is_lit(x, y)) + 2 * usize::from(is_lit(x, y + 1))];
+    let cell = |x, y| HALVES[usize::from(is_lit(x, y)) + 2 * usize::from(is_lit(x, y + 1))];
     let row = |y| (0..pitch * digits.len()).map(|x| cell(x, y)).collect();
     (0..edge(2).end).step_by(2).map(row).collect()
 }

@@ -5,6 +5,7 @@ mod pseudo_terminal;
 mod reader;
 mod serial;
 mod tcp;
+mod visitors;
 
 use std::io::{self, PipeWriter};
 

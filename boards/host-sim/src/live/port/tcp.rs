@@ -2,13 +2,14 @@
 
 use std::io::{ErrorKind, Write};
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener, TcpStream};
+use std::os::fd::AsFd;
 use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 
-use super::reader::{Stop, plain, pump};
+use super::reader::{Stop, pump};
 use crate::live::inbox::{Client, Inbox};
 
 /// Each costs a thread and a socket. More wait in the system's queue until one has left.
@@ -46,7 +47,7 @@ pub fn listen(address: SocketAddr, inbox: &Inbox, stop: Stop) -> Result<SocketAd
     let address = listener.local_addr()?;
     inbox.spawn(move |inbox| {
         let seats = Arc::new(());
-        while stop.wait_for(&listener)? {
+        while stop.wait_for(&[listener.as_fd()])? {
             let has_room = Arc::strong_count(&seats) <= MOST_CLIENTS;
             if !has_room || admit(&listener, &seats, inbox, stop.clone()).is_err() {
                 thread::sleep(RETRY);
@@ -64,7 +65,7 @@ fn admit(listener: &TcpListener, seats: &Arc<()>, inbox: &Inbox, stop: Stop) -> 
     let connection = Arc::new(Connection { stream, _seat: seats.clone() });
     inbox.spawn(move |inbox| {
         // However a client leaves, the display goes on.
-        pump(&connection.stream, connection.clone(), plain, inbox, &stop).ok();
+        pump(&connection.stream, connection.clone(), |byte| Some(byte.into()), inbox, &stop).ok();
         Ok(())
     })
 }

@@ -9,14 +9,15 @@
 
 enum { SMCR = 0x53, SLEEP_ENABLE = 0x01, SLEEP_MODE = 0x0E };
 enum { ENTRY_CYCLES = 4, WAKE_CYCLES = 4 };
-enum { RETI = 0x9518, SLEEP = 0x9588, OUT_ADDRESS = 0xFE0F, OUT_SPL = 0xBE0D, OUT_SPH = 0xBE0E };
+enum { RETI = 0x9518, SLEEP = 0x9588, OUT_ADDRESS = 0xFE0F, OUT_SPH = 0xBE0E };
 
 struct measures measures;
 
 static bool asleep;
 /* The instruction after the one that turns interrupts on always runs. */
 static bool just_enabled;
-static bool stack_pointer_is_half_written;
+/* Instructions still to run before the stack pointer is whole again. */
+static unsigned half_written;
 static unsigned nesting, stack_at_entry;
 
 static unsigned stack(void) { return chip->ramend - _avr_sp_get(chip); }
@@ -24,7 +25,7 @@ static unsigned stack(void) { return chip->ramend - _avr_sp_get(chip); }
 static void measure_stack(void) {
     unsigned *deepest = nesting ? &measures.interrupt_stack : &measures.loop_stack;
     unsigned base = nesting ? stack_at_entry : 0;
-    if (!stack_pointer_is_half_written && stack() > base + *deepest)
+    if (!half_written && stack() > base + *deepest)
         *deepest = stack() - base;
 }
 
@@ -85,9 +86,11 @@ static void execute(void) {
     just_enabled = !was_enabled && chip->sreg[S_I];
     if (opcode == RETI && nesting)
         nesting--;
-    /* The compiler writes the high byte first, and the value in between can be 255 too low. */
-    if ((opcode & OUT_ADDRESS) == OUT_SPH || (opcode & OUT_ADDRESS) == OUT_SPL)
-        stack_pointer_is_half_written = (opcode & OUT_ADDRESS) == OUT_SPH;
+    /* Compilers write SPH, SREG and then SPL, and the value in between can be 255 too low. */
+    if ((opcode & OUT_ADDRESS) == OUT_SPH)
+        half_written = 2;
+    else if (half_written)
+        half_written--;
     if (opcode == SLEEP && chip->data[SMCR] & SLEEP_ENABLE) {
         if (chip->data[SMCR] & SLEEP_MODE)
             halt("the harness models no sleep mode but idle");

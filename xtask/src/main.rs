@@ -37,7 +37,7 @@ enum Task {
         #[arg(long, value_name = "DIR")]
         out: PathBuf,
     },
-    /// Run scenario files on a board's firmware under its emulator
+    /// Run scenario files on a board's firmware under its emulator, or run it live
     ///
     /// Exits with 0 if no case fails, 1 if one does, and 2 for a file that cannot be used.
     Emulate(emulate::Arguments),

@@ -58,7 +58,7 @@ fn files_below(folder: PathBuf) -> Result<Vec<PathBuf>> {
 fn obstacle(board: &Board, emulator: &dyn Emulator, case: &Case) -> Option<String> {
     if case.setup.digits != board.panel.digits {
         return Some(format!(
-            "it needs {} digits, and the board has {}",
+            "its panel is {} wide, and the board's is {}",
             case.setup.digits, board.panel.digits
         ));
     }

@@ -1,6 +1,8 @@
 //! Runs the very image that would be flashed, under the emulator that its board names.
 
 mod cases;
+#[cfg(unix)]
+mod live;
 pub mod parallel;
 pub mod simavr;
 
@@ -58,12 +60,15 @@ pub fn emulator(board: &Board) -> Result<Option<Box<dyn Emulator>>> {
 pub struct Arguments {
     /// A folder of boards/
     board: String,
-    /// Scenario files, or folders of them
-    #[arg(value_name = "SCENARIO", required = true)]
+    /// Scenario files, or folders of them; with none, the display runs live
+    #[arg(value_name = "SCENARIO")]
     scenarios: Vec<PathBuf>,
     /// Leave simavr's UART, SPI and interrupts as they come, with their inexact timing
     #[arg(long)]
     stock: bool,
+    #[cfg(unix)]
+    #[command(flatten)]
+    live: live::Arguments,
 }
 
 /// `cargo xtask emulate`.
@@ -75,5 +80,11 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     } else {
         emulator(&board)?.with_context(|| format!("{} has no emulator", board.name))?
     };
+    if arguments.scenarios.is_empty() {
+        #[cfg(unix)]
+        return live::run(&board, &*emulator, &arguments.live);
+        #[cfg(not(unix))]
+        bail!("a live display needs Linux or another Unix; here, name a scenario file");
+    }
     cases::report(&board, &*emulator, &cases)
 }

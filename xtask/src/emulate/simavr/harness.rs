@@ -61,7 +61,11 @@ pub struct Harness {
 
 impl Harness {
     pub fn start(simavr: &Simavr, flash: &[(u32, Vec<u8>)], eeprom: &[u8]) -> Result<Self> {
-        let mut child = Command::new(&simavr.program)
+        let mut command = Command::new(&simavr.program);
+        // Ctrl-C is for xtask, which then ends the harness by closing its input.
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        let mut child = command
             .arg(simavr.clock.to_string())
             .arg(if simavr.model == Model::Stock { "stock" } else { "corrected" })
             .stdin(Stdio::piped())

@@ -6,6 +6,8 @@ mod harness;
 mod pins;
 mod registers;
 mod rules;
+#[cfg(test)]
+mod tests;
 
 use std::path::PathBuf;
 

@@ -1,0 +1,35 @@
+//! Runs a board's firmware on the wall clock, behind the same ports and front panel as `ldn-sim`.
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use ldn_sim::device::Setup;
+use ldn_sim::live;
+
+use super::{Emulator, Misbehaviour};
+use crate::board::Board;
+use crate::build::{Image, Sets};
+
+// A scenario has its own settings and needs no port, so beside one these would do nothing.
+#[derive(clap::Args)]
+#[group(id = "live", multiple = true, conflicts_with = "scenarios")]
+#[group(args = ["pairs", "link", "port", "tcp", "json"])]
+pub struct Arguments {
+    #[command(flatten)]
+    sets: Sets,
+    #[command(flatten)]
+    options: live::Options,
+}
+
+pub fn run(board: &Board, emulator: &dyn Emulator, arguments: &Arguments) -> Result<ExitCode> {
+    let settings = live::resolve(arguments.sets.assignments()?)?;
+    let setup = Setup { digits: board.panel.digits, settings: Some(settings.clone()) };
+    let mut device = emulator.start(&Image::build(board, &settings)?, &setup)?;
+    match live::run(&mut *device, &settings, &arguments.options) {
+        Err(error) if error.is::<Misbehaviour>() => {
+            eprintln!("{error:#}");
+            Ok(ExitCode::FAILURE)
+        }
+        result => result.map(|()| ExitCode::SUCCESS),
+    }
+}

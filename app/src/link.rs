@@ -1,6 +1,6 @@
 //! Joins a protocol to the line on one side and to the display on the other.
 
-use ldn_bsp::{Board, Clock, Heard, Line, Micros, Panel};
+use ldn_bsp::{BATCH, Board, Clock, Heard, Line, Micros, Panel};
 use ldn_protocols::{Dropped, Event, Fault, Output, Update};
 
 use crate::display::Display;
@@ -30,22 +30,24 @@ pub(crate) enum Timer {
     Due,
 }
 
-/// All that a protocol can reach. As an iterator it yields the events that wait for it.
+/// All that a protocol can reach.
 pub(crate) struct Link<B, M> {
     pub timer: Timer,
+    /// A reply has just been written, and will soon have to start on time.
+    pub reply_waits: bool,
     pub display: Display,
     pub settings: Settings,
     pub board: B,
     pub monitor: M,
 }
 
-impl<B: Board, M> Iterator for Link<B, M> {
-    type Item = Event;
-
+impl<B: Board, M> Link<B, M> {
+    /// The next thing for the protocol to handle. The timer comes last, after all that the line
+    /// has heard before it ran out.
     #[inline(always)]
-    fn next(&mut self) -> Option<Event> {
-        Some(match self.board.line().read() {
-            Some(Heard::Byte(byte)) => Event::Byte(byte),
+    pub fn next_event<'a>(&mut self, buffer: &'a mut [u8; BATCH]) -> Option<Event<'a>> {
+        Some(match self.board.line().read(buffer) {
+            Some(Heard::Bytes(count)) => Event::Bytes(buffer.get(..count.into())?),
             Some(Heard::Spoiled(byte, fault)) => Event::Spoiled(
                 byte,
                 match fault {
@@ -57,7 +59,7 @@ impl<B: Board, M> Iterator for Link<B, M> {
             ),
             Some(Heard::Pause) => Event::Pause,
             Some(Heard::Silence) => Event::Silence,
-            None if self.timer == Timer::Due => {
+            None if matches!(self.timer, Timer::Due) => {
                 self.timer = Timer::Idle;
                 Event::Timer
             }
@@ -73,7 +75,9 @@ impl<B: Board, M: Monitor> Output for Link<B, M> {
         self.monitor.accepted();
     }
 
+    #[inline(always)]
     fn new_reply(&mut self) -> &mut impl embedded_io::Write {
+        self.reply_waits = true;
         let line = self.board.line();
         line.discard();
         line
@@ -82,6 +86,7 @@ impl<B: Board, M: Monitor> Output for Link<B, M> {
     #[inline(always)]
     fn send_reply(&mut self) {
         self.board.line().send();
+        self.reply_waits = false;
     }
 
     #[inline(never)]

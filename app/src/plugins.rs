@@ -77,16 +77,11 @@ macro_rules! plugins {
                 }
             }
 
-            /// Hands the protocol every event that `source` has.
             #[inline(always)]
-            pub fn serve(&mut self, source: &mut (impl Output + Iterator<Item = Event>)) {
+            pub fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
                 match self {
-                    Self::Deaf => source.for_each(drop),
-                    $(#[cfg(feature = $feature)] Self::$variant(state) => {
-                        while let Some(event) = source.next() {
-                            state.handle(event, source);
-                        }
-                    })*
+                    Self::Deaf => {}
+                    $(#[cfg(feature = $feature)] Self::$variant(state) => state.handle(event, output),)*
                 }
             }
         }

@@ -7,10 +7,10 @@ use crate::settings::Settings;
 use crate::store::{Condition, Loaded, Store};
 
 /// Ticks that `InIF` and `InIU` stay for: 500 ms.
-const INITIALISING: u8 = 20;
+const INITIALISING: u8 = 16;
 
 /// Ticks that `ErrF` and `ErrU` stay for on a board without keys: 2 s.
-const COMPLAINING: u8 = 80;
+const COMPLAINING: u8 = 64;
 
 /// Works through the factory's record and then the user's, until both are good.
 pub(crate) struct Startup {

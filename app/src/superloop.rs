@@ -1,6 +1,6 @@
 //! The superloop: serves the line, does what time has made due, and says when to run again.
 
-use ldn_bsp::{Board, Clock, KeySet, Keys, Line, LineConfig, Micros, Watchdog, has_come};
+use ldn_bsp::{BATCH, Board, Clock, KeySet, Keys, Line, LineConfig, Micros, Watchdog, has_come};
 
 use crate::display::Display;
 use crate::link::{Link, Monitor, Timer};
@@ -9,14 +9,20 @@ use crate::settings::{Key, Settings};
 use crate::startup::Startup;
 use crate::store::{Loaded, Store};
 
-/// How often the keys and the light are read and the watchdog is fed.
-const TICK: Micros = 25_000;
+/// How often the keys and the light are read and the watchdog is fed: 32 times a second.
+const TICK: Micros = 31_250;
 
 /// Ticks between two redraws of a panel that has not changed.
-const REFRESH_TICKS: u8 = 32;
+const REFRESH_TICKS: u8 = 24;
+
+/// The same while the line is busy, and a frame is likely to redraw it anyway.
+const BUSY_REFRESH_TICKS: u8 = 28;
 
 /// How often a save asks whether the memory is ready for more.
 const SAVE_POLL: Micros = 500;
+
+/// How long all else waits for the silence that starts a reply, so that nothing is in its way.
+const HUSH: Micros = 40_000;
 
 /// Runs the firmware on `board`.
 #[inline(always)]
@@ -29,10 +35,14 @@ pub struct App<B, M = ()> {
     /// When [`App::do_chores`] is next due.
     next_chore: Micros,
     next_tick: Micros,
+    /// Ticks since the panel was drawn.
     ticks: u8,
+    /// The line has been heard since the last tick.
+    busy: bool,
     keys: KeySet,
     startup: Startup,
     link: Link<B, M>,
+    buffer: [u8; BATCH],
     plugin: Plugin,
     store: Store,
 }
@@ -46,9 +56,18 @@ impl<B: Board, M: Monitor> App<B, M> {
             next_chore: 0,
             next_tick: 0,
             ticks: 0,
+            busy: false,
             keys: KeySet::NONE,
             startup: Startup::new(Loaded::GOOD),
-            link: Link { timer: Timer::Idle, display, settings, board, monitor },
+            link: Link {
+                timer: Timer::Idle,
+                reply_waits: false,
+                display,
+                settings,
+                board,
+                monitor,
+            },
+            buffer: [0; BATCH],
             plugin: Plugin::Deaf,
             store: Store::new(),
         }
@@ -78,13 +97,19 @@ impl<B: Board, M: Monitor> App<B, M> {
     /// wakes the board first.
     #[inline(always)]
     pub fn step(&mut self) -> Micros {
-        self.plugin.serve(&mut self.link);
+        while let Some(event) = self.link.next_event(&mut self.buffer) {
+            self.busy = true;
+            self.plugin.handle(event, &mut self.link);
+        }
         let now = self.link.board.clock().now();
+        if core::mem::take(&mut self.link.reply_waits) {
+            return now.wrapping_add(HUSH);
+        }
         if has_come(self.next_chore, now) {
             self.do_chores(now);
         }
         if self.link.display.has_changed() {
-            self.draw(now);
+            self.draw();
         }
         match self.link.timer {
             Timer::Until(time) if has_come(time, now) => {
@@ -113,9 +138,10 @@ impl<B: Board, M: Monitor> App<B, M> {
     }
 
     #[inline(never)]
-    fn draw(&mut self, now: Micros) {
+    fn draw(&mut self) {
         let Link { board, display, settings, .. } = &mut self.link;
-        display.draw(board, settings, self.startup.message(), now);
+        self.ticks = 0;
+        display.draw(board, settings, self.startup.message());
     }
 
     #[inline(never)]
@@ -129,7 +155,7 @@ impl<B: Board, M: Monitor> App<B, M> {
             self.store.continue_save(self.link.board.storage());
             self.next_chore = now.wrapping_add(SAVE_POLL);
         }
-        self.link.display.advance(now, &mut self.next_chore);
+        self.link.display.advance(&now, &mut self.next_chore);
     }
 
     #[inline(always)]
@@ -137,8 +163,10 @@ impl<B: Board, M: Monitor> App<B, M> {
         let Link { board, display, .. } = &mut self.link;
         board.watchdog().feed();
         display.follow_light(board);
-        self.ticks = self.ticks.wrapping_add(1);
-        if self.ticks.is_multiple_of(REFRESH_TICKS) {
+        self.ticks += 1;
+        if self.ticks
+            >= if core::mem::take(&mut self.busy) { BUSY_REFRESH_TICKS } else { REFRESH_TICKS }
+        {
             display.touch();
         }
         let before = core::mem::replace(&mut self.keys, board.keys().down());

@@ -33,7 +33,7 @@ pub trait Keys {
     /// Whether there are any. Without keys, nothing waits for one.
     const PRESENT: bool = true;
 
-    /// The keys that are down, free of bounce. It is called about every 25 ms.
+    /// The keys that are down, free of bounce. It is called about every 30 ms.
     fn down(&mut self) -> KeySet;
 }
 

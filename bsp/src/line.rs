@@ -2,6 +2,9 @@
 
 use crate::{Format, Micros};
 
+/// The most characters that one [`Line::read`] gives.
+pub const BATCH: usize = 32;
+
 /// How to run the line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LineConfig {
@@ -35,8 +38,8 @@ pub enum Fault {
 /// What happened on the line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Heard {
-    /// A good character.
-    Byte(u8),
+    /// So many good characters, which are at the start of the buffer.
+    Bytes(u8),
     /// A character that cannot be used, with its data bits as they were read.
     Spoiled(u8, Fault),
     /// See [`LineConfig::pause`].
@@ -66,7 +69,7 @@ pub trait Line: embedded_io::Write {
     ///
     /// While [`LineConfig::pause`] is set, characters may wait for the pause as long as there is
     /// room for them. Everything else ends [`Clock::sleep_until`](crate::Clock::sleep_until).
-    fn read(&mut self) -> Option<Heard>;
+    fn read(&mut self, buffer: &mut [u8; BATCH]) -> Option<Heard>;
 
     /// Forgets what was written and not sent.
     fn discard(&mut self);

@@ -6,6 +6,7 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+mod inbox;
 mod keys;
 mod outputs;
 mod rs485;
@@ -15,5 +16,5 @@ mod shift_register;
 pub use keys::KeyPins;
 pub use outputs::OutputPins;
 pub use rs485::{QuietTimer, Rs485, SharedLine, Uart};
-pub use shared::{Shared, Static};
+pub use shared::{Access, Shared};
 pub use shift_register::ShiftRegisterPanel;

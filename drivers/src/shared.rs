@@ -32,15 +32,20 @@ impl<T> Shared<T> {
     }
 }
 
-/// A pointer to a `static` that takes no room, so that the compiler sees the address wherever it is
-/// used: `Static(|| &LINE)`.
-pub struct Static<F>(pub F);
+/// The loop's way to a value that it shares with interrupts: usually a pointer to a [`Shared`].
+pub trait Access {
+    /// The value.
+    type Value;
 
-impl<T: 'static, F: Fn() -> &'static T> Deref for Static<F> {
-    type Target = T;
+    /// As [`Shared::with`]. No driver calls it from inside `action`.
+    fn with<R>(&self, action: impl FnOnce(&mut Self::Value) -> R) -> Option<R>;
+}
+
+impl<T, P: Deref<Target = Shared<T>>> Access for P {
+    type Value = T;
 
     #[inline(always)]
-    fn deref(&self) -> &T {
-        self.0()
+    fn with<R>(&self, action: impl FnOnce(&mut T) -> R) -> Option<R> {
+        Shared::with(self, action)
     }
 }

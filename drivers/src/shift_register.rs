@@ -27,6 +27,7 @@ impl<S: SpiBus, L: OutputPin, E: SetDutyCycle> Panel for ShiftRegisterPanel<S, L
         self.digits
     }
 
+    #[inline(always)]
     fn show(&mut self, segments: &[u8], marks: Marks, brightness: u8) {
         self.latch.set_low().ok();
         let shifted = self.spi.write(segments).is_ok()

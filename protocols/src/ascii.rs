@@ -212,7 +212,7 @@ impl Protocol for Ascii {
     }
 
     #[inline(always)]
-    fn handle(&mut self, event: Event, output: &mut impl Output) {
+    fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
         if let Event::Timer = event {
             return self.reply(output);
         }

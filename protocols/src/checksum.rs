@@ -48,12 +48,17 @@ pub const fn to_hex(value: u8) -> u8 {
 }
 
 /// The Modbus CRC of `bytes`, in wire order.
+#[inline(always)]
+pub fn modbus_crc(bytes: &[u8]) -> (u8, u8) {
+    continue_crc((0xFF, 0xFF), bytes)
+}
+
+/// The Modbus CRC after more bytes.
 ///
 /// The usual table's entry for `x` is `x << 6 ^ x << 7`, and 0xC001 more if `x` has odd parity.
 /// Worked out in bytes, that is nearly as fast on an 8-bit chip, and saves the table's 512 bytes.
 #[inline(never)]
-pub fn modbus_crc(bytes: &[u8]) -> (u8, u8) {
-    let (mut low, mut high) = (0xFF, 0xFF);
+pub(crate) fn continue_crc((mut low, mut high): (u8, u8), bytes: &[u8]) -> (u8, u8) {
     for byte in bytes {
         let x = low ^ byte;
         let pairs = x ^ (x >> 1);

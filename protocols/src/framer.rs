@@ -98,52 +98,60 @@ impl Framer {
     #[inline(always)]
     pub fn handle<O: Output>(
         &mut self,
-        event: Event,
+        event: Event<'_>,
         output: &mut O,
         mut found: impl FnMut(Piece, &mut O),
     ) {
-        let (byte, fault) = match event {
-            Event::Byte(byte) => (byte, None),
-            Event::Spoiled(byte, fault) => (byte, Some(fault)),
+        let bytes = match event {
+            Event::Bytes(bytes) => bytes,
+            Event::Spoiled(byte, fault) => return self.on_spoiled(byte, fault, output),
             Event::Silence => return self.on_silence(output),
             Event::Pause | Event::Timer => return,
         };
-        let pieces = self.on_character(byte, fault, output);
-        if pieces & START != 0 {
-            found(Piece::Start, output);
+        for &byte in bytes {
+            let pieces = self.on_byte(byte, output);
+            if pieces & START != 0 {
+                found(Piece::Start, output);
+            }
+            if pieces & HELD_CR != 0 {
+                found(Piece::Data(CR), output);
+            }
+            if pieces & DATA != 0 {
+                found(Piece::Data(byte), output);
+            }
+            if pieces & END != 0 {
+                found(Piece::End, output);
+            }
         }
-        if pieces & HELD_CR != 0 {
-            found(Piece::Data(CR), output);
-        }
-        if pieces & DATA != 0 {
-            found(Piece::Data(byte), output);
-        }
-        if pieces & END != 0 {
-            found(Piece::End, output);
+    }
+
+    /// Whether `byte`, which is the next, completes the end marker.
+    #[inline(always)]
+    fn is_end(&mut self, byte: u8) -> bool {
+        match self.markers.end {
+            EndMarker::Byte(marker) => byte == marker,
+            EndMarker::CrLf => core::mem::replace(&mut self.after_cr, byte == CR) && byte == LF,
         }
     }
 
     #[inline(never)]
-    fn on_character(&mut self, byte: u8, fault: Option<Fault>, output: &mut impl Output) -> u8 {
-        let crlf = self.markers.end == EndMarker::CrLf;
-        let after_cr = core::mem::replace(&mut self.after_cr, crlf && byte == CR);
-        let is_end = self.markers.end == EndMarker::Byte(byte) || (after_cr && byte == LF);
-
-        if let Some(fault) = fault {
-            let overheard = fault == Fault::Overheard;
-            self.state = match self.state {
-                State::Between | State::Lost(Cause::Echo) if overheard => State::Lost(Cause::Echo),
-                _ if is_end && !overheard && self.markers.start.is_none() => {
-                    State::MaybeEnded(fault)
-                }
-                _ => State::Lost(Cause::Fault(fault)),
-            };
-            if is_end && self.state == State::Lost(Cause::Echo) {
-                self.finish(output);
-            }
-            return 0;
+    fn on_spoiled(&mut self, byte: u8, fault: Fault, output: &mut impl Output) {
+        let is_end = self.is_end(byte);
+        let overheard = fault == Fault::Overheard;
+        self.state = match self.state {
+            State::Between | State::Lost(Cause::Echo) if overheard => State::Lost(Cause::Echo),
+            _ if is_end && !overheard && self.markers.start.is_none() => State::MaybeEnded(fault),
+            _ => State::Lost(Cause::Fault(fault)),
+        };
+        if is_end && matches!(self.state, State::Lost(Cause::Echo)) {
+            self.finish(output);
         }
+    }
 
+    #[inline(never)]
+    fn on_byte(&mut self, byte: u8, output: &mut impl Output) -> u8 {
+        let after_cr = self.after_cr;
+        let is_end = self.is_end(byte);
         let begins = match (self.markers.start, self.state) {
             (Some(marker), _) if marker == byte => {
                 self.finish(output);

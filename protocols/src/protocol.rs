@@ -20,9 +20,9 @@ pub enum Fault {
 
 /// Something for a protocol to handle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Event {
-    /// A good character.
-    Byte(u8),
+pub enum Event<'a> {
+    /// Good characters, in any number at a time.
+    Bytes(&'a [u8]),
     /// A character that cannot be used, with its data bits as they were read.
     Spoiled(u8, Fault),
     /// See [`Timing::pause`].
@@ -88,7 +88,7 @@ pub trait Protocol {
     fn start(&mut self, speed: &Speed) -> Timing;
 
     /// Handles one event. No sequence of events may make it panic or show what was not sent.
-    fn handle(&mut self, event: Event, output: &mut impl Output);
+    fn handle(&mut self, event: Event<'_>, output: &mut impl Output);
 }
 
 /// So many milliseconds.

@@ -24,7 +24,7 @@ impl Protocol for Service {
     }
 
     #[inline(always)]
-    fn handle(&mut self, event: Event, output: &mut impl Output) {
+    fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
         self.framer.handle(event, output, |piece, output| match piece {
             Piece::Start => self.bytes.clear(),
             Piece::Data(byte) => drop(self.bytes.push(byte)),

@@ -1,7 +1,5 @@
 //! A value's characters, of any length, in a few bytes.
 
-use core::ops::SubAssign;
-
 /// The bit of a cell that lights its dot. The other seven are an ASCII character.
 pub const DOT: u8 = 0x80;
 
@@ -31,7 +29,7 @@ pub struct Text {
     last_has_dot: bool,
     has_digit: bool,
     has_other: bool,
-    body: [u8; KEPT],
+    body: heapless::Vec<u8, KEPT, u8>,
 }
 
 impl Text {
@@ -61,21 +59,25 @@ impl Text {
             self.sign = b'-';
             rest = bits.wrapping_neg();
         }
-        if rest >= 1_000_000 {
-            rest = self.push_digit(rest, 1_000_000_000);
-            rest = self.push_digit(rest, 100_000_000);
-            rest = self.push_digit(rest, 10_000_000);
-            rest = self.push_digit(rest, 1_000_000);
+        if rest >= 10_000 {
+            if rest >= 1_000_000 {
+                rest = self.push_high_pair(rest, 100_000_000 * 32, 32);
+                rest = self.push_high_pair(rest, 1_000_000 * 64, 64);
+            }
+            rest = self.push_high_pair(rest, 10_000 * 64, 64);
         }
-        if rest >= 10_000 || self.length > 0 {
-            rest = self.push_digit(rest, 100_000);
-            rest = self.push_digit(rest, 10_000);
+        // Hundreds and tens by multiplying: an 8-bit chip takes ten times as long to divide.
+        let rest = rest as u16;
+        let mut hundreds = ((u16::from((rest >> 6) as u8) * 163) >> 8) as u8;
+        let mut units = (rest as u8).wrapping_sub(hundreds.wrapping_mul(100));
+        if units >= 100 {
+            (hundreds, units) = (hundreds + 1, units - 100);
         }
-        let mut rest = self.push_digit(rest as u16, 1000);
-        rest = self.push_digit(rest, 100);
-        rest = self.push_digit(rest, 10);
-        self.keep(b'0' + rest as u8);
-        self.has_digit = true;
+        self.push_pair(hundreds);
+        self.push_pair(units);
+        (self.length, self.has_digit) = (self.body.len() as u8, true);
+        // Zero itself has no significant digit.
+        self.zeros = u8::from(self.length == 0);
     }
 
     /// Whether there is nothing but spaces.
@@ -106,7 +108,7 @@ impl Text {
 
     /// The start of the body: enough to fill a panel.
     pub fn body(&self) -> &[u8] {
-        self.body.get(..usize::from(self.length)).unwrap_or(&self.body)
+        &self.body
     }
 
     /// How many cells the body has.
@@ -119,23 +121,31 @@ impl Text {
         self.trailing
     }
 
-    /// Adds the digit that is worth `power`, and returns what is left. An 8-bit chip takes ten times
-    /// as long to divide as to subtract.
+    /// Adds the pair of digits that `rest` has above some power of 100, and returns what is left.
+    /// It is a long division that starts with `multiple`, which is that power times `bit`.
     #[inline(never)]
-    fn push_digit<N: Copy + Ord + SubAssign>(&mut self, mut rest: N, power: N) -> N {
-        let mut digit = b'0';
-        while rest >= power {
-            rest -= power;
-            digit += 1;
+    fn push_high_pair(&mut self, mut rest: u32, mut multiple: u32, mut bit: u8) -> u32 {
+        let mut pair = 0;
+        while bit != 0 {
+            if rest >= multiple {
+                rest -= multiple;
+                pair |= bit;
+            }
+            (multiple, bit) = (multiple >> 1, bit >> 1);
         }
-        self.push_significant(digit);
+        self.push_pair(pair);
         rest
     }
 
-    #[inline(always)]
-    fn push_significant(&mut self, digit: u8) {
-        if digit != b'0' || self.length > 0 {
-            self.keep(digit);
+    /// Adds the significant digits of a number below 100.
+    #[inline(never)]
+    fn push_pair(&mut self, pair: u8) {
+        let tens = ((u16::from(pair) * 205) >> 8) as u8 >> 3;
+        if tens != 0 || !self.body.is_empty() {
+            self.body.push(b'0' + tens).ok();
+        }
+        if pair != 0 || !self.body.is_empty() {
+            self.body.push(b'0' + pair - tens * 10).ok();
         }
     }
 
@@ -180,9 +190,7 @@ impl Text {
 
     #[inline(always)]
     fn keep(&mut self, cell: u8) {
-        if let Some(slot) = self.body.get_mut(usize::from(self.length)) {
-            *slot = cell;
-        }
+        self.body.push(cell).ok();
         count(&mut self.length);
     }
 }
@@ -191,5 +199,33 @@ impl Text {
 fn count(run: &mut u8) {
     if *run < MANY {
         *run += 1;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    extern crate std;
+    use std::string::ToString;
+
+    use super::*;
+
+    fn check(bits: u32, negative: bool, expected: &str) {
+        let (mut direct, mut spelt) = (Text::default(), Text::default());
+        direct.push_integer(bits, negative);
+        expected.bytes().for_each(|byte| spelt.push(byte));
+        assert!(direct.is_number());
+        let parts =
+            |text: &Text| (text.sign(), text.zeros(), text.body_length(), text.body.clone());
+        assert_eq!(parts(&direct), parts(&spelt), "{expected}");
+    }
+
+    #[test]
+    fn integers_match_the_standard_library() {
+        let spread = (0..=u32::MAX).step_by(65_521).chain([1 << 31, u32::MAX]);
+        for bits in (0..1_100_000).chain(spread) {
+            check(bits, false, &bits.to_string());
+            let signed = bits.cast_signed();
+            check(bits, signed < 0, &signed.to_string());
+        }
     }
 }

@@ -5,7 +5,7 @@ use ldn_bsp::MAX_BRIGHTNESS;
 use crate::store::Calibration;
 
 /// Readings between two steps of brightness: a tenth of a second.
-const READINGS_PER_STEP: u8 = 4;
+const READINGS_PER_STEP: u8 = 3;
 
 pub(super) struct Dimmer {
     dark: u8,

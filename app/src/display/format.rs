@@ -2,6 +2,10 @@
 
 use ldn_protocols::{DOT, LONE_DOT, Text};
 
+use super::font::segments;
+
+const ZERO: u8 = 0x3F;
+
 /// The settings that formatting follows.
 #[derive(Clone, Copy)]
 pub(super) struct Style {
@@ -12,26 +16,26 @@ pub(super) struct Style {
 /// The value does not fit, and may not be cut.
 pub(super) struct TooWide;
 
-/// Fills `row` with a cell for each digit: an ASCII character, and [`DOT`].
+/// Fills `row` with the segments of each digit.
 ///
 /// Bit 0 of `dots` is the last character that is not a space.
 #[inline(always)]
 pub(super) fn lay_out(
     row: &mut [u8],
     text: &Text,
-    dots: u8,
+    mut dots: u8,
     minus: bool,
     style: Style,
 ) -> Result<(), TooWide> {
     if text.is_empty() {
-        row.fill(b' ');
+        row.fill(0);
         return Ok(());
     }
     let mut sign = text.sign();
     let mut gap = text.gap();
     let mut zeros = text.zeros();
     let mut length = text.body_length();
-    let mut body = text.body().iter().copied();
+    let mut body = text.body();
     let is_number = text.is_number();
     if is_number {
         sign = sign.map(|sign| sign & !DOT).filter(|&sign| sign == b'-');
@@ -41,7 +45,7 @@ pub(super) fn lay_out(
         }
         zeros = zeros.max(digits_for(dots).saturating_sub(length));
     } else if sign.is_some_and(|sign| sign & DOT != 0) {
-        body.next();
+        body = body.get(1..).unwrap_or_default();
         length = length.saturating_sub(1);
     }
     if minus {
@@ -53,28 +57,38 @@ pub(super) fn lay_out(
     if total > width && !style.cut {
         return Err(TooWide);
     }
-    let mut margin = width.saturating_sub(total).saturating_sub(text.trailing());
-    // Cells from this one to the last character, which is what `dots` counts.
-    let mut remaining = margin + total;
-    let mut first = true;
-    for cell in row {
-        *cell = if take(&mut margin) {
-            b' '
-        } else if let Some(sign) = sign.take() {
-            sign
-        } else if take(&mut gap) {
-            b' '
-        } else if take(&mut zeros) {
-            b'0'
-        } else {
-            match (body.next(), core::mem::take(&mut first)) {
-                (Some(LONE_DOT), true) if is_number => b'0' | DOT,
-                (cell, _) => cell.unwrap_or(b' '),
-            }
-        };
-        if take(&mut remaining) && dots != 0 && remaining < 8 && dots >> remaining & 1 != 0 {
-            *cell |= DOT;
+    let margin = width.saturating_sub(total).saturating_sub(text.trailing());
+    row.fill(0);
+    let mut place = margin;
+    let mut light = |place: u8, segments: u8| {
+        if let Some(digit) = row.get_mut(usize::from(place)) {
+            *digit |= segments;
         }
+    };
+    if let Some(sign) = sign {
+        light(place, segments(sign));
+        place += 1;
+    }
+    place += gap;
+    for _ in 0..zeros {
+        light(place, ZERO);
+        place += 1;
+    }
+    if is_number && body.first() == Some(&LONE_DOT) {
+        light(place, ZERO);
+    }
+    for &cell in body {
+        light(place, segments(cell));
+        place += 1;
+    }
+    // A place to the left of the panel wraps round to one far to its right.
+    place = margin + total;
+    while dots != 0 {
+        place = place.wrapping_sub(1);
+        if dots & 1 != 0 {
+            light(place, DOT);
+        }
+        dots >>= 1;
     }
     Ok(())
 }
@@ -87,13 +101,4 @@ fn digits_for(mut dots: u8) -> u8 {
         digits += 1;
     }
     digits
-}
-
-#[inline(always)]
-fn take(count: &mut u8) -> bool {
-    let any = *count > 0;
-    if any {
-        *count -= 1;
-    }
-    any
 }

@@ -5,7 +5,7 @@ pub mod font;
 mod format;
 
 use ldn_bsp::{
-    Board, Colour, LightSensor, MAX_DIGITS, Marks, Micros, Outputs, Panel, Unit, has_come,
+    Board, Clock, Colour, LightSensor, MAX_DIGITS, Marks, Micros, Outputs, Panel, Unit, has_come,
 };
 use ldn_protocols::{self as protocols, Attributes, Range, Update, Value};
 
@@ -24,8 +24,6 @@ const HALF_BLINK: Micros = 500_000;
 pub(crate) type Message = [u8; 4];
 
 pub(crate) struct Display {
-    /// Segments to light on every digit in place of `cells`, or 0.
-    bars: u8,
     attributes: Attributes,
     /// The panel is out of date.
     changed: bool,
@@ -37,14 +35,14 @@ pub(crate) struct Display {
     expires: Option<Micros>,
     timeout: Micros,
     dimmer: Dimmer,
-    cells: [u8; MAX_DIGITS],
+    /// The value, or the bars that stand for it.
+    segments: [u8; MAX_DIGITS],
 }
 
 impl Display {
     #[inline(always)]
     pub fn new() -> Self {
         Self {
-            bars: MIDDLE_BAR,
             attributes: Attributes::default(),
             changed: true,
             fresh: false,
@@ -53,7 +51,7 @@ impl Display {
             expires: None,
             timeout: 0,
             dimmer: Dimmer::NEW,
-            cells: [b' '; MAX_DIGITS],
+            segments: [0; MAX_DIGITS],
         }
     }
 
@@ -70,25 +68,28 @@ impl Display {
         self.attributes = update.attributes;
         self.changed = true;
         self.fresh = true;
-        self.bars = match update.attributes.range {
+        let mut bars = match update.attributes.range {
             Range::Within => 0,
             Range::Under => LOWER_BAR,
             Range::Over => UPPER_BAR,
             Range::Outside => UPPER_BAR | LOWER_BAR,
         };
-        let row = self.cells.get_mut(..digits.into()).unwrap_or_default();
+        let row = self.segments.get_mut(..digits.into()).unwrap_or_default();
         match update.value {
-            _ if self.bars != 0 => {}
+            _ if bars != 0 => {}
             Value::Formatted { text, dots, minus } => {
                 let style = Style {
                     keep_zeros: settings.is_on(Key::Zeros),
                     cut: settings.is_on(Key::Overflow),
                 };
                 if let Err(TooWide) = format::lay_out(row, text, dots, minus, style) {
-                    self.bars = UPPER_BAR | MIDDLE_BAR | LOWER_BAR;
+                    bars = UPPER_BAR | MIDDLE_BAR | LOWER_BAR;
                 }
             }
-            Value::Raw(bytes) => right_align(row, bytes.iter()),
+            Value::Raw(bytes) => right_align(row, bytes),
+        }
+        if bars != 0 {
+            row.fill(bars);
         }
     }
 
@@ -109,28 +110,25 @@ impl Display {
     }
 
     /// Runs the timeout and the blinking, and brings `next` forward to when they need to run again.
-    pub fn advance(&mut self, now: Micros, next: &mut Micros) {
-        if self.expires.is_some_and(|time| has_come(time, now)) && !self.fresh {
+    #[inline(always)]
+    pub fn advance(&mut self, now: &Micros, next: &mut Micros) {
+        if self.expires.as_ref().is_some_and(|time| is_due(time, now, next)) && !self.fresh {
             self.expire();
         }
         if let Some(time) = &mut self.next_blink
-            && has_come(*time, now)
+            && is_due(time, now, next)
         {
             *time = time.wrapping_add(HALF_BLINK);
             self.dark = !self.dark;
             self.changed = true;
         }
-        for time in [self.expires, self.next_blink].into_iter().flatten() {
-            if has_come(time, *next) {
-                *next = time;
-            }
-        }
     }
 
+    #[inline(never)]
     fn expire(&mut self) {
         let Attributes { brightness, colour, alarm, .. } = self.attributes;
         self.attributes = Attributes { brightness, colour, alarm, ..Attributes::default() };
-        self.bars = MIDDLE_BAR;
+        self.segments.fill(MIDDLE_BAR);
         self.expires = None;
         self.changed = true;
     }
@@ -140,43 +138,36 @@ impl Display {
     /// The timeout and the blinking start here. Neither is due before the loop's next tick, so
     /// [`advance`](Self::advance) sees them in time.
     #[inline(always)]
-    pub fn draw(
-        &mut self,
-        board: &mut impl Board,
-        settings: &Settings,
-        message: Option<Message>,
-        now: Micros,
-    ) {
+    pub fn draw(&mut self, board: &mut impl Board, settings: &Settings, message: Option<Message>) {
         self.changed = false;
         if core::mem::take(&mut self.fresh) && self.timeout != 0 {
-            self.expires = Some(now.wrapping_add(self.timeout));
+            self.expires = Some(board.clock().now().wrapping_add(self.timeout));
         }
         if !self.attributes.blink {
             (self.next_blink, self.dark) = (None, false);
         } else if self.next_blink.is_none() {
-            self.next_blink = Some(now.wrapping_add(HALF_BLINK));
+            self.next_blink = Some(board.clock().now().wrapping_add(HALF_BLINK));
         }
 
-        let mut segments = [0; MAX_DIGITS];
-        let row = segments.get_mut(..board.panel().digits().into()).unwrap_or_default();
+        let digits = ..usize::from(board.panel().digits());
         let mut marks = self.marks(settings);
-        if let Some(message) = message {
-            right_align(row, message.iter().rev());
-            row.iter_mut().for_each(|cell| *cell = font::segments(*cell));
-            (marks.net, marks.stable) = (false, false);
-        } else if self.dark {
-        } else if self.bars != 0 {
-            row.fill(self.bars);
-        } else {
-            for (digit, &cell) in row.iter_mut().zip(&self.cells) {
-                *digit = font::segments(cell);
+        let mut cover;
+        let row = if message.is_some() || self.dark {
+            cover = [0; MAX_DIGITS];
+            if let Some(mut message) = message {
+                message.reverse();
+                right_align(cover.get_mut(digits).unwrap_or_default(), &message);
+                (marks.net, marks.stable) = (false, false);
             }
-        }
+            &cover
+        } else {
+            &self.segments
+        };
         let brightness = match (self.attributes.brightness, settings.byte(Key::Brightness)) {
             (0, 0) => self.dimmer.level(),
             (0, level) | (level, _) => level,
         };
-        board.panel().show(row, marks, brightness);
+        board.panel().show(row.get(digits).unwrap_or_default(), marks, brightness);
         board.outputs().set(self.attributes.alarm, false);
     }
 
@@ -197,9 +188,21 @@ impl Display {
     }
 }
 
-/// Fills `row` from the right with `cells`, and with spaces once they run out.
-fn right_align<'a>(row: &mut [u8], mut cells: impl Iterator<Item = &'a u8>) {
-    for cell in row.iter_mut().rev() {
-        *cell = cells.next().copied().unwrap_or(b' ');
+/// Fills `row` from the right with `bytes`, and with blanks once they run out.
+#[inline(never)]
+fn right_align(row: &mut [u8], bytes: &[u8]) {
+    let mut bytes = bytes.iter();
+    for digit in row.iter_mut().rev() {
+        *digit = bytes.next().map_or(0, |&byte| font::segments(byte));
     }
+}
+
+/// Whether `time` has come. If not, `next` is brought forward to it.
+#[inline(never)]
+fn is_due(time: &Micros, now: &Micros, next: &mut Micros) -> bool {
+    let is_due = has_come(*time, *now);
+    if !is_due && has_come(*time, *next) {
+        *next = *time;
+    }
+    is_due
 }

@@ -147,6 +147,7 @@ impl Store {
     }
 
     /// Takes the save one write further if the memory is ready, without waiting.
+    #[inline(never)]
     pub fn continue_save(&mut self, storage: &mut impl Storage) {
         if let Some(offset) = self.slot.continue_writing(storage)
             && offset >= Area::user(storage).start()

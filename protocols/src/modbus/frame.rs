@@ -2,9 +2,12 @@
 
 use super::request::proper_length;
 use crate::Dropped;
-use crate::checksum::modbus_crc;
+use crate::checksum::{continue_crc, modbus_crc};
 
 pub(super) const BROADCAST: u8 = 0;
+
+/// How much of a write request its reply repeats.
+const ECHOED: usize = 6;
 
 /// The longest frame, without its CRC.
 const LONGEST: usize = 254;
@@ -26,13 +29,15 @@ pub(super) struct Frame {
     /// Where the frame went on after a silence that `frame-gap` allowed, newest first. What came
     /// before may have been a request that was given up.
     resumed: [u8; 4],
+    /// The CRC of the first [`ECHOED`] bytes of the request that was last looked at.
+    echo_crc: (u8, u8),
     /// Room for the longest frame and a stray byte on either side.
     bytes: heapless::Vec<u8, { LONGEST + 4 }, u16>,
 }
 
 impl Frame {
     pub const fn new() -> Self {
-        Self { resumed: [0; 4], bytes: heapless::Vec::new() }
+        Self { resumed: [0; 4], echo_crc: (0, 0), bytes: heapless::Vec::new() }
     }
 
     pub fn clear(&mut self) {
@@ -40,8 +45,13 @@ impl Frame {
         self.bytes.clear();
     }
 
-    /// Adds a byte, if there is room.
+    /// Adds bytes, if there is room for them all.
     #[inline(always)]
+    pub fn extend(&mut self, bytes: &[u8]) -> bool {
+        self.bytes.extend_from_slice(bytes).is_ok()
+    }
+
+    /// Adds a byte, if there is room.
     pub fn push(&mut self, byte: u8) -> bool {
         self.bytes.push(byte).is_ok() || self.start_over(byte)
     }
@@ -93,15 +103,16 @@ impl Frame {
     /// Finds a request with a good CRC for address `own` that ends with the last byte, or with a
     /// stray one after it.
     #[inline(always)]
-    pub fn find(&self, own: u8) -> Span {
+    pub fn find(&mut self, own: u8) -> Span {
         let span = self.find_at(0, own);
         if span.length != 0 { span } else { self.find_later(own) }
     }
 
     #[inline(never)]
-    fn find_later(&self, own: u8) -> Span {
+    fn find_later(&mut self, own: u8) -> Span {
         let mut span = self.find_after_stray(0, own);
-        for &start in &self.resumed {
+        for index in 0..self.resumed.len() {
+            let start = self.resumed[index];
             if span.length == 0 && start != 0 {
                 span = self.find_at(start, own);
                 if span.length == 0 {
@@ -113,7 +124,7 @@ impl Frame {
     }
 
     #[inline(never)]
-    fn find_after_stray(&self, start: u8, own: u8) -> Span {
+    fn find_after_stray(&mut self, start: u8, own: u8) -> Span {
         match self.bytes.get(usize::from(start)) {
             Some(&byte) if is_stray(byte) => self.find_at(start.saturating_add(1), own),
             _ => Span::default(),
@@ -121,14 +132,23 @@ impl Frame {
     }
 
     #[inline(never)]
-    fn find_at(&self, start: u8, own: u8) -> Span {
+    fn find_at(&mut self, start: u8, own: u8) -> Span {
         let length = match self.bytes.get(usize::from(start)..) {
             Some(bytes @ &[address, ..]) if address == own || address == BROADCAST => {
-                checked_length(bytes)
+                let (head, rest) = bytes.split_at(bytes.len().min(ECHOED));
+                self.echo_crc = modbus_crc(head);
+                length_for(bytes, continue_crc(self.echo_crc, rest))
             }
             _ => None,
         };
         Span { start, length: length.unwrap_or(0) }
+    }
+
+    /// The reply to the write that [`find`](Frame::find) has just found: its start, and their CRC.
+    #[inline(always)]
+    pub fn echo(&self, request: &[u8]) -> [u8; ECHOED + 2] {
+        let &[a, b, c, d, e, f, ..] = request else { return [0; ECHOED + 2] };
+        [a, b, c, d, e, f, self.echo_crc.0, self.echo_crc.1]
     }
 
     /// Why [`find`](Frame::find) finds nothing.
@@ -149,12 +169,17 @@ impl Frame {
 }
 
 /// If `bytes` are a frame with a good CRC and perhaps a stray byte, its length without those.
-#[inline(always)]
 fn checked_length(bytes: &[u8]) -> Option<u8> {
+    length_for(bytes, modbus_crc(bytes))
+}
+
+/// The same, given the CRC of all of `bytes`.
+#[inline(always)]
+fn length_for(bytes: &[u8], crc: (u8, u8)) -> Option<u8> {
     let shorter = bytes.len().checked_sub(3)?;
     // A CRC run over a frame and its own CRC comes to zero. An FF more always makes that 4040, and
     // a 00 leaves it zero: then the function says which is meant.
-    let length = match (modbus_crc(bytes), bytes.last()) {
+    let length = match (crc, bytes.last()) {
         ((0x40, 0x40), Some(0xFF)) => shorter,
         ((0, 0), Some(0)) if proper_length(bytes) == shorter => shorter,
         ((0, 0), _) => shorter + 1,

@@ -106,7 +106,23 @@ impl<M: Map> Rtu<M> {
         }
     }
 
-    /// Handles any character but a good one in the middle of a frame.
+    /// Takes the usual case, a frame that simply begins or goes on, in one copy.
+    #[inline(always)]
+    fn on_bytes(&mut self, bytes: &[u8], output: &mut impl Output) {
+        if let Phase::Idle = self.phase {
+            self.begin();
+        }
+        if !(matches!(self.phase, Phase::Receiving) && self.frame.extend(bytes)) {
+            bytes.iter().for_each(|&byte| self.on_character(byte, None, output));
+        }
+    }
+
+    #[inline(always)]
+    fn begin(&mut self) {
+        self.frame.clear();
+        (self.phase, self.trailed) = (Phase::Receiving, false);
+    }
+
     #[inline(never)]
     fn on_character(&mut self, byte: u8, fault: Option<Fault>, output: &mut impl Output) {
         let stray = is_stray(byte) && fault != Some(Fault::Overrun);
@@ -125,13 +141,13 @@ impl<M: Map> Rtu<M> {
                 }
                 begins
             }
+            Phase::Receiving if fault.is_none() => false,
             Phase::Paused if self.may_resume && fault.is_none() => false,
             Phase::Paused if self.frame.is_lone_stray() => true,
             Phase::Receiving | Phase::Paused => return self.on_tail(stray, fault, output),
         };
         if begins {
-            self.frame.clear();
-            self.trailed = false;
+            self.begin();
         }
         match fault {
             None => self.push(byte),
@@ -188,13 +204,15 @@ impl<M: Map> Rtu<M> {
         match parse(request).and_then(|write| self.map.check(write)) {
             Ok(()) => {
                 self.verdict = Verdict::Apply;
-                write_reply(request.get(..6).unwrap_or_default(), output);
+                write_reply(&self.frame.echo(request), output);
             }
             Err(_) if function >= 0x80 => self.verdict = Verdict::NotARequest,
             Err(exception) => {
                 self.verdict = Verdict::Refuse(exception);
                 self.incomplete = request.len() < proper_length(request);
-                write_reply(&[address, function | 0x80, exception as u8], output);
+                let mut reply = [address, function | 0x80, exception as u8, 0, 0];
+                (reply[3], reply[4]) = modbus_crc(&reply[..3]);
+                write_reply(&reply, output);
             }
         }
     }
@@ -264,10 +282,9 @@ impl<M: Map> Protocol for Rtu<M> {
     }
 
     #[inline(always)]
-    fn handle(&mut self, event: Event, output: &mut impl Output) {
+    fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
         match (event, self.phase) {
-            (Event::Byte(byte), Phase::Receiving) => self.push(byte),
-            (Event::Byte(byte), _) => self.on_character(byte, None, output),
+            (Event::Bytes(bytes), _) => self.on_bytes(bytes, output),
             (Event::Spoiled(_, Fault::Overheard), _) => {}
             (Event::Spoiled(byte, fault), _) => self.on_character(byte, Some(fault), output),
             (Event::Pause, Phase::Receiving) => self.judge(output),
@@ -299,8 +316,5 @@ impl<M: Map> Protocol for Rtu<M> {
 
 #[inline(never)]
 fn write_reply(reply: &[u8], output: &mut impl Output) {
-    let (low, high) = modbus_crc(reply);
-    let stream = output.new_reply();
-    stream.write(reply).ok();
-    stream.write(&[low, high]).ok();
+    output.new_reply().write(reply).ok();
 }

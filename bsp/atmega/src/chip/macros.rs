@@ -7,14 +7,14 @@
 #[macro_export]
 macro_rules! line_and_clock {
     ($clock:expr, $driver_enable:ty, $tty_select:ty) => {
-        static LINE: $crate::ldn_drivers::Shared<
-            $crate::ldn_drivers::Rs485<
-                $crate::Usart<{ $clock }>,
-                $crate::QuietTimer<{ $clock }>,
-                $driver_enable,
-                $tty_select,
-            >,
-        > = $crate::ldn_drivers::Shared::new($crate::ldn_drivers::Rs485::new(
+        type LineDriver = $crate::ldn_drivers::Rs485<
+            $crate::Usart<{ $clock }>,
+            $crate::QuietTimer<{ $clock }>,
+            $driver_enable,
+            $tty_select,
+        >;
+
+        static LINE: $crate::ldn_drivers::Shared<LineDriver> = $crate::ldn_drivers::Shared::new($crate::ldn_drivers::Rs485::new(
             $crate::Usart::NEW,
             $crate::QuietTimer::NEW,
             <$driver_enable>::IDLE,
@@ -22,9 +22,23 @@ macro_rules! line_and_clock {
         ));
 
         fn line() -> impl ldn_bsp::Line {
+            /// Spares each access the twenty cycles of a `RefCell`.
+            struct Unchecked;
+
+            impl $crate::ldn_drivers::Access for Unchecked {
+                type Value = LineDriver;
+
+                #[inline(always)]
+                fn with<R>(&self, action: impl FnOnce(&mut LineDriver) -> R) -> Option<R> {
+                    // SAFETY: interrupts are off, and only `SharedLine`, which never calls this
+                    // from inside `action`, can name this type.
+                    $crate::critical_section::with(|token| Some(action(unsafe { &mut *LINE.as_ptr(token) })))
+                }
+            }
+
             <$driver_enable>::low();
             <$tty_select>::low();
-            $crate::ldn_drivers::SharedLine($crate::ldn_drivers::Static(|| &LINE))
+            $crate::ldn_drivers::SharedLine(Unchecked)
         }
 
         fn clock() -> impl ldn_bsp::Clock {

@@ -1,0 +1,117 @@
+//! What a line has heard and the loop has not yet read.
+
+use heapless::Vec;
+use ldn_bsp::{BATCH, Fault, Heard};
+
+/// How many characters the loop may sleep through. The rest of the room covers its reaction time.
+const PATIENCE: u8 = 22;
+
+const NOTES: usize = 8;
+
+/// Anything heard but a good character.
+#[derive(Clone, Copy)]
+pub enum Kind {
+    Silence,
+    Pause,
+    Parity,
+    Framing,
+    Overrun,
+    Overheard,
+}
+
+/// Good characters are the common case and cost an interrupt one store each. All else is a note
+/// among them: a [`Kind`], and then a spoiled character's data bits.
+///
+/// The loop always reads to the end, so neither queue is a ring. A queue that has filled up may have
+/// lost something, so its end reads as an overrun.
+pub struct Inbox {
+    bytes: Vec<u8, BATCH, u8>,
+    /// Where in `bytes` each note stands.
+    notes: Vec<u8, NOTES, u8>,
+    bytes_read: u8,
+    notes_read: u8,
+    /// The loop is needed once there are this many bytes.
+    limit: u8,
+    usual_limit: u8,
+}
+
+impl Inbox {
+    pub const fn new() -> Self {
+        Self {
+            bytes: Vec::new(),
+            notes: Vec::new(),
+            bytes_read: 0,
+            notes_read: 0,
+            limit: 0,
+            usual_limit: 0,
+        }
+    }
+
+    /// Empties it. If `patient`, good characters may wait.
+    pub fn reset(&mut self, patient: bool) {
+        self.usual_limit = if patient { PATIENCE } else { 1 };
+        self.clear();
+    }
+
+    #[inline(always)]
+    fn clear(&mut self) {
+        self.bytes.clear();
+        self.notes.clear();
+        (self.bytes_read, self.notes_read, self.limit) = (0, 0, self.usual_limit);
+    }
+
+    #[inline(always)]
+    pub fn is_urgent(&self) -> bool {
+        self.bytes.len() as u8 >= self.limit
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, byte: u8) {
+        self.bytes.push(byte).ok();
+    }
+
+    /// Adds a note. That of a spoiled character needs a [`push`](Self::push) after it.
+    #[inline(always)]
+    pub fn note(&mut self, kind: Kind) {
+        self.limit = 0;
+        self.notes.push(self.bytes.len() as u8).ok();
+        self.push(kind as u8);
+    }
+
+    #[inline(always)]
+    pub fn take(&mut self, buffer: &mut [u8; BATCH]) -> Option<Heard> {
+        let (start, length) = (self.bytes_read, self.bytes.len() as u8);
+        if start >= length {
+            self.clear();
+            return (usize::from(length) == BATCH).then_some(Heard::Spoiled(0, Fault::Overrun));
+        }
+        let end = self.notes.get(usize::from(self.notes_read)).copied().unwrap_or(length);
+        if start < end {
+            self.bytes_read = end;
+            let bytes = self.bytes.get(start.into()..end.into())?;
+            buffer.get_mut(..bytes.len())?.copy_from_slice(bytes);
+            return Some(Heard::Bytes(end - start));
+        }
+        self.notes_read += 1;
+        if usize::from(self.notes_read) == NOTES {
+            self.clear();
+            return Some(Heard::Spoiled(0, Fault::Overrun));
+        }
+        let fault = match self.next_byte() {
+            kind if kind == Kind::Silence as u8 => return Some(Heard::Silence),
+            kind if kind == Kind::Pause as u8 => return Some(Heard::Pause),
+            kind if kind == Kind::Parity as u8 => Fault::Parity,
+            kind if kind == Kind::Framing as u8 => Fault::Framing,
+            kind if kind == Kind::Overrun as u8 => Fault::Overrun,
+            _ => Fault::Overheard,
+        };
+        Some(Heard::Spoiled(self.next_byte(), fault))
+    }
+
+    #[inline(always)]
+    fn next_byte(&mut self) -> u8 {
+        let byte = self.bytes.get(usize::from(self.bytes_read)).copied();
+        self.bytes_read += 1;
+        byte.unwrap_or(0)
+    }
+}

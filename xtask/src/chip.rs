@@ -7,6 +7,8 @@ use serde::Deserialize;
 #[serde(rename_all = "lowercase")]
 pub enum Chip {
     Atmega328p,
+    Stm32f100,
+    Stm32f103,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +30,7 @@ impl Chip {
     pub const fn architecture(self) -> Architecture {
         match self {
             Self::Atmega328p => Architecture::Avr,
+            Self::Stm32f100 | Self::Stm32f103 => Architecture::CortexM3,
         }
     }
 
@@ -40,14 +43,17 @@ impl Chip {
                 // avr-libc's and libgcc's versions of these are a tenth the size of Rust's.
                 "-Zpre-link-args=-Wl,-u,memcpy,-u,memset,-u,__udivmodsi4,-u,__udivmodhi4 -lc -lgcc",
             ],
+            // Without --nmagic the linker pads each segment to a page that flash does not have.
+            Self::Stm32f100 | Self::Stm32f103 => &["-Clink-arg=-Tlink.x", "-Clink-arg=--nmagic"],
         }
     }
 
     /// Whether its UART can make this rate and format from `clock`. The firmware asks the same
     /// function.
-    pub const fn supports(self, clock: u32, baud: u32, _format: Format) -> bool {
+    pub const fn supports(self, clock: u32, baud: u32, format: Format) -> bool {
         match self {
             Self::Atmega328p => ldn_atmega::rate::divisor(clock, baud).is_some(),
+            Self::Stm32f100 | Self::Stm32f103 => ldn_stm32::rate::supports(clock, baud, format),
         }
     }
 }

@@ -1,0 +1,53 @@
+//! PWM on PB6, from TIM4.
+//!
+//! The HAL takes the pin before it starts the timer. The pin would be low meanwhile, and light
+//! whatever the shift registers woke up with.
+
+use core::convert::Infallible;
+
+use embedded_hal::pwm::{ErrorType, SetDutyCycle};
+
+use super::hal::gpio::{Cr, PB6};
+use super::hal::rcc::{Enable, Reset};
+use super::{CLOCK, Rcc, pac, registers, write_bits};
+
+/// Cycles in a millisecond, which is a multiple of the 15 levels.
+const PERIOD: u16 = (CLOCK / 1000) as u16;
+
+/// CCMR1: high until the count reaches CCR1, whose new value waits for the next period.
+const PWM_PRELOADED: u32 = 0b110 << 4 | 1 << 3;
+
+/// PWM at 1 kHz on PB6, which stands a pull-up to 5 V.
+pub struct Pwm(());
+
+impl Pwm {
+    /// Starts with the pin fully high.
+    pub fn high(pin: PB6, control: &mut Cr<'B', false>, rcc: &mut Rcc) -> Self {
+        pac::TIM4::enable(rcc);
+        pac::TIM4::reset(rcc);
+        let timer = registers().TIM4;
+        write_bits!(timer.arr(), (PERIOD - 1).into());
+        write_bits!(timer.ccr1(), PERIOD.into());
+        write_bits!(timer.ccmr1_output(), PWM_PRELOADED);
+        timer.egr().write(|writer| writer.ug().set_bit());
+        timer.ccer().write(|writer| writer.cc1e().set_bit());
+        timer.cr1().write(|writer| writer.cen().set_bit());
+        pin.into_alternate_push_pull(control);
+        Self(())
+    }
+}
+
+impl ErrorType for Pwm {
+    type Error = Infallible;
+}
+
+impl SetDutyCycle for Pwm {
+    fn max_duty_cycle(&self) -> u16 {
+        PERIOD
+    }
+
+    fn set_duty_cycle(&mut self, duty: u16) -> Result<(), Infallible> {
+        write_bits!(registers().TIM4.ccr1(), duty.into());
+        Ok(())
+    }
+}

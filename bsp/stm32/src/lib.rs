@@ -1,0 +1,23 @@
+//! Chip support for boards on an STM32F100 or STM32F103.
+//!
+//! | Peripheral | Use |
+//! |---|---|
+//! | USART1 | the line |
+//! | SysTick | the clock and the line's silences |
+//! | SPI1 | the panel |
+//! | TIM4 | PWM on PB6 |
+//! | ADC1 | the light sensor |
+//!
+//! Pins, SPI and the watchdog are `stm32f1xx-hal`'s. Each other part says why it is not.
+//!
+//! On any other target only [`rate`] is built, for tools that must know what the chip can do.
+
+#![no_std]
+#![cfg_attr(all(target_arch = "arm", target_os = "none"), allow(unsafe_code))]
+
+pub mod rate;
+
+#[cfg(all(target_arch = "arm", target_os = "none"))]
+mod chip;
+#[cfg(all(target_arch = "arm", target_os = "none"))]
+pub use chip::*;

@@ -4,6 +4,8 @@ mod cases;
 #[cfg(unix)]
 mod live;
 pub mod parallel;
+#[cfg(unix)]
+mod qemu;
 pub mod simavr;
 
 use std::fmt;
@@ -51,7 +53,12 @@ pub fn emulator(board: &Board) -> Result<Option<Box<dyn Emulator>>> {
     Ok(Some(match board.emulator.as_deref() {
         None => return Ok(None),
         Some("simavr") => Box::new(simavr::Simavr::new(board, simavr::Model::Corrected)?),
-        Some(other) => bail!("{}: there is no emulator {other:?}; use simavr", board.name),
+        #[cfg(unix)]
+        Some(qemu::MACHINE) => Box::new(qemu::Qemu::new(board)?),
+        Some(other) => bail!(
+            "{}: there is no emulator {other:?} here; use simavr or stm32vldiscovery",
+            board.name
+        ),
     }))
 }
 

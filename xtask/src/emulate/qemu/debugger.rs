@@ -1,0 +1,188 @@
+//! A QEMU process, reached through its gdb stub, its serial port and its trace.
+
+use std::io::{ErrorKind, Read, Write};
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+use std::process::{Child, Command};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail, ensure};
+
+/// How long QEMU may take over one answer. It only ends a run that has hung.
+pub const PATIENCE: Duration = Duration::from_secs(30);
+
+/// The most memory that fits one packet.
+const CHUNK: usize = 1024;
+
+pub struct Debugger {
+    process: Child,
+    stub: UnixStream,
+    serial: UnixStream,
+    log: UnixStream,
+    unread: Vec<u8>,
+    logged: Vec<u8>,
+}
+
+impl Debugger {
+    /// Starts `command`, halted. Its standard streams are the three channels, so nothing listens on
+    /// a port or a path.
+    pub fn start(command: &mut Command) -> Result<Self> {
+        let (serial, their_serial) = UnixStream::pair()?;
+        let (stub, their_stub) = UnixStream::pair()?;
+        let (log, their_log) = UnixStream::pair()?;
+        serial.set_nonblocking(true)?;
+        log.set_nonblocking(true)?;
+        // QEMU stops while its log is full, so a wait for the stub must keep emptying that.
+        stub.set_read_timeout(Some(Duration::from_millis(2)))?;
+        let process = command
+            .args(["-chardev", "socket,id=line,fd=0", "-serial", "chardev:line"])
+            .args(["-chardev", "socket,id=stub,fd=1", "-gdb", "chardev:stub", "-S"])
+            .stdin(OwnedFd::from(their_serial))
+            .stdout(OwnedFd::from(their_stub))
+            .stderr(OwnedFd::from(their_log))
+            .spawn()
+            .context("cannot run QEMU")?;
+        Ok(Self { process, stub, serial, log, unread: Vec::new(), logged: Vec::new() })
+    }
+
+    /// Sends the packets together and returns an answer for each, or `None` if the last never
+    /// comes. Only the last may set the guest running: any byte from here would stop it.
+    pub fn try_ask(&mut self, packets: &[String]) -> Result<Option<Vec<String>>> {
+        let framed = packets
+            .iter()
+            .map(|packet| format!("${packet}#{:02x}", packet.bytes().fold(0, u8::wrapping_add)));
+        // If QEMU has gone, the read below says why.
+        self.stub.write_all(framed.collect::<String>().as_bytes()).ok();
+        let deadline = Instant::now() + PATIENCE;
+        let mut answers = Vec::new();
+        while answers.len() < packets.len() {
+            if let Some(answer) = take_packet(&mut self.unread) {
+                answers.push(answer);
+                continue;
+            }
+            let mut buffer = [0; 4096];
+            match self.stub.read(&mut buffer) {
+                Ok(count @ 1..) => self.unread.extend(&buffer[..count]),
+                Err(error)
+                    if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
+                {
+                    self.drain();
+                    if Instant::now() > deadline {
+                        return Ok(None);
+                    }
+                }
+                _ => bail!("QEMU has ended: {}", self.take_log().lines().last().unwrap_or("")),
+            }
+        }
+        Ok(Some(answers))
+    }
+
+    /// As [`try_ask`](Self::try_ask), for packets that are answered at once.
+    pub fn ask(&mut self, packets: &[String]) -> Result<Vec<String>> {
+        self.try_ask(packets)?.context("QEMU does not answer")
+    }
+
+    /// Sends packets that must each be answered with `OK`.
+    pub fn order(&mut self, packets: &[String]) -> Result<()> {
+        for (packet, answer) in packets.iter().zip(self.ask(packets)?) {
+            ensure!(answer == "OK", "QEMU answers {answer:?} to {packet:.40}");
+        }
+        Ok(())
+    }
+
+    pub fn read(&mut self, address: u32, length: usize) -> Result<Vec<u8>> {
+        let packets: Vec<_> = (0..length)
+            .step_by(CHUNK)
+            .map(|at| format!("m{:x},{:x}", address as usize + at, CHUNK.min(length - at)))
+            .collect();
+        from_hex(&self.ask(&packets)?.concat())
+    }
+
+    pub fn read_word(&mut self, address: u32) -> Result<u32> {
+        word(&self.ask(&[read_word(address)])?[0], 0)
+    }
+
+    pub fn write(&mut self, address: u32, bytes: &[u8]) -> Result<()> {
+        let packets: Vec<_> = (bytes.chunks(CHUNK).zip((address..).step_by(CHUNK)))
+            .map(|(chunk, at)| format!("M{at:x},{:x}:{}", chunk.len(), to_hex(chunk)))
+            .collect();
+        self.order(&packets)
+    }
+
+    /// Starts `byte` on its way to the USART.
+    pub fn send_serial(&mut self, byte: u8) -> Result<()> {
+        self.serial.write_all(&[byte]).context("QEMU's serial port is closed")
+    }
+
+    /// Takes the whole lines that QEMU has logged.
+    pub fn take_log(&mut self) -> String {
+        self.drain();
+        let end = self.logged.iter().rposition(|&byte| byte == b'\n').map_or(0, |at| at + 1);
+        String::from_utf8_lossy(self.logged.drain(..end).as_slice()).into()
+    }
+
+    fn drain(&mut self) {
+        // Each ends with "would block". What the USART sends is taken from the trace, with its time.
+        self.log.read_to_end(&mut self.logged).ok();
+        self.serial.read_to_end(&mut Vec::new()).ok();
+    }
+}
+
+impl Drop for Debugger {
+    fn drop(&mut self) {
+        self.process.kill().ok();
+        self.process.wait().ok();
+    }
+}
+
+/// The packet that runs a command of QEMU's monitor.
+pub fn monitor(command: &str) -> String {
+    format!("qRcmd,{}", to_hex(command.as_bytes()))
+}
+
+/// The packet that reads a word.
+pub fn read_word(address: u32) -> String {
+    format!("m{address:x},4")
+}
+
+/// The word at `index` of an answer that holds memory or registers.
+pub fn word(answer: &str, index: usize) -> Result<u32> {
+    let digits = answer.get(8 * index..8 * index + 8);
+    let word = digits.and_then(|digits| u32::from_str_radix(digits, 16).ok());
+    word.map(u32::swap_bytes).with_context(|| format!("QEMU answers {answer:?} to a read"))
+}
+
+fn take_packet(bytes: &mut Vec<u8>) -> Option<String> {
+    let start = bytes.iter().position(|&byte| byte == b'$')?;
+    let end = start + bytes[start..].iter().position(|&byte| byte == b'#')?;
+    bytes.get(end + 2)?;
+    let packet = String::from_utf8_lossy(&bytes[start + 1..end]).into();
+    bytes.drain(..end + 3);
+    Some(packet)
+}
+
+fn to_hex(bytes: &[u8]) -> String {
+    let digits = bytes.iter().flat_map(|byte| [byte >> 4, byte & 0x0F]);
+    digits.map(|digit| char::from(b"0123456789abcdef"[usize::from(digit)])).collect()
+}
+
+fn from_hex(text: &str) -> Result<Vec<u8>> {
+    let bytes =
+        (0..text.len()).step_by(2).map(|at| u8::from_str_radix(text.get(at..at + 2)?, 16).ok());
+    bytes.collect::<Option<_>>().context("QEMU cannot read that memory")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_packet_is_taken_only_when_its_checksum_has_come() {
+        let mut bytes = b"+$OK#9a+$78563412#a".to_vec();
+        assert_eq!(take_packet(&mut bytes).as_deref(), Some("OK"));
+        assert_eq!(take_packet(&mut bytes), None);
+        bytes.push(b'4');
+        assert_eq!(word(&take_packet(&mut bytes).unwrap(), 0).unwrap(), 0x1234_5678);
+        assert!(bytes.is_empty());
+    }
+}

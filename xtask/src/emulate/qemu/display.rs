@@ -1,0 +1,207 @@
+//! A display whose chip is QEMU's. The wire around its USART, which has no timing, is kept here.
+
+use std::collections::VecDeque;
+use std::fs;
+
+use anyhow::{Result, bail};
+use ldn_app::settings::Settings;
+use ldn_bsp::Parity;
+use ldn_sim::device::{Device, Event, Setup, Surroundings};
+use ldn_sim::state::State;
+use ldn_sim::wire::{Arrival, Character, Framing, MILLISECOND, Nanos, Wire};
+use tempfile::NamedTempFile;
+
+use super::machine::{Machine, Write};
+use super::peripherals::{Effect, Peripherals};
+use crate::build::Image;
+use crate::elf::Elf;
+use crate::emulate::{Emulated, Misbehaviour};
+
+/// The soonest that the watchdog can reset the chip.
+const WATCHDOG: Nanos = 330 * MILLISECOND;
+
+pub struct Display {
+    elf: Elf,
+    file: NamedTempFile,
+    digits: u8,
+    /// As the stored settings have it.
+    stored: Framing,
+    machine: Option<Machine>,
+    now: Nanos,
+    powered_at: Nanos,
+    fed_at: Nanos,
+    /// The machine stops only where it sleeps, so it may have made writes that are not due yet.
+    ahead: VecDeque<Write>,
+    peripherals: Peripherals,
+    wire: Wire,
+    /// The bytes that are leaving, each with when its last stop bit ends.
+    leaving: VecDeque<(Nanos, u8)>,
+    events: Vec<(Nanos, Event)>,
+    stack_used: u32,
+}
+
+impl Display {
+    pub fn new(image: &Image, setup: &Setup) -> Result<Self> {
+        let file = NamedTempFile::new()?;
+        fs::write(&file, &image.elf.0)?;
+        let defaults = Settings::default();
+        let settings = setup.settings.as_ref().unwrap_or(&defaults);
+        Ok(Self {
+            elf: image.elf.clone(),
+            file,
+            digits: setup.digits,
+            stored: Framing { baud: settings.baud(), format: settings.format() },
+            machine: None,
+            now: 0,
+            powered_at: 0,
+            fed_at: 0,
+            ahead: VecDeque::new(),
+            peripherals: Peripherals::new(setup.digits),
+            wire: Wire::default(),
+            leaving: VecDeque::new(),
+            events: Vec::new(),
+            stack_used: 0,
+        })
+    }
+
+    /// What the USART is set to, once it is on.
+    fn usart(&self) -> Option<Framing> {
+        let is_mark = self.stored.format.parity == Parity::Mark;
+        self.peripherals.framing(if is_mark { Parity::Mark } else { Parity::Space })
+    }
+
+    fn pass_to(&mut self, time: Nanos) -> Result<()> {
+        self.now = self.now.max(time);
+        let Some(machine) = &mut self.machine else { return Ok(()) };
+        let since_power_on = self.now - self.powered_at;
+        machine.run_until(since_power_on)?;
+        self.ahead.extend(machine.take_writes());
+        while let Some(&write) = self.ahead.front().filter(|write| write.time <= since_power_on) {
+            self.ahead.pop_front();
+            self.apply(write)?;
+        }
+        self.check_watchdog(self.now)?;
+        // This USART has sent a whole frame before the core next sleeps.
+        if self.ahead.is_empty() && self.peripherals.has_taken_the_line() {
+            bail!(Misbehaviour("it keeps the line after its last byte".into()));
+        }
+        while let Some(&(end, byte)) = self.leaving.front().filter(|(end, _)| *end <= self.now) {
+            self.leaving.pop_front();
+            self.events.push((end, Event::Sent(byte)));
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, write: Write) -> Result<()> {
+        let time = self.powered_at + write.time;
+        match self.peripherals.write(write.address, write.value) {
+            Some(Effect::Transmit(word)) => {
+                let framing = self.framing();
+                if framing.format.parity == Parity::Space && word > 0xFF {
+                    bail!(Misbehaviour("it sends a mark in place of a space".into()));
+                }
+                let start = self.leaving.back().map_or(time, |&(end, _)| end.max(time));
+                let byte = word as u8 & u8::MAX >> (8 - framing.format.data_bits);
+                self.leaving.push_back((start + framing.character_time(), byte));
+            }
+            Some(Effect::FeedWatchdog) => {
+                self.check_watchdog(time)?;
+                self.fed_at = time;
+            }
+            Some(Effect::Fault(rule)) => bail!(Misbehaviour(rule.into())),
+            None => {}
+        }
+        Ok(())
+    }
+
+    fn check_watchdog(&self, time: Nanos) -> Result<()> {
+        if time.saturating_sub(self.fed_at) > WATCHDOG {
+            bail!(Misbehaviour("the watchdog is not fed in time".into()));
+        }
+        Ok(())
+    }
+
+    /// A fault cannot be passed on, and neither can anything before the USART is on.
+    fn receive(&mut self, arrival: Arrival) -> Result<()> {
+        let (Some(framing), Some(machine)) = (self.usart(), &mut self.machine) else {
+            return Ok(());
+        };
+        // A real USART leaves the parity bit of a seven-bit format in bit 7.
+        let odd_ones = arrival.byte.count_ones() % 2 == 1;
+        let top_bit =
+            framing.format.data_bits == 7 && odd_ones == (framing.format.parity == Parity::Even);
+        machine.receive(arrival.byte | u8::from(top_bit) << 7)
+    }
+
+    fn switch_off(&mut self) -> Result<Option<Machine>> {
+        let mut machine = self.machine.take();
+        if let Some(machine) = &mut machine {
+            self.stack_used = self.stack_used.max(machine.stack_used()?);
+        }
+        Ok(machine)
+    }
+}
+
+impl Device for Display {
+    fn power_on(&mut self) -> Result<()> {
+        self.switch_off()?;
+        self.peripherals = Peripherals::new(self.digits);
+        self.ahead.clear();
+        self.leaving.clear();
+        self.wire.listen_from(self.now);
+        (self.powered_at, self.fed_at) = (self.now, self.now);
+        self.machine = Some(Machine::start(self.file.path(), &self.elf)?);
+        Ok(())
+    }
+
+    fn now(&self) -> Nanos {
+        self.now
+    }
+
+    fn run_until(&mut self, time: Nanos) -> Result<()> {
+        let mut run = || {
+            while let Some(arrival) =
+                self.wire.next_arrival(self.framing()).filter(|arrival| arrival.time <= time)
+            {
+                self.pass_to(arrival.time)?;
+                self.wire.listen_from(arrival.time);
+                self.receive(arrival)?;
+            }
+            self.pass_to(time)
+        };
+        // A machine that has gone wrong can answer no more questions.
+        run().inspect_err(|_| self.machine = None)
+    }
+
+    fn framing(&self) -> Framing {
+        self.usart().unwrap_or(self.stored)
+    }
+
+    fn send(&mut self, character: Character) -> Nanos {
+        self.wire.send(self.now, character)
+    }
+
+    fn is_sending(&self) -> bool {
+        !self.leaving.is_empty()
+    }
+
+    /// QEMU has no inputs: every key reads as open, and the light sensor as absent.
+    fn surround(&mut self, _surroundings: Surroundings) {}
+
+    fn state(&self) -> State {
+        self.peripherals.panel.lit()
+    }
+
+    fn take_events(&mut self) -> Vec<(Nanos, Event)> {
+        std::mem::take(&mut self.events)
+    }
+}
+
+impl Emulated for Display {
+    /// Characters come only while the core sleeps here, and on a chip one may come at the deepest
+    /// moment, so an interrupt is added. To measure that switches the display off.
+    fn deepest_stack(&mut self) -> Result<Option<u32>> {
+        let Some(machine) = self.switch_off()? else { return Ok(None) };
+        Ok(Some(self.stack_used + machine.interrupt_stack()?))
+    }
+}

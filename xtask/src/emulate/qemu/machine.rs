@@ -1,0 +1,235 @@
+//! Steps QEMU from one sleep of the firmware to the next, on virtual time.
+//!
+//! With `-icount` time passes only as instructions run, so the host's load cannot change a result.
+//! QEMU has no command to run until a given time, so one is made from three things that it has:
+//!
+//! - A breakpoint on `wfi` stops the core wherever it would sleep.
+//! - As the core stops, QEMU takes it for idle and moves the time to its next timer.
+//! - A `filter-buffer`, on a network that leads nowhere, is a timer that the monitor can set.
+//!
+//! So to sleep is to set that timer and meet the same breakpoint again. The core goes on past the
+//! `wfi` only when an interrupt is pending, as a real one does.
+
+use std::path::Path;
+use std::process::Command;
+use std::time::Instant;
+
+use anyhow::{Result, bail, ensure};
+use ldn_sim::wire::Nanos;
+
+use super::debugger::{self, Debugger, PATIENCE, monitor, read_word};
+use super::systick::SysTick;
+use super::{CLOCK, MACHINE, PROGRAM};
+use crate::elf::Elf;
+use crate::emulate::Misbehaviour;
+
+/// An instruction takes 2^6 ns, which is a cycle and a half.
+const INSTRUCTION_TIME: &str = "shift=6,sleep=off";
+
+/// The timer's period while the core runs, in microseconds. It is the most that a stop can add to
+/// the time when no sleep was asked for.
+const IDLE_PACE: u64 = 10;
+
+const WAIT_FOR_INTERRUPT: [u8; 2] = [0x30, 0xBF];
+
+const RAM: u32 = 0x2000_0000;
+const RAM_END: u32 = RAM + 8 * 1024;
+const PAINT: u8 = 0xC5;
+
+const SYSTICK_CURRENT: u32 = 0xE000_E018;
+const INTERRUPT_STATE: u32 = 0xE000_ED04;
+const PENDING_VECTOR: u32 = 0x1FF << 12;
+const USART_STATUS: u32 = 0x4001_3800;
+const RECEIVED: u32 = 1 << 5;
+const USART_VECTOR: u32 = 0x0800_0000 + 4 * (16 + 37);
+
+/// A write to a peripheral's register.
+#[derive(Clone, Copy)]
+pub struct Write {
+    /// When SysTick was last read before it.
+    pub time: Nanos,
+    pub address: u32,
+    pub value: u32,
+}
+
+/// A chip from reset on. Between calls its core stands at a `wfi`.
+pub struct Machine {
+    debugger: Debugger,
+    systick: SysTick,
+    writes: Vec<Write>,
+    stack_limit: u32,
+    stack_pointer: u32,
+    program_counter: u32,
+    cycles_to_alarm: u32,
+    interrupt_is_pending: bool,
+}
+
+impl Machine {
+    /// Runs the program in `file`, which is `elf`, up to its first sleep.
+    pub fn start(file: &Path, elf: &Elf) -> Result<Self> {
+        let debugger = Debugger::start(
+            Command::new(PROGRAM)
+                .args(["-M", MACHINE, "-nodefaults", "-display", "none"])
+                .args(["-accel", "tcg,tb-size=8", "-icount", INSTRUCTION_TIME])
+                .args(["-netdev", "hubport,id=nowhere,hubid=0", "-object"])
+                .arg(format!("filter-buffer,id=pace,netdev=nowhere,interval={IDLE_PACE}"))
+                .args(["-trace", "memory_region_ops_write", "-trace", "systick_read"])
+                .args(["-trace", "systick_write", "-kernel"])
+                .arg(file),
+        )?;
+        let mut machine = Self {
+            debugger,
+            systick: SysTick::default(),
+            writes: Vec::new(),
+            // The linker may leave a gap between the sections.
+            stack_limit: RAM + elf.static_ram()? + 32,
+            stack_pointer: RAM_END,
+            program_counter: 0,
+            cycles_to_alarm: 0,
+            interrupt_is_pending: false,
+        };
+        // A match that is only data, or half of a longer instruction, is never reached.
+        let sleeps = elf.flash_contents()?.into_iter().flat_map(|(start, bytes)| {
+            let half_words = bytes.chunks(2).zip((start..).step_by(2));
+            half_words.filter(|(bytes, _)| *bytes == WAIT_FOR_INTERRUPT).map(|(_, address)| address)
+        });
+        let breakpoints: Vec<_> = sleeps.map(|address| format!("Z1,{address:x},2")).collect();
+        machine.debugger.order(&breakpoints)?;
+        machine.paint_stack()?;
+        machine.resume("c".into())?;
+        Ok(machine)
+    }
+
+    /// The time since the firmware started SysTick.
+    pub fn now(&self) -> Nanos {
+        self.systick.elapsed()
+    }
+
+    /// Takes the writes that have been made, oldest first.
+    pub fn take_writes(&mut self) -> Vec<Write> {
+        std::mem::take(&mut self.writes)
+    }
+
+    /// Runs until the first sleep that reaches `time`.
+    pub fn run_until(&mut self, time: Nanos) -> Result<()> {
+        while self.now() < time {
+            if self.interrupt_is_pending {
+                self.wake()?;
+            } else {
+                self.sleep(time - self.now())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Hands the USART a character, and runs until the next sleep.
+    pub fn receive(&mut self, byte: u8) -> Result<()> {
+        self.deliver(byte)?;
+        self.look()?;
+        if !self.interrupt_is_pending {
+            bail!(Misbehaviour("a character does not wake the firmware".into()));
+        }
+        self.wake()
+    }
+
+    /// The deepest that the stack has been, in bytes.
+    pub fn stack_used(&mut self) -> Result<u32> {
+        let stack = self.debugger.read(self.stack_limit, (RAM_END - self.stack_limit) as usize)?;
+        Ok(stack.iter().skip_while(|&&byte| byte == PAINT).count().next_multiple_of(4) as u32)
+    }
+
+    /// The bytes of stack that the interrupt for a character takes. It uses the machine up.
+    pub fn interrupt_stack(mut self) -> Result<u32> {
+        let asleep = RAM_END - self.stack_pointer;
+        self.paint_stack()?;
+        self.deliver(0)?;
+        let handler = self.debugger.read_word(USART_VECTOR)? & !1;
+        self.debugger.order(&[format!("Z1,{handler:x},2")])?;
+        self.wake()?;
+        // The core has pushed where to return to as the seventh of eight words.
+        let back = self.debugger.read_word(self.stack_pointer + 6 * 4)?;
+        self.debugger.order(&[format!("z1,{handler:x},2"), format!("Z1,{back:x},2")])?;
+        self.resume("c".into())?;
+        Ok(self.stack_used()?.saturating_sub(asleep))
+    }
+
+    fn paint_stack(&mut self) -> Result<()> {
+        let free = self.stack_pointer.saturating_sub(self.stack_limit);
+        self.debugger.write(self.stack_limit, &vec![PAINT; free as usize])
+    }
+
+    /// The byte travels in real time, while virtual time stands still.
+    fn deliver(&mut self, byte: u8) -> Result<()> {
+        self.debugger.send_serial(byte)?;
+        let deadline = Instant::now() + PATIENCE;
+        while self.debugger.read_word(USART_STATUS)? & RECEIVED == 0 {
+            ensure!(Instant::now() < deadline, Misbehaviour("the USART does not receive".into()));
+        }
+        Ok(())
+    }
+
+    fn wake(&mut self) -> Result<()> {
+        // The low bit keeps the core on Thumb instructions.
+        self.resume(format!("c{:x}", (self.program_counter + 2) | 1))
+    }
+
+    /// Lets `time` pass, or less if SysTick rings first.
+    fn sleep(&mut self, time: Nanos) -> Result<()> {
+        // The timer must be back at its idle pace by the time that the core next runs.
+        let to_alarm = u64::from(self.cycles_to_alarm / (CLOCK / 1_000_000)) + 2;
+        let micros = time.div_ceil(1000).min(to_alarm);
+        let set = |setting: String| monitor(&format!("qom-set /objects/pace {setting}"));
+        self.debugger.order(&[
+            set("status off".into()),
+            set(format!("interval {micros}")),
+            set("status on".into()),
+            set(format!("interval {IDLE_PACE}")),
+        ])?;
+        let before = self.now();
+        self.resume("c".into())?;
+        ensure!(
+            self.now() > before || micros == 1 || self.interrupt_is_pending,
+            "this QEMU does not let time pass at a breakpoint, as 7.2 does"
+        );
+        Ok(())
+    }
+
+    fn resume(&mut self, packet: String) -> Result<()> {
+        if self.debugger.try_ask(&[packet])?.is_none() {
+            bail!(Misbehaviour("the firmware has crashed, or never sleeps".into()));
+        }
+        self.look()
+    }
+
+    /// Reads where the core has stopped, and what it did on the way.
+    fn look(&mut self) -> Result<()> {
+        let packets = ["g".into(), read_word(SYSTICK_CURRENT), read_word(INTERRUPT_STATE)];
+        let answers = self.debugger.ask(&packets)?;
+        self.stack_pointer = debugger::word(&answers[0], 13)?;
+        self.program_counter = debugger::word(&answers[0], 15)?;
+        self.cycles_to_alarm = debugger::word(&answers[1], 0)?;
+        // When time has moved right up to the alarm, QEMU rings it only as the core goes on.
+        self.interrupt_is_pending =
+            debugger::word(&answers[2], 0)? & PENDING_VECTOR != 0 || self.cycles_to_alarm <= 1;
+        for line in self.debugger.take_log().lines() {
+            self.follow(line);
+        }
+        Ok(())
+    }
+
+    fn follow(&mut self, line: &str) -> Option<()> {
+        let number = |name: &str| {
+            let digits = line.split_once(name)?.1.split(' ').next()?;
+            u32::from_str_radix(digits, 16).ok()
+        };
+        let address = number(" addr 0x")?;
+        if line.contains("systick_read") {
+            self.systick.read(address, number(" data 0x")?);
+        } else if line.contains("systick_write") {
+            self.systick.write(address, number(" data 0x")?);
+        } else {
+            self.writes.push(Write { time: self.now(), address, value: number(" value 0x")? });
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,160 @@
+//! Decides, before QEMU is started, whether it can run a case.
+//!
+//! Some of that shows only as a case unfolds, so it is rehearsed on the host board. Whether its
+//! expectations hold there plays no part.
+
+use std::io;
+
+use anyhow::{Result, ensure};
+use ldn_bsp::Parity;
+use ldn_sim::device::{Device, Event, Surroundings};
+use ldn_sim::host::Host;
+use ldn_sim::scenario::{self, Case, Step};
+use ldn_sim::state::State;
+use ldn_sim::wire::{Character, Framing, MILLISECOND, Nanos, Wire};
+
+/// QEMU stops at each of the firmware's 40 ticks a second, which makes long waits slow.
+const LONGEST: Nanos = 20_000 * MILLISECOND;
+
+/// More than the crystal and the firmware take to start.
+const START_UP: Nanos = 10 * MILLISECOND;
+
+const KEYS: &str = "it needs keys or switches, and QEMU has no input pins";
+const LIGHT: &str = "it needs the light sensor, and QEMU has no ADC";
+const ECHO: &str = "it needs the display to hear the line while it sends, which takes QEMU no time";
+const FAULT: &str = "it needs a parity or framing error, and QEMU's USART makes none";
+const MARK: &str = "it needs mark parity, and QEMU's USART has no ninth bit";
+const STORAGE: &str = "it needs what was written to storage, and QEMU's flash is read-only";
+const EARLY: &str = "it sends while the chip starts, and QEMU has no crystal to wait for";
+const LONG: &str = "it lasts more than 20 s, which is slow under QEMU";
+
+/// Why QEMU cannot run `case`, if it cannot.
+pub fn find(case: &Case) -> Option<&'static str> {
+    let in_steps = case.steps.iter().find_map(|(_, step)| match step {
+        Step::Press(..) | Step::Hold(_, true) | Step::Dip(1..) => Some(KEYS),
+        Step::Light(light) if *light < u8::MAX => Some(LIGHT),
+        _ => None,
+    });
+    in_steps.or_else(|| rehearse(case))
+}
+
+fn rehearse(case: &Case) -> Option<&'static str> {
+    let mut actions = case.clone();
+    actions.steps.retain(|(_, step)| {
+        !matches!(step, Step::ExpectSegments { .. } | Step::ExpectReply(_) | Step::ExpectValue(..))
+    });
+    let mut rehearsal = Rehearsal {
+        host: Host::new(&case.setup),
+        wire: Wire::default(),
+        powered_at: 0,
+        echo: false,
+        events: Vec::new(),
+    };
+    if let Err(error) = scenario::run(&actions, &mut rehearsal, &mut io::sink()) {
+        return error.downcast().ok();
+    }
+    let prints = case.steps.iter().any(|(_, step)| *step == Step::Print);
+    (prints && rehearsal.state().writes > 0).then_some(STORAGE)
+}
+
+/// The host board, which fails with the first obstacle that it meets.
+struct Rehearsal {
+    host: Host,
+    wire: Wire,
+    powered_at: Nanos,
+    echo: bool,
+    events: Vec<(Nanos, Event)>,
+}
+
+impl Device for Rehearsal {
+    fn power_on(&mut self) -> Result<()> {
+        ensure!(self.state().writes == 0, STORAGE);
+        self.powered_at = self.now();
+        self.wire.listen_from(self.now());
+        self.host.power_on()
+    }
+
+    fn now(&self) -> Nanos {
+        self.host.now()
+    }
+
+    fn run_until(&mut self, time: Nanos) -> Result<()> {
+        ensure!(time <= LONGEST, LONG);
+        while let Some(arrival) =
+            self.wire.next_arrival(self.framing()).filter(|arrival| arrival.time <= time)
+        {
+            ensure!(arrival.fault.is_none(), FAULT);
+            ensure!(self.framing().format.parity != Parity::Mark, MARK);
+            ensure!(arrival.time >= self.powered_at + START_UP, EARLY);
+            self.host.run_until(arrival.time)?;
+            ensure!(!self.is_sending(), ECHO);
+            self.wire.listen_from(arrival.time);
+        }
+        self.host.run_until(time)?;
+        self.events.extend(self.host.take_events());
+        let sent = |(_, event): &(_, Event)| matches!(event, Event::Sent(_));
+        ensure!(!(self.echo && self.events.iter().any(sent)), ECHO);
+        Ok(())
+    }
+
+    fn framing(&self) -> Framing {
+        self.host.framing()
+    }
+
+    fn send(&mut self, character: Character) -> Nanos {
+        self.wire.send(self.now(), character);
+        self.host.send(character)
+    }
+
+    fn is_sending(&self) -> bool {
+        self.host.is_sending()
+    }
+
+    fn surround(&mut self, surroundings: Surroundings) {
+        self.echo = surroundings.echo;
+        self.host.surround(surroundings);
+    }
+
+    fn state(&self) -> State {
+        self.host.state()
+    }
+
+    fn take_events(&mut self) -> Vec<(Nanos, Event)> {
+        std::mem::take(&mut self.events)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn obstacle(steps: &str) -> Option<&'static str> {
+        find(&scenario::parse("test", &steps.replace("; ", "\n")).unwrap()[0])
+    }
+
+    #[test]
+    fn each_thing_that_qemu_lacks_is_named() {
+        let request = "01 10 00 02 00 01 02 00 07 crc";
+        for (steps, reason) in [
+            ("boot; press enter".into(), KEYS),
+            ("boot; light 40%".into(), LIGHT),
+            ("boot; send 31!".into(), FAULT),
+            ("set format=8E1; boot; line 9600 8O1; send 31".into(), FAULT),
+            ("set format=8M1; boot; send 31".into(), MARK),
+            ("storage blank; boot; wait 2s; power-cycle".into(), STORAGE),
+            ("storage blank; boot; wait 2s; print".into(), STORAGE),
+            ("boot now; send 31".into(), EARLY),
+            ("boot; wait 1h".into(), LONG),
+            (format!("set protocol=modbus; boot; echo on; send {request}"), ECHO),
+            (format!("set protocol=modbus; boot; stream {request}; wait 5ms; send 31"), ECHO),
+        ] {
+            assert_eq!(obstacle(&steps), Some(reason), "{steps}");
+        }
+    }
+
+    #[test]
+    fn an_expectation_that_fails_changes_nothing() {
+        assert_eq!(obstacle("boot; send 31; expect reply 55"), None);
+        assert_eq!(obstacle("boot; expect reply 55; send 31!"), Some(FAULT));
+    }
+}

@@ -21,6 +21,10 @@ pub struct Sets {
 }
 
 impl Sets {
+    pub fn is_empty(&self) -> bool {
+        self.pairs.is_empty()
+    }
+
     pub fn assignments(&self) -> Result<Assignments> {
         let mut assignments = Assignments::default();
         for pair in &self.pairs {

@@ -34,6 +34,15 @@ impl Chip {
         }
     }
 
+    /// Its name to avrdude or probe-rs.
+    pub const fn part(self) -> &'static str {
+        match self {
+            Self::Atmega328p => "m328p",
+            Self::Stm32f100 => "STM32F100RB",
+            Self::Stm32f103 => "STM32F103C8",
+        }
+    }
+
     /// Flags for the compiler, beside those that choose the linker.
     pub const fn rustflags(self) -> &'static [&'static str] {
         match self {

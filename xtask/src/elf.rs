@@ -30,6 +30,15 @@ impl Elf {
         Ok(runs)
     }
 
+    /// As [`flash_contents`](Self::flash_contents), without the storage, which ends the flash.
+    pub fn program_contents(&self) -> Result<Vec<(u32, &[u8])>> {
+        let file = self.parse()?;
+        let end =
+            file.section_by_name(SETTINGS).map_or(u32::MAX, |section| section.address() as u32);
+        let runs = self.flash_contents()?.into_iter().filter(|&(address, _)| address < end);
+        Ok(runs.map(|(at, bytes)| (at, &bytes[..bytes.len().min((end - at) as usize)])).collect())
+    }
+
     /// Bytes of flash that the program takes, without the storage.
     pub fn flash(&self) -> Result<u32> {
         let all: usize = self.flash_contents()?.iter().map(|(_, bytes)| bytes.len()).sum();

@@ -7,6 +7,7 @@ mod check;
 mod chip;
 mod elf;
 mod emulate;
+mod flash;
 mod size;
 mod toolchain;
 
@@ -37,6 +38,8 @@ enum Task {
         #[arg(long, value_name = "DIR")]
         out: PathBuf,
     },
+    /// Put a board's firmware on a chip with avrdude or probe-rs, and keep its stored settings
+    Flash(flash::Arguments),
     /// Run scenario files on a board's firmware under its emulator, or run it live
     ///
     /// Exits with 0 if no case fails, 1 if one does, and 2 for a file that cannot be used.
@@ -79,6 +82,7 @@ fn run(task: Task) -> Result<ExitCode> {
             let (flash, ram) = (image.elf.flash()?, image.elf.static_ram()?);
             eprintln!("{}: built, {flash} bytes of flash and {ram} of static RAM", board.name);
         }
+        Task::Flash(arguments) => flash::run(&arguments)?,
         Task::Emulate(arguments) => return emulate::run(&arguments),
         Task::Size { boards } => return size::run(&Board::named_or_all(&boards)?),
         Task::Bench(arguments) => return bench::run(&arguments),

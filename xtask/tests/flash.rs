@@ -1,0 +1,137 @@
+//! `cargo xtask flash` against mocks of avrdude and probe-rs, whose chips are files.
+
+#![cfg(unix)]
+
+use std::os::unix::fs::PermissionsExt;
+use std::process::{Command, Output};
+use std::{env, fs};
+
+use tempfile::TempDir;
+
+/// An ATmega with EESAVE unprogrammed. The file `small-optiboot` gives it a bootloader that takes
+/// EEPROM for flash, and `loose-wire` has it fail just after an erase.
+const AVRDUDE: &str = r#"#!/bin/sh
+cd "$(dirname "$0")"
+case " $* " in *" -D "*) ;; *flash:w:*) : > eeprom; [ -e loose-wire ] && exit 1 ;; esac
+for word; do
+    file=${word#*:?:}; file=${file%:?}; memory=${word%%:*}
+    [ -e small-optiboot ] && memory=flash
+    case $word in
+        *:w:*) cp "$file" $memory ;;
+        *:r:*) cp $memory "$file" ;;
+        *:v:*) cmp -s "$file" $memory || exit 1 ;;
+    esac
+done
+"#;
+
+const PROBE_RS: &str = r#"#!/bin/sh
+cd "$(dirname "$0")"
+for last; do :; done
+case $1 in download) cp "$last" flash ;; reset) : > was-reset ;; esac
+"#;
+
+const OLD: &[u8] = b"the unit's own settings";
+
+struct Bench(TempDir);
+
+impl Bench {
+    fn new() -> Self {
+        let bench = Self(tempfile::tempdir().unwrap());
+        for (name, script) in [("avrdude", AVRDUDE), ("probe-rs", PROBE_RS)] {
+            bench.put(name, script.as_bytes());
+            fs::set_permissions(bench.0.path().join(name), PermissionsExt::from_mode(0o755))
+                .unwrap();
+        }
+        bench.put("eeprom", OLD);
+        bench
+    }
+
+    fn put(&self, name: &str, bytes: &[u8]) {
+        fs::write(self.0.path().join(name), bytes).unwrap();
+    }
+
+    fn get(&self, name: &str) -> Option<Vec<u8>> {
+        fs::read(self.0.path().join(name)).ok()
+    }
+
+    fn run(&self, command: &mut Command) -> Output {
+        let path = format!("{}:{}", self.0.path().display(), env::var("PATH").unwrap());
+        command.env("PATH", path).output().unwrap()
+    }
+
+    fn flash(&self, arguments: &str) -> Output {
+        self.run(Command::new(env!("CARGO_BIN_EXE_xtask")).arg("flash").args(arguments.split(' ')))
+    }
+
+    fn flashes(&self, arguments: &str) {
+        let output = self.flash(arguments);
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    }
+
+    /// One of the files that `cargo xtask build` writes.
+    fn built(&self, arguments: &str, file: &str) -> Option<Vec<u8>> {
+        let mut build = Command::new(env!("CARGO_BIN_EXE_xtask"));
+        build.arg("build").args(arguments.split(' ')).arg("--out").arg(self.0.path());
+        assert!(self.run(&mut build).status.success());
+        self.get(file)
+    }
+}
+
+/// One test for each board, because its runs share the files that the tools are given.
+#[test]
+#[ignore = "needs the AVR toolchain"]
+fn an_atmega_keeps_its_eeprom_unless_told_otherwise() {
+    const ISP: &str = "atmega328p --programmer usbasp";
+    const BOOTLOADER: &str = "atmega328p --port mock";
+    for link in [ISP, BOOTLOADER] {
+        let bench = Bench::new();
+        let dry = bench.flash(&format!("{link} --reset-settings --dry-run"));
+        assert!(dry.status.success() && dry.stdout.starts_with(b"avrdude -p m328p -c "));
+        assert_eq!(bench.get("flash"), None);
+
+        bench.flashes(link);
+        assert_eq!(bench.get("flash"), bench.built("atmega328p", "firmware.hex"));
+        assert_eq!(bench.get("eeprom").unwrap(), OLD);
+
+        bench.flashes(&format!("{link} --set address=9"));
+        assert_eq!(bench.get("eeprom"), bench.built("atmega328p --set address=9", "settings.bin"));
+        bench.flashes(&format!("{link} --reset-settings"));
+        assert_eq!(bench.get("eeprom"), bench.built("atmega328p", "settings.bin"));
+    }
+
+    let bench = Bench::new();
+    bench.put("small-optiboot", b"");
+    let refused = bench.flash(&format!("{BOOTLOADER} --set address=9"));
+    assert_eq!(refused.status.code(), Some(2));
+    assert!(String::from_utf8_lossy(&refused.stderr).contains("has not stored the settings"));
+    assert_eq!(bench.get("flash"), bench.built("atmega328p", "firmware.hex"));
+
+    let bench = Bench::new();
+    bench.put("loose-wire", b"");
+    let advice = String::from_utf8(bench.flash(ISP).stderr).unwrap();
+    assert_eq!(bench.get("eeprom").unwrap(), b"");
+    fs::remove_file(bench.0.path().join("loose-wire")).unwrap();
+    bench.flashes(ISP);
+    bench.run(Command::new("sh").args(["-c", advice.lines().last().unwrap()]));
+    assert_eq!(bench.get("eeprom").unwrap(), OLD);
+}
+
+#[test]
+#[ignore = "needs the ARM toolchain"]
+fn an_stm32_keeps_its_settings_pages_unless_told_otherwise() {
+    let bench = Bench::new();
+    bench.flashes("stm32f103 --set address=9");
+    assert_eq!(bench.get("flash"), bench.built("stm32f103 --set address=9", "firmware.hex"));
+    assert!(bench.get("was-reset").is_some());
+
+    let records = |bench: &Bench| {
+        let hex = String::from_utf8(bench.get("flash").unwrap()).unwrap();
+        ihex::Reader::new(&hex).map(Result::unwrap).collect::<Vec<_>>()
+    };
+    let mut wanted = records(&bench);
+    let all = wanted.len();
+    wanted.retain(|record| !matches!(record, ihex::Record::Data { offset: 0xF000.., .. }));
+    assert_eq!(all - wanted.len(), 4096 / 16);
+    bench.flashes("stm32f103");
+    assert_eq!(records(&bench), wanted);
+}

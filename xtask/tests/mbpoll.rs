@@ -2,6 +2,8 @@
 
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
+use std::thread;
+use std::time::Duration;
 
 struct Qemu(Child);
 
@@ -47,6 +49,7 @@ fn mbpoll_is_answered_under_plain_qemu() {
     let terminal = greeting.split(' ').find(|word| word.starts_with("/dev/")).expect(&greeting);
 
     // The very first request may come before the display has started. No later one may be lost.
+    thread::sleep(Duration::from_millis(500));
     write(terminal, "0", &["0", "0", "1", "0"]);
     for value in ["1234", "0", "65535"] {
         let (answered, said) = write(terminal, "0", &["0", "0", value, "0"]);

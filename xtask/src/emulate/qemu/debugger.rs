@@ -3,10 +3,13 @@
 use std::io::{ErrorKind, Read, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
+use std::os::unix::process::CommandExt;
 use std::process::{Child, Command};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
+
+use crate::toolchain::is_installed;
 
 /// How long QEMU may take over one answer. It only ends a run that has hung.
 pub const PATIENCE: Duration = Duration::from_secs(30);
@@ -133,6 +136,18 @@ impl Drop for Debugger {
         self.process.kill().ok();
         self.process.wait().ok();
     }
+}
+
+/// A command for `program` that ends with this thread, where the system can see to that. A halted
+/// QEMU would otherwise outlive an xtask that is killed.
+pub fn dependent(program: &str) -> Command {
+    if !is_installed("setpriv") {
+        return Command::new(program);
+    }
+    let mut command = Command::new("setpriv");
+    // Ctrl-C is then for xtask alone, which a live display handles by closing down in order.
+    command.args(["--pdeathsig", "KILL", program]).process_group(0);
+    command
 }
 
 /// The packet that runs a command of QEMU's monitor.

@@ -11,7 +11,6 @@
 //! `wfi` only when an interrupt is pending, as a real one does.
 
 use std::path::Path;
-use std::process::Command;
 use std::time::Instant;
 
 use anyhow::{Result, bail, ensure};
@@ -44,7 +43,7 @@ const RECEIVED: u32 = 1 << 5;
 const USART_VECTOR: u32 = 0x0800_0000 + 4 * (16 + 37);
 
 /// A write to a peripheral's register.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Write {
     /// When SysTick was last read before it.
     pub time: Nanos,
@@ -68,7 +67,7 @@ impl Machine {
     /// Runs the program in `file`, which is `elf`, up to its first sleep.
     pub fn start(file: &Path, elf: &Elf) -> Result<Self> {
         let debugger = Debugger::start(
-            Command::new(PROGRAM)
+            debugger::dependent(PROGRAM)
                 .args(["-M", MACHINE, "-nodefaults", "-display", "none"])
                 .args(["-accel", "tcg,tb-size=8", "-icount", INSTRUCTION_TIME])
                 .args(["-netdev", "hubport,id=nowhere,hubid=0", "-object"])
@@ -231,5 +230,47 @@ impl Machine {
             self.writes.push(Write { time: self.now(), address, value: number(" value 0x")? });
         }
         Some(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ldn_app::settings::Assignments;
+    use ldn_sim::wire::MILLISECOND;
+
+    use super::*;
+    use crate::board::Board;
+    use crate::build::Image;
+    use crate::emulate::parallel;
+
+    #[test]
+    #[ignore = "needs QEMU and the ARM toolchain"]
+    fn every_run_makes_the_same_writes_at_the_same_times() {
+        const USART_DATA: u32 = USART_STATUS + 4;
+        let mut settings = Assignments::default();
+        settings.assign_pair("protocol=modbus", "the test").unwrap();
+        let board = Board::named("stm32f100").unwrap();
+        let image = Image::build(&board, &settings.resolve().unwrap()).unwrap();
+        let folder = tempfile::tempdir().unwrap();
+        image.write(folder.path()).unwrap();
+
+        let request = [0x01, 0x10, 0x00, 0x02, 0x00, 0x01, 0x02, 0x00, 0x07, 0xE6, 0x70];
+        let runs = parallel::map(&[(); 8], |()| {
+            let mut machine = Machine::start(&folder.path().join("firmware.elf"), &image.elf)?;
+            for (byte, time) in request.into_iter().zip(20..) {
+                machine.run_until(time * MILLISECOND)?;
+                machine.receive(byte)?;
+            }
+            machine.run_until(1000 * MILLISECOND)?;
+            Ok(machine.take_writes())
+        })
+        .unwrap();
+        assert!(runs.iter().all(|run| *run == runs[0]));
+        let sent: Vec<_> = runs[0].iter().filter(|write| write.address == USART_DATA).collect();
+        let reply: Vec<_> = sent.iter().map(|write| write.value).collect();
+        assert_eq!(reply, [0x01, 0x10, 0x00, 0x02, 0x00, 0x01, 0xA0, 0x09]);
+        // At 9600 baud the stop bit ends 52 us after the USART reports, and T3.5 is 4010 us.
+        let late = sent[0].time.checked_sub(30 * MILLISECOND + 4_062_000);
+        assert!(late.is_some_and(|late| late < 100_000), "{late:?} ns");
     }
 }

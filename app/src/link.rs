@@ -46,7 +46,8 @@ impl<B: Board, M> Link<B, M> {
     /// has heard before it ran out.
     #[inline(always)]
     pub fn next_event<'a>(&mut self, buffer: &'a mut [u8; BATCH]) -> Option<Event<'a>> {
-        Some(match self.board.line().read(buffer) {
+        let is_due = matches!(self.timer, Timer::Due);
+        Some(match self.board.line().read(buffer, is_due) {
             Some(Heard::Bytes(count)) => Event::Bytes(buffer.get(..count.into())?),
             Some(Heard::Spoiled(byte, fault)) => Event::Spoiled(
                 byte,
@@ -59,7 +60,7 @@ impl<B: Board, M> Link<B, M> {
             ),
             Some(Heard::Pause) => Event::Pause,
             Some(Heard::Silence) => Event::Silence,
-            None if matches!(self.timer, Timer::Due) => {
+            None if is_due => {
                 self.timer = Timer::Idle;
                 Event::Timer
             }
@@ -69,7 +70,7 @@ impl<B: Board, M> Link<B, M> {
 }
 
 impl<B: Board, M: Monitor> Output for Link<B, M> {
-    #[inline(never)]
+    #[inline(always)]
     fn show(&mut self, update: &Update<'_>) {
         self.display.accept(update, &self.settings, self.board.panel().digits());
         self.monitor.accepted();

@@ -1,6 +1,8 @@
 //! The superloop: serves the line, does what time has made due, and says when to run again.
 
-use ldn_bsp::{BATCH, Board, Clock, KeySet, Keys, Line, LineConfig, Micros, Watchdog, has_come};
+use ldn_bsp::{
+    BATCH, Board, Clock, KeySet, Keys, Line, LineConfig, Micros, Panel, Watchdog, has_come,
+};
 
 use crate::display::Display;
 use crate::link::{Link, Monitor, Timer};
@@ -13,10 +15,7 @@ use crate::store::{Loaded, Store};
 const TICK: Micros = 31_250;
 
 /// Ticks between two redraws of a panel that has not changed.
-const REFRESH_TICKS: u8 = 24;
-
-/// The same while the line is busy, and a frame is likely to redraw it anyway.
-const BUSY_REFRESH_TICKS: u8 = 28;
+const REFRESH_TICKS: u8 = 28;
 
 /// How often a save asks whether the memory is ready for more.
 const SAVE_POLL: Micros = 500;
@@ -37,8 +36,6 @@ pub struct App<B, M = ()> {
     next_tick: Micros,
     /// Ticks since the panel was drawn.
     ticks: u8,
-    /// The line has been heard since the last tick.
-    busy: bool,
     keys: KeySet,
     startup: Startup,
     link: Link<B, M>,
@@ -56,7 +53,6 @@ impl<B: Board, M: Monitor> App<B, M> {
             next_chore: 0,
             next_tick: 0,
             ticks: 0,
-            busy: false,
             keys: KeySet::NONE,
             startup: Startup::new(Loaded::GOOD),
             link: Link {
@@ -98,7 +94,6 @@ impl<B: Board, M: Monitor> App<B, M> {
     #[inline(always)]
     pub fn step(&mut self) -> Micros {
         while let Some(event) = self.link.next_event(&mut self.buffer) {
-            self.busy = true;
             self.plugin.handle(event, &mut self.link);
         }
         let now = self.link.board.clock().now();
@@ -141,7 +136,7 @@ impl<B: Board, M: Monitor> App<B, M> {
     fn draw(&mut self) {
         let Link { board, display, settings, .. } = &mut self.link;
         self.ticks = 0;
-        display.draw(board, settings, self.startup.message());
+        display.draw(board, settings);
     }
 
     #[inline(never)]
@@ -164,9 +159,7 @@ impl<B: Board, M: Monitor> App<B, M> {
         board.watchdog().feed();
         display.follow_light(board);
         self.ticks += 1;
-        if self.ticks
-            >= if core::mem::take(&mut self.busy) { BUSY_REFRESH_TICKS } else { REFRESH_TICKS }
-        {
+        if self.ticks >= REFRESH_TICKS {
             display.touch();
         }
         let before = core::mem::replace(&mut self.keys, board.keys().down());
@@ -181,7 +174,7 @@ impl<B: Board, M: Monitor> App<B, M> {
         let was_deaf = self.startup.is_deaf();
         let enter = has_keys(board.keys()).then_some(enter);
         self.startup.tick(enter, &mut self.store, board.storage(), settings);
-        display.touch();
+        display.cover(self.startup.message(), board.panel().digits());
         if was_deaf && !self.startup.is_deaf() {
             self.apply_settings();
         }

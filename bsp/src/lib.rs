@@ -26,7 +26,7 @@ pub use format::{Format, Parity, StopBits};
 pub use keys::{KeySet, Keys};
 pub use ldn_rom::{Rom, rom};
 pub use light::LightSensor;
-pub use line::{BATCH, Fault, Heard, Line, LineConfig};
+pub use line::{BATCH, CAPACITY, Fault, Heard, Line, LineConfig};
 pub use outputs::Outputs;
 pub use panel::{Colour, MAX_BRIGHTNESS, MAX_DIGITS, Marks, Panel, Unit};
 pub use storage::Storage;

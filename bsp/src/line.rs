@@ -5,6 +5,9 @@ use crate::{Format, Micros};
 /// The most characters that one [`Line::read`] gives.
 pub const BATCH: usize = 32;
 
+/// The longest frame that the application sends.
+pub const CAPACITY: usize = 16;
+
 /// How to run the line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LineConfig {
@@ -51,12 +54,9 @@ pub enum Heard {
 /// A half-duplex serial line that times its own silences.
 ///
 /// What is written to it is held until [`send`](Line::send), so that a reply can be made ready
-/// while the silence before it still runs. It holds at least [`Line::CAPACITY`] bytes. A write
+/// while the silence before it still runs. It holds at least [`CAPACITY`] bytes. A write
 /// never blocks; it fails while the line is sending.
 pub trait Line: embedded_io::Write {
-    /// The longest frame that the application sends.
-    const CAPACITY: usize = 16;
-
     /// Whether this board can make the rate, within 2.5%, and the format.
     fn supports(baud: u32, format: Format) -> bool;
 
@@ -68,8 +68,8 @@ pub trait Line: embedded_io::Write {
     /// its place.
     ///
     /// While [`LineConfig::pause`] is set, characters may wait for the pause as long as there is
-    /// room for them. Everything else ends [`Clock::sleep_until`](crate::Clock::sleep_until).
-    fn read(&mut self, buffer: &mut [u8; BATCH]) -> Option<Heard>;
+    /// room for them, unless `hurry`. Everything else ends [`Clock::sleep_until`](crate::Clock::sleep_until).
+    fn read(&mut self, buffer: &mut [u8; BATCH], hurry: bool) -> Option<Heard>;
 
     /// Forgets what was written and not sent.
     fn discard(&mut self);

@@ -16,7 +16,6 @@ pub enum Kind {
     Parity,
     Framing,
     Overrun,
-    Overheard,
 }
 
 /// Good characters are the common case and cost an interrupt one store each. All else is a note
@@ -30,6 +29,8 @@ pub struct Inbox {
     notes: Vec<u8, NOTES, u8>,
     bytes_read: u8,
     notes_read: u8,
+    /// The bytes before this place came while the line was sending.
+    overheard: u8,
     /// The loop is needed once there are this many bytes.
     limit: u8,
     usual_limit: u8,
@@ -42,6 +43,7 @@ impl Inbox {
             notes: Vec::new(),
             bytes_read: 0,
             notes_read: 0,
+            overheard: 0,
             limit: 0,
             usual_limit: 0,
         }
@@ -57,12 +59,18 @@ impl Inbox {
     fn clear(&mut self) {
         self.bytes.clear();
         self.notes.clear();
-        (self.bytes_read, self.notes_read, self.limit) = (0, 0, self.usual_limit);
+        (self.bytes_read, self.notes_read, self.overheard) = (0, 0, 0);
+        self.limit = self.usual_limit;
     }
 
     #[inline(always)]
     pub fn is_urgent(&self) -> bool {
         self.bytes.len() as u8 >= self.limit
+    }
+
+    #[inline(always)]
+    pub fn wake(&mut self) {
+        self.limit = 0;
     }
 
     #[inline(always)]
@@ -73,20 +81,33 @@ impl Inbox {
     /// Adds a note. That of a spoiled character needs a [`push`](Self::push) after it.
     #[inline(always)]
     pub fn note(&mut self, kind: Kind) {
-        self.limit = 0;
+        self.wake();
         self.notes.push(self.bytes.len() as u8).ok();
         self.push(kind as u8);
     }
 
+    /// Says that all unread characters came while the line was sending.
     #[inline(always)]
-    pub fn take(&mut self, buffer: &mut [u8; BATCH]) -> Option<Heard> {
+    pub fn mark_overheard(&mut self) {
+        self.overheard = self.bytes.len() as u8;
+    }
+
+    #[inline(always)]
+    pub fn take(&mut self, buffer: &mut [u8; BATCH], hurry: bool, sending: bool) -> Option<Heard> {
         let (start, length) = (self.bytes_read, self.bytes.len() as u8);
         if start >= length {
             self.clear();
             return (usize::from(length) == BATCH).then_some(Heard::Spoiled(0, Fault::Overrun));
         }
+        if self.notes.is_empty() && length < self.usual_limit && !hurry {
+            self.limit = self.usual_limit;
+            return None;
+        }
         let end = self.notes.get(usize::from(self.notes_read)).copied().unwrap_or(length);
         if start < end {
+            if sending || start < self.overheard {
+                return Some(Heard::Spoiled(self.next_byte(), Fault::Overheard));
+            }
             self.bytes_read = end;
             let bytes = self.bytes.get(start.into()..end.into())?;
             buffer.get_mut(..bytes.len())?.copy_from_slice(bytes);
@@ -102,8 +123,7 @@ impl Inbox {
             kind if kind == Kind::Pause as u8 => return Some(Heard::Pause),
             kind if kind == Kind::Parity as u8 => Fault::Parity,
             kind if kind == Kind::Framing as u8 => Fault::Framing,
-            kind if kind == Kind::Overrun as u8 => Fault::Overrun,
-            _ => Fault::Overheard,
+            _ => Fault::Overrun,
         };
         Some(Heard::Spoiled(self.next_byte(), fault))
     }

@@ -17,4 +17,4 @@ pub use keys::KeyPins;
 pub use outputs::OutputPins;
 pub use rs485::{QuietTimer, Rs485, SharedLine, Uart};
 pub use shared::{Access, Shared};
-pub use shift_register::ShiftRegisterPanel;
+pub use shift_register::{Digits, ShiftRegisterPanel};

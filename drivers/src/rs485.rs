@@ -2,8 +2,7 @@
 
 use embedded_hal::digital::OutputPin;
 use embedded_hal_nb::{nb, serial};
-use heapless::Vec;
-use ldn_bsp::{BATCH, Format, Heard, Line, LineConfig};
+use ldn_bsp::{BATCH, CAPACITY, Format, Heard, Line, LineConfig};
 
 use crate::Access;
 use crate::inbox::{Inbox, Kind};
@@ -46,7 +45,8 @@ pub struct Rs485<U, T, D, Y> {
     driver_enable: D,
     tty_select: Y,
     inbox: Inbox,
-    frame: Vec<u8, 16, u8>,
+    frame: [u8; CAPACITY],
+    length: u8,
     /// How much of `frame` has gone to the UART. It is 0 unless the line is sending.
     sent: u8,
 }
@@ -60,7 +60,8 @@ impl<U: Uart, T: QuietTimer, D: OutputPin, Y: OutputPin> Rs485<U, T, D, Y> {
             driver_enable,
             tty_select,
             inbox: Inbox::new(),
-            frame: Vec::new(),
+            frame: [0; CAPACITY],
+            length: 0,
             sent: 0,
         }
     }
@@ -71,17 +72,18 @@ impl<U: Uart, T: QuietTimer, D: OutputPin, Y: OutputPin> Rs485<U, T, D, Y> {
         self.inbox.is_urgent()
     }
 
+    /// Makes the line urgent until it is next read, so that one test serves a sleeping loop.
+    #[inline(always)]
+    pub fn wake(&mut self) {
+        self.inbox.wake();
+    }
+
     /// Call when the UART has received a character.
     #[inline(always)]
     pub fn on_received(&mut self) {
         use serial::{Error, ErrorKind};
         let byte = match self.uart.read() {
-            Ok(byte) => {
-                if self.sent != 0 {
-                    self.inbox.note(Kind::Overheard);
-                }
-                byte
-            }
+            Ok(byte) => byte,
             Err(nb::Error::WouldBlock) => return,
             Err(nb::Error::Other(error)) => {
                 self.inbox.note(match error.kind() {
@@ -112,13 +114,12 @@ impl<U: Uart, T: QuietTimer, D: OutputPin, Y: OutputPin> Rs485<U, T, D, Y> {
     /// Call when the UART has room for a character; see [`Uart::expect_more`].
     #[inline(always)]
     pub fn on_writable(&mut self) {
-        if let Some(&byte) = self.frame.get(usize::from(self.sent))
-            && self.uart.write(byte).is_ok()
-        {
-            self.sent += 1;
-        }
-        if self.sent == self.frame.len() as u8 {
-            self.uart.expect_more(false);
+        let (sent, length) = (self.sent, self.length);
+        if sent < length && self.uart.write(self.frame[usize::from(sent) % CAPACITY]).is_ok() {
+            self.sent = sent + 1;
+            if sent + 1 == length {
+                self.uart.expect_more(false);
+            }
         }
     }
 
@@ -126,8 +127,8 @@ impl<U: Uart, T: QuietTimer, D: OutputPin, Y: OutputPin> Rs485<U, T, D, Y> {
     #[inline(always)]
     pub fn on_sent(&mut self) {
         self.driver_enable.set_low().ok();
-        self.frame.clear();
-        self.sent = 0;
+        self.inbox.mark_overheard();
+        (self.length, self.sent) = (0, 0);
     }
 }
 
@@ -141,12 +142,13 @@ impl<P> embedded_io::ErrorType for SharedLine<P> {
 impl<P: Access<Value = Rs485<U, T, D, Y>>, U, T, D, Y> embedded_io::Write for SharedLine<P> {
     #[inline(always)]
     fn write(&mut self, bytes: &[u8]) -> Result<usize, Self::Error> {
-        let taken =
-            self.0.with(|line| line.sent == 0 && line.frame.extend_from_slice(bytes).is_ok());
-        match taken {
-            Some(true) => Ok(bytes.len()),
-            _ => Err(embedded_io::ErrorKind::WriteZero),
-        }
+        let append = |line: &mut Rs485<U, T, D, Y>| {
+            let room = line.frame.get_mut(line.length.into()..).filter(|_| line.sent == 0)?;
+            room.get_mut(..bytes.len())?.copy_from_slice(bytes);
+            line.length += bytes.len() as u8;
+            Some(bytes.len())
+        };
+        self.0.with(append).flatten().ok_or(embedded_io::ErrorKind::WriteZero)
     }
 
     fn flush(&mut self) -> Result<(), Self::Error> {
@@ -178,15 +180,15 @@ where
     }
 
     #[inline(always)]
-    fn read(&mut self, buffer: &mut [u8; BATCH]) -> Option<Heard> {
-        self.0.with(|line| line.inbox.take(buffer))?
+    fn read(&mut self, buffer: &mut [u8; BATCH], hurry: bool) -> Option<Heard> {
+        self.0.with(|line| line.inbox.take(buffer, hurry, line.sent != 0))?
     }
 
     #[inline(always)]
     fn discard(&mut self) {
         self.0.with(|line| {
             if line.sent == 0 {
-                line.frame.clear();
+                line.length = 0;
             }
         });
     }
@@ -194,9 +196,11 @@ where
     #[inline(always)]
     fn send(&mut self) {
         self.0.with(|line| {
-            if line.sent == 0 && !line.frame.is_empty() {
+            if line.sent == 0 && line.length != 0 {
                 line.driver_enable.set_high().ok();
                 line.uart.expect_more(true);
+                // A UART holds a second byte while it sends the first.
+                line.on_writable();
                 line.on_writable();
             }
         });

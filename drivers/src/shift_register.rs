@@ -1,30 +1,46 @@
 //! A panel on a chain of 74HC595 shift registers.
 
 use embedded_hal::{digital::OutputPin, pwm::SetDutyCycle, spi::SpiBus};
-use ldn_bsp::{MAX_BRIGHTNESS, Marks, Panel};
+use ldn_bsp::{MAX_BRIGHTNESS, MAX_DIGITS, Marks, Panel};
+
+/// A number of digits that the compiler knows, which makes drawing smaller and faster.
+#[derive(Clone, Copy)]
+pub struct Digits<const COUNT: u32>;
+
+impl<const COUNT: u32> From<Digits<COUNT>> for u8 {
+    #[inline(always)]
+    fn from(_: Digits<COUNT>) -> Self {
+        const { assert!(COUNT >= 1 && COUNT as usize <= MAX_DIGITS, "a panel has 1 to 16 digits") };
+        COUNT as Self
+    }
+}
 
 /// One register for each digit and one for the marks.
 ///
 /// An update shifts the digits from the left, then [`Marks::bits`], and raises the latch. PWM on
 /// the registers' output enable, which is low for lit, sets the brightness.
-pub struct ShiftRegisterPanel<S, L, E> {
+pub struct ShiftRegisterPanel<S, L, E, N = u8> {
     spi: S,
     latch: L,
     output_enable: E,
-    digits: u8,
+    digits: N,
 }
 
-impl<S: SpiBus, L: OutputPin, E: SetDutyCycle> ShiftRegisterPanel<S, L, E> {
+impl<S: SpiBus, L: OutputPin, E: SetDutyCycle, N> ShiftRegisterPanel<S, L, E, N> {
     /// `spi` sends the most significant bit first. `output_enable` must be fully high, which is
     /// dark; the levels are exact when its largest duty cycle is a multiple of 15.
-    pub const fn new(spi: S, latch: L, output_enable: E, digits: u8) -> Self {
+    /// `digits` is a `u8`, or [`Digits`].
+    pub const fn new(spi: S, latch: L, output_enable: E, digits: N) -> Self {
         Self { spi, latch, output_enable, digits }
     }
 }
 
-impl<S: SpiBus, L: OutputPin, E: SetDutyCycle> Panel for ShiftRegisterPanel<S, L, E> {
+impl<S: SpiBus, L: OutputPin, E: SetDutyCycle, N: Copy + Into<u8>> Panel
+    for ShiftRegisterPanel<S, L, E, N>
+{
+    #[inline(always)]
     fn digits(&self) -> u8 {
-        self.digits
+        self.digits.into()
     }
 
     #[inline(always)]

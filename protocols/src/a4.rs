@@ -1,6 +1,6 @@
 //! The four configuration bytes that the A4 protocols share.
 
-use crate::{Attributes, Colour, Output, Range, Text, Unit, Update, Value};
+use crate::{Attributes, Output, Text, Update, Value};
 
 /// Which of the configuration bytes count, and where the dot comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,56 +18,23 @@ pub struct Options {
 }
 
 impl Options {
-    /// Shows `text` under CONFIGH, CONFIGL, CONFIGDP and CONFIGS, in that order.
-    #[inline(never)]
-    pub fn show(&self, text: &Text, config: &[u8; 4], output: &mut impl Output) {
+    /// Shows `text` under CONFIGH and CONFIGL, and CONFIGDP and CONFIGS.
+    #[inline(always)]
+    pub fn show(
+        &self,
+        text: &Text,
+        (high, low): (u8, u8),
+        (dots, status): (u8, u8),
+        output: &mut impl Output,
+    ) {
         let only_if = |counts, byte| if counts { byte } else { 0 };
-        let high = only_if(self.high, config[0]);
-        let low = only_if(self.low, config[1]);
-        let dots = only_if(self.dots, config[2]) | self.fixed_dots;
-        let status = only_if(self.status, config[3]);
         output.show(&Update {
-            value: Value::Formatted { text, dots, minus: status & 0x08 != 0 },
+            value: Value::Formatted { text, dots: only_if(self.dots, dots) | self.fixed_dots },
             attributes: Attributes {
-                brightness: high & 0x0F,
-                colour: colour(high),
-                blink: low & 0x01 != 0,
-                alarm: low & 0x08 != 0,
-                unit: unit(status),
-                stable: status & 0x10 != 0,
-                net: status & 0x20 != 0,
-                range: range(status),
+                high: only_if(self.high, high),
+                low: only_if(self.low, low),
+                status: only_if(self.status, status),
             },
         });
-    }
-}
-
-/// Bits 4 and 5 of CONFIGH.
-const fn colour(high: u8) -> Option<Colour> {
-    match (high >> 4) & 3 {
-        0 => None,
-        1 => Some(Colour::Red),
-        2 => Some(Colour::Green),
-        _ => Some(Colour::Yellow),
-    }
-}
-
-/// Bits 0 to 2 of CONFIGS.
-const fn unit(status: u8) -> Option<Unit> {
-    match status & 7 {
-        1 => Some(Unit::Gram),
-        2 => Some(Unit::Kilogram),
-        3 => Some(Unit::Tonne),
-        _ => None,
-    }
-}
-
-/// Bits 6 and 7 of CONFIGS.
-const fn range(status: u8) -> Range {
-    match status >> 6 {
-        0 => Range::Within,
-        1 => Range::Under,
-        2 => Range::Over,
-        _ => Range::Outside,
     }
 }

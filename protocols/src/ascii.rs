@@ -78,9 +78,9 @@ impl Frame {
             output.dropped(|| reason);
             return false;
         }
-        let [address, bytes @ ..] = &self.header;
-        config.options.show(&self.text, bytes, output);
-        config.reply && (config.address.is_none() || *address != BROADCAST)
+        let [address, high, low, dots, status] = self.header;
+        config.options.show(&self.text, (high, low), (dots, status), output);
+        config.reply && (config.address.is_none() || address != BROADCAST)
     }
 
     #[inline(never)]

@@ -52,32 +52,28 @@ impl Text {
     }
 
     /// Fills an empty text with a number in decimal. If `negative`, `bits` are its two's complement.
+    ///
+    /// An 8-bit chip takes hundreds of cycles to divide and is slow at any 32-bit work, so digits are
+    /// found by subtracting, in 16 bits wherever that is enough.
     #[inline(never)]
     pub fn push_integer(&mut self, bits: u32, negative: bool) {
         let mut rest = bits;
         if negative {
-            self.sign = b'-';
-            rest = bits.wrapping_neg();
+            (self.sign, rest) = (b'-', bits.wrapping_neg());
         }
-        if rest >= 10_000 {
-            if rest >= 1_000_000 {
-                rest = self.push_high_pair(rest, 100_000_000 * 32, 32);
-                rest = self.push_high_pair(rest, 1_000_000 * 64, 64);
-            }
-            rest = self.push_high_pair(rest, 10_000 * 64, 64);
+        if rest >= 1_000_000 {
+            rest = self.push_millions(rest);
         }
-        // Hundreds and tens by multiplying: an 8-bit chip takes ten times as long to divide.
-        let rest = rest as u16;
-        let mut hundreds = ((u16::from((rest >> 6) as u8) * 163) >> 8) as u8;
-        let mut units = (rest as u8).wrapping_sub(hundreds.wrapping_mul(100));
-        if units >= 100 {
-            (hundreds, units) = (hundreds + 1, units - 100);
-        }
-        self.push_pair(hundreds);
-        self.push_pair(units);
-        (self.length, self.has_digit) = (self.body.len() as u8, true);
+        // Ten thousand is 625 sixteens.
+        let sixteens = self.push_digit((rest >> 4) as u16, 6250);
+        let mut rest = self.push_digit(sixteens, 625) << 4 | u16::from(rest as u8 & 15);
+        rest = self.push_digit(rest, 1000);
+        rest = self.push_digit(rest, 100);
+        rest = self.push_digit(rest, 10);
+        self.push_significant(rest as u8);
         // Zero itself has no significant digit.
-        self.zeros = u8::from(self.length == 0);
+        let length = self.body.len() as u8;
+        (self.length, self.zeros, self.has_digit) = (length, u8::from(length == 0), true);
     }
 
     /// Whether there is nothing but spaces.
@@ -121,31 +117,39 @@ impl Text {
         self.trailing
     }
 
-    /// Adds the pair of digits that `rest` has above some power of 100, and returns what is left.
-    /// It is a long division that starts with `multiple`, which is that power times `bit`.
+    /// Adds the digits above the last six, and returns those.
     #[inline(never)]
-    fn push_high_pair(&mut self, mut rest: u32, mut multiple: u32, mut bit: u8) -> u32 {
-        let mut pair = 0;
-        while bit != 0 {
-            if rest >= multiple {
-                rest -= multiple;
-                pair |= bit;
+    fn push_millions(&mut self, mut rest: u32) -> u32 {
+        let mut millions = 0;
+        for (power, count) in [(256_000_000, 256), (16_000_000, 16), (1_000_000, 1)] {
+            while rest >= power {
+                (rest, millions) = (rest - power, millions + count);
             }
-            (multiple, bit) = (multiple >> 1, bit >> 1);
         }
-        self.push_pair(pair);
+        for power in [1000, 100, 10, 1] {
+            millions = self.push_digit(millions, power);
+        }
         rest
     }
 
-    /// Adds the significant digits of a number below 100.
+    /// Adds the digit that is worth `power`, and returns what is left.
     #[inline(never)]
-    fn push_pair(&mut self, pair: u8) {
-        let tens = ((u16::from(pair) * 205) >> 8) as u8 >> 3;
-        if tens != 0 || !self.body.is_empty() {
-            self.body.push(b'0' + tens).ok();
+    fn push_digit(&mut self, mut rest: u16, power: u16) -> u16 {
+        let mut digit = 0;
+        if let Some(less) = rest.checked_sub(power * 4) {
+            (rest, digit) = (less, 4);
         }
-        if pair != 0 || !self.body.is_empty() {
-            self.body.push(b'0' + pair - tens * 10).ok();
+        while rest >= power {
+            (rest, digit) = (rest - power, digit + 1);
+        }
+        self.push_significant(digit);
+        rest
+    }
+
+    #[inline(always)]
+    fn push_significant(&mut self, digit: u8) {
+        if digit | self.body.len() as u8 != 0 {
+            self.body.push(b'0' + digit).ok();
         }
     }
 

@@ -11,18 +11,15 @@ pub enum Value<'a> {
         text: &'a Text,
         /// Dots to light as well. Bit 0 is the last character that is not a space.
         dots: u8,
-        /// Show a minus, whatever sign the text has.
-        minus: bool,
     },
     /// A byte for each digit, starting with the rightmost, with no formatting.
     Raw(&'a [u8]),
 }
 
 /// Where the measured value stands in its range.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Range {
     /// The value is good.
-    #[default]
     Within,
     /// Below the range.
     Under,
@@ -54,25 +51,93 @@ pub enum Colour {
     Yellow,
 }
 
-/// All that a frame says beside its value. The default is a frame that says nothing.
+/// All that a frame says beside its value, packed as the A4 protocols send it. The default is a
+/// frame that says nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Attributes {
+    /// CONFIGH.
+    pub(crate) high: u8,
+    /// CONFIGL.
+    pub(crate) low: u8,
+    /// CONFIGS.
+    pub(crate) status: u8,
+}
+
+impl Attributes {
     /// From 1 to 15, or 0 for the display's own setting.
-    pub brightness: u8,
+    #[inline(always)]
+    pub const fn brightness(&self) -> u8 {
+        self.high & 0x0F
+    }
+
     /// `None` is the display's own setting.
-    pub colour: Option<Colour>,
+    #[inline(always)]
+    pub const fn colour(&self) -> Option<Colour> {
+        match self.high & 0x30 {
+            0x00 => None,
+            0x10 => Some(Colour::Red),
+            0x20 => Some(Colour::Green),
+            _ => Some(Colour::Yellow),
+        }
+    }
+
     /// Blink the digits.
-    pub blink: bool,
+    #[inline(always)]
+    pub const fn blink(&self) -> bool {
+        self.low & 0x01 != 0
+    }
+
     /// Switch ALARM on.
-    pub alarm: bool,
+    #[inline(always)]
+    pub const fn alarm(&self) -> bool {
+        self.low & 0x08 != 0
+    }
+
     /// The unit.
-    pub unit: Option<Unit>,
-    /// The weight is net.
-    pub net: bool,
+    #[inline(always)]
+    pub const fn unit(&self) -> Option<Unit> {
+        match self.status & 0x07 {
+            1 => Some(Unit::Gram),
+            2 => Some(Unit::Kilogram),
+            3 => Some(Unit::Tonne),
+            _ => None,
+        }
+    }
+
+    /// Show a minus, whatever sign the value has.
+    #[inline(always)]
+    pub const fn minus(&self) -> bool {
+        self.status & 0x08 != 0
+    }
+
     /// The weight is stable.
-    pub stable: bool,
+    #[inline(always)]
+    pub const fn stable(&self) -> bool {
+        self.status & 0x10 != 0
+    }
+
+    /// The weight is net.
+    #[inline(always)]
+    pub const fn net(&self) -> bool {
+        self.status & 0x20 != 0
+    }
+
     /// Anything but [`Range::Within`] shows bars in place of the value.
-    pub range: Range,
+    #[inline(always)]
+    pub const fn range(&self) -> Range {
+        match self.status & 0xC0 {
+            0x00 => Range::Within,
+            0x40 => Range::Under,
+            0x80 => Range::Over,
+            _ => Range::Outside,
+        }
+    }
+
+    /// Forgets all that describes a value. Brightness, colour and ALARM stay.
+    #[inline(always)]
+    pub const fn forget_value(&mut self) {
+        (self.low, self.status) = (self.low & 0x08, 0);
+    }
 }
 
 /// What a valid frame asks the display to show.

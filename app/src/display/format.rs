@@ -6,9 +6,11 @@ use super::font::segments;
 
 const ZERO: u8 = 0x3F;
 
-/// The settings that formatting follows.
+/// What formatting follows beside the text.
 #[derive(Clone, Copy)]
 pub(super) struct Style {
+    /// Show a minus, whatever sign the text has.
+    pub minus: bool,
     pub keep_zeros: bool,
     pub cut: bool,
 }
@@ -24,7 +26,6 @@ pub(super) fn lay_out(
     row: &mut [u8],
     text: &Text,
     mut dots: u8,
-    minus: bool,
     style: Style,
 ) -> Result<(), TooWide> {
     if text.is_empty() {
@@ -48,7 +49,7 @@ pub(super) fn lay_out(
         body = body.get(1..).unwrap_or_default();
         length = length.saturating_sub(1);
     }
-    if minus {
+    if style.minus {
         sign = Some(b'-' | sign.unwrap_or(0) & DOT);
     }
 
@@ -60,37 +61,39 @@ pub(super) fn lay_out(
     let margin = width.saturating_sub(total).saturating_sub(text.trailing());
     row.fill(0);
     let mut place = margin;
-    let mut light = |place: u8, segments: u8| {
-        if let Some(digit) = row.get_mut(usize::from(place)) {
-            *digit |= segments;
-        }
-    };
     if let Some(sign) = sign {
-        light(place, segments(sign));
+        light(row, place, segments(sign));
         place += 1;
     }
     place += gap;
     for _ in 0..zeros {
-        light(place, ZERO);
+        light(row, place, ZERO);
         place += 1;
     }
-    if is_number && body.first() == Some(&LONE_DOT) {
-        light(place, ZERO);
+    let bare_point = is_number && body.first() == Some(&LONE_DOT);
+    for (digit, &cell) in row.get_mut(place.into()..).unwrap_or_default().iter_mut().zip(body) {
+        *digit = segments(cell);
     }
-    for &cell in body {
-        light(place, segments(cell));
-        place += 1;
+    if bare_point {
+        light(row, place, ZERO);
     }
     // A place to the left of the panel wraps round to one far to its right.
     place = margin + total;
     while dots != 0 {
         place = place.wrapping_sub(1);
         if dots & 1 != 0 {
-            light(place, DOT);
+            light(row, place, DOT);
         }
         dots >>= 1;
     }
     Ok(())
+}
+
+#[inline(always)]
+fn light(row: &mut [u8], place: u8, segments: u8) {
+    if let Some(digit) = row.get_mut(usize::from(place)) {
+        *digit |= segments;
+    }
 }
 
 /// How many digits a number needs to hold the leftmost of `dots`: at least one.

@@ -7,7 +7,7 @@ mod format;
 use ldn_bsp::{
     Board, Clock, Colour, LightSensor, MAX_DIGITS, Marks, Micros, Outputs, Panel, Unit, has_come,
 };
-use ldn_protocols::{self as protocols, Attributes, Range, Update, Value};
+use ldn_protocols::{self as protocols, Attributes, Range, Text, Update, Value};
 
 use crate::settings::{Key, Settings};
 use crate::store::Calibration;
@@ -17,6 +17,8 @@ use format::{Style, TooWide};
 const UPPER_BAR: u8 = 0x01;
 const MIDDLE_BAR: u8 = 0x40;
 const LOWER_BAR: u8 = 0x08;
+
+const DARK: [u8; MAX_DIGITS] = [0; MAX_DIGITS];
 
 const HALF_BLINK: Micros = 500_000;
 
@@ -37,6 +39,9 @@ pub(crate) struct Display {
     dimmer: Dimmer,
     /// The value, or the bars that stand for it.
     segments: [u8; MAX_DIGITS],
+    /// `cover` is on show in place of `segments`.
+    covered: bool,
+    cover: [u8; MAX_DIGITS],
 }
 
 impl Display {
@@ -52,6 +57,8 @@ impl Display {
             timeout: 0,
             dimmer: Dimmer::NEW,
             segments: [0; MAX_DIGITS],
+            covered: false,
+            cover: [0; MAX_DIGITS],
         }
     }
 
@@ -66,31 +73,37 @@ impl Display {
     #[inline(always)]
     pub fn accept(&mut self, update: &Update<'_>, settings: &Settings, digits: u8) {
         self.attributes = update.attributes;
-        self.changed = true;
-        self.fresh = true;
-        let mut bars = match update.attributes.range {
-            Range::Within => 0,
+        (self.changed, self.fresh) = (true, true);
+        match update.value {
+            Value::Formatted { text, dots } => self.format(text, dots, settings, digits),
+            Value::Raw(bytes) => right_align(self.row(digits), bytes),
+        }
+    }
+
+    #[inline(never)]
+    fn format(&mut self, text: &Text, dots: u8, settings: &Settings, digits: u8) {
+        let bars = match self.attributes.range() {
             Range::Under => LOWER_BAR,
             Range::Over => UPPER_BAR,
             Range::Outside => UPPER_BAR | LOWER_BAR,
-        };
-        let row = self.segments.get_mut(..digits.into()).unwrap_or_default();
-        match update.value {
-            _ if bars != 0 => {}
-            Value::Formatted { text, dots, minus } => {
+            Range::Within => {
                 let style = Style {
+                    minus: self.attributes.minus(),
                     keep_zeros: settings.is_on(Key::Zeros),
                     cut: settings.is_on(Key::Overflow),
                 };
-                if let Err(TooWide) = format::lay_out(row, text, dots, minus, style) {
-                    bars = UPPER_BAR | MIDDLE_BAR | LOWER_BAR;
+                match format::lay_out(self.row(digits), text, dots, style) {
+                    Ok(()) => return,
+                    Err(TooWide) => UPPER_BAR | MIDDLE_BAR | LOWER_BAR,
                 }
             }
-            Value::Raw(bytes) => right_align(row, bytes),
-        }
-        if bars != 0 {
-            row.fill(bars);
-        }
+        };
+        self.row(digits).fill(bars);
+    }
+
+    #[inline(always)]
+    fn row(&mut self, digits: u8) -> &mut [u8] {
+        self.segments.get_mut(..digits.into()).unwrap_or_default()
     }
 
     /// Whether [`draw`](Self::draw) has something new.
@@ -126,65 +139,78 @@ impl Display {
 
     #[inline(never)]
     fn expire(&mut self) {
-        let Attributes { brightness, colour, alarm, .. } = self.attributes;
-        self.attributes = Attributes { brightness, colour, alarm, ..Attributes::default() };
+        self.attributes.forget_value();
         self.segments.fill(MIDDLE_BAR);
         self.expires = None;
         self.changed = true;
     }
 
-    /// Sends everything to the panel and the outputs, with `message` in place of the value.
-    ///
-    /// The timeout and the blinking start here. Neither is due before the loop's next tick, so
-    /// [`advance`](Self::advance) sees them in time.
+    /// Sends everything to the panel and the outputs.
     #[inline(always)]
-    pub fn draw(&mut self, board: &mut impl Board, settings: &Settings, message: Option<Message>) {
+    pub fn draw(&mut self, board: &mut impl Board, settings: &Settings) {
         self.changed = false;
         if core::mem::take(&mut self.fresh) && self.timeout != 0 {
-            self.expires = Some(board.clock().now().wrapping_add(self.timeout));
+            self.start_timeout(board.clock());
         }
-        if !self.attributes.blink {
+        if !self.attributes.blink() {
             (self.next_blink, self.dark) = (None, false);
         } else if self.next_blink.is_none() {
-            self.next_blink = Some(board.clock().now().wrapping_add(HALF_BLINK));
+            self.start_blinking(board.clock());
         }
 
-        let digits = ..usize::from(board.panel().digits());
         let mut marks = self.marks(settings);
-        let mut cover;
-        let row = if message.is_some() || self.dark {
-            cover = [0; MAX_DIGITS];
-            if let Some(mut message) = message {
-                message.reverse();
-                right_align(cover.get_mut(digits).unwrap_or_default(), &message);
-                (marks.net, marks.stable) = (false, false);
-            }
-            &cover
+        let row = if self.covered {
+            (marks.net, marks.stable) = (false, false);
+            &self.cover
+        } else if self.dark {
+            &DARK
         } else {
             &self.segments
         };
-        let brightness = match (self.attributes.brightness, settings.byte(Key::Brightness)) {
+        let brightness = match (self.attributes.brightness(), settings.byte(Key::Brightness)) {
             (0, 0) => self.dimmer.level(),
             (0, level) | (level, _) => level,
         };
-        board.panel().show(row.get(digits).unwrap_or_default(), marks, brightness);
-        board.outputs().set(self.attributes.alarm, false);
+        let row = row.get(..board.panel().digits().into()).unwrap_or_default();
+        board.panel().show(row, marks, brightness);
+        board.outputs().set(self.attributes.alarm(), false);
+    }
+
+    /// Puts `message` in place of the value, or brings the value back.
+    #[inline(always)]
+    pub fn cover(&mut self, message: Option<Message>, digits: u8) {
+        (self.covered, self.changed) = (message.is_some(), true);
+        if let Some([a, b, c, d]) = message {
+            right_align(self.cover.get_mut(..digits.into()).unwrap_or_default(), &[d, c, b, a]);
+        }
+    }
+
+    /// Neither the timeout nor a blink is due before the loop's next tick, so
+    /// [`advance`](Self::advance) sees them in time.
+    #[inline(never)]
+    fn start_timeout(&mut self, clock: &mut impl Clock) {
+        self.expires = Some(clock.now().wrapping_add(self.timeout));
+    }
+
+    #[inline(never)]
+    fn start_blinking(&mut self, clock: &mut impl Clock) {
+        self.next_blink = Some(clock.now().wrapping_add(HALF_BLINK));
     }
 
     #[inline(always)]
     fn marks(&self, settings: &Settings) -> Marks {
-        let unit = match (settings.byte(Key::Unit), self.attributes.unit) {
+        let unit = match (settings.byte(Key::Unit), self.attributes.unit()) {
             (2, _) | (1, Some(protocols::Unit::Gram)) => Unit::Gram,
             (3, _) | (1, Some(protocols::Unit::Kilogram)) => Unit::Kilogram,
             (4, _) | (1, Some(protocols::Unit::Tonne)) => Unit::Tonne,
             _ => Unit::None,
         };
-        let colour = match (self.attributes.colour, settings.byte(Key::Colour)) {
+        let colour = match (self.attributes.colour(), settings.byte(Key::Colour)) {
             (Some(protocols::Colour::Green), _) | (None, 2) => Colour::Green,
             (Some(protocols::Colour::Yellow), _) | (None, 3) => Colour::Yellow,
             _ => Colour::Red,
         };
-        Marks { unit, net: self.attributes.net, stable: self.attributes.stable, colour }
+        Marks { unit, net: self.attributes.net(), stable: self.attributes.stable(), colour }
     }
 }
 

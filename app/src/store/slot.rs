@@ -53,11 +53,13 @@ impl Slot {
     }
 
     pub fn read(&mut self, storage: &mut impl Storage, offset: u16) -> Contents<'_> {
-        for (byte, offset) in self.bytes.iter_mut().zip(offset..) {
-            *byte = storage.read(offset);
-        }
-        if self.bytes[..LENGTH] == [ERASED; 2] {
+        // The line is deaf until the settings are known, so no more is read than is needed.
+        if storage.read(offset) & storage.read(offset + 1) == ERASED {
             return Contents::Empty;
+        }
+        let used = usize::from(storage.read(offset + LENGTH as u16)) + BODY + CRC_SIZE;
+        for (byte, offset) in self.bytes.iter_mut().take(used).zip(offset..) {
+            *byte = storage.read(offset);
         }
         match self.crc() {
             Some((stored, computed)) if *stored == computed => {}

@@ -8,9 +8,9 @@ use embedded_hal::digital::PinState;
 use ldn_app::App;
 use ldn_atmega::{Eeprom, Input, LightInput, Output, Pwm, Spi, Watchdog};
 use ldn_bsp::{Board, Parts, board_number};
-use ldn_drivers::{KeyPins, OutputPins, ShiftRegisterPanel};
+use ldn_drivers::{Digits, KeyPins, OutputPins, ShiftRegisterPanel};
 
-const DIGITS: u8 = board_number!("digits") as u8;
+const DIGITS: Digits<{ board_number!("digits") }> = Digits;
 
 ldn_atmega::line_and_clock!(board_number!("clock"), Output<'D', 2>, Output<'D', 3>);
 

@@ -10,7 +10,7 @@
 //! On any other target only [`rate`] is built, for tools that must know what the chip can do.
 
 #![no_std]
-#![cfg_attr(target_arch = "avr", feature(abi_avr_interrupt, asm_experimental_arch))]
+#![cfg_attr(target_arch = "avr", feature(asm_experimental_arch))]
 #![cfg_attr(target_arch = "avr", allow(unsafe_code))]
 
 pub mod rate;

@@ -77,30 +77,29 @@ impl Map for A4Map {
     #[inline(always)]
     fn apply(&mut self, write: Write<'_>, output: &mut impl Output) {
         // Configuration registers that are not written count as zero.
-        let mut config = [0; 4];
-        let mut value = write.registers;
-        for register in config.as_chunks_mut().0.iter_mut().skip(write.start.into()) {
-            let [first, rest @ ..] = value else { return };
-            (*register, value) = (*first, rest);
-        }
+        let (first, second, value) = match (write.start, write.registers) {
+            (0, [first, second, value @ ..]) => (first, second, value),
+            (1, [second, value @ ..]) => (&[0, 0], second, value),
+            (_, value) => (&[0, 0], &[0, 0], value),
+        };
         let mut text = Text::default();
-        let word =
-            |register: &[u8; 2]| u32::from(u16::from(register[0]) << 8 | u16::from(register[1]));
         match (self.value_type, value) {
             (ValueType::Short { signed }, [only, ..]) => {
                 let negative = signed && only[0] >= 0x80;
-                text.push_integer(word(only) | if negative { 0xFFFF_0000 } else { 0 }, negative);
+                let fill = if negative { 0xFF } else { 0 };
+                text.push_integer(u32::from_be_bytes([fill, fill, only[0], only[1]]), negative);
             }
-            (ValueType::Long { signed, low_first }, [first, second]) => {
-                let (high, low) = if low_first { (second, first) } else { (first, second) };
-                text.push_integer(word(high) << 16 | word(low), signed && high[0] >= 0x80);
+            (ValueType::Long { signed, low_first: false }, [high, low])
+            | (ValueType::Long { signed, low_first: true }, [low, high]) => {
+                let bits = u32::from_be_bytes([high[0], high[1], low[0], low[1]]);
+                text.push_integer(bits, signed && high[0] >= 0x80);
             }
             (ValueType::Text { packed, low_first, reversed }, _) => {
                 push_text(&mut text, value, packed, low_first, reversed);
             }
             _ => return,
         }
-        self.options.show(&text, &config, output);
+        self.options.show(&text, (first[0], first[1]), (second[0], second[1]), output);
     }
 }
 

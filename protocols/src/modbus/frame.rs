@@ -17,18 +17,12 @@ pub(super) const fn is_stray(byte: u8) -> bool {
     matches!(byte, 0x00 | 0xFF)
 }
 
-/// Where in a [`Frame`] a request with a good CRC stands.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Span {
-    start: u8,
-    /// Without the CRC, or 0 if there is no request.
-    length: u8,
-}
-
 pub(super) struct Frame {
     /// Where the frame went on after a silence that `frame-gap` allowed, newest first. What came
     /// before may have been a request that was given up.
     resumed: [u8; 4],
+    /// The length of the request that has been found, without its CRC, or 0.
+    length: u8,
     /// The CRC of the first [`ECHOED`] bytes of the request that was last looked at.
     echo_crc: (u8, u8),
     /// Room for the longest frame and a stray byte on either side.
@@ -37,7 +31,7 @@ pub(super) struct Frame {
 
 impl Frame {
     pub const fn new() -> Self {
-        Self { resumed: [0; 4], echo_crc: (0, 0), bytes: heapless::Vec::new() }
+        Self { resumed: [0; 4], length: 0, echo_crc: (0, 0), bytes: heapless::Vec::new() }
     }
 
     pub fn clear(&mut self) {
@@ -53,20 +47,23 @@ impl Frame {
 
     /// Adds a byte, if there is room.
     pub fn push(&mut self, byte: u8) -> bool {
-        self.bytes.push(byte).is_ok() || self.start_over(byte)
+        if self.bytes.is_full() {
+            self.drop_before(self.resumed[0]);
+        }
+        self.bytes.push(byte).is_ok()
     }
 
-    /// Makes room for `byte` by giving up all that came before the last silence.
-    #[cold]
     #[inline(never)]
-    fn start_over(&mut self, byte: u8) -> bool {
-        let [mut stale, ..] = core::mem::take(&mut self.resumed);
-        self.bytes.retain(|_| {
-            let keep = stale == 0;
-            stale = stale.saturating_sub(1);
-            keep
-        });
-        self.bytes.push(byte).is_ok()
+    fn drop_before(&mut self, start: u8) {
+        self.resumed = [0; 4];
+        let length = self.bytes.len().saturating_sub(start.into());
+        for index in 0..length {
+            let byte = self.bytes.get(index + usize::from(start)).copied();
+            if let (Some(place), Some(byte)) = (self.bytes.get_mut(index), byte) {
+                *place = byte;
+            }
+        }
+        self.bytes.truncate(length);
     }
 
     /// Notes that `next`, which follows a silence, may be the start of a new request.
@@ -87,61 +84,49 @@ impl Frame {
     /// Whether more bytes could make this a request for address `own`.
     pub fn may_be_for(&self, own: u8) -> bool {
         match *self.bytes {
-            _ if self.bytes.len() > LONGEST + 1 => false,
+            _ if self.bytes.len() > LONGEST => false,
             [0xFF, address, ..] | [address @ ..=0xFE, ..] => address == own || address == BROADCAST,
             _ => true,
         }
     }
 
-    /// The request at `span`, from its address to the byte before its CRC.
+    /// The request that [`find`](Frame::find) has found, or no bytes.
     #[inline(always)]
-    pub fn request(&self, span: Span) -> &[u8] {
-        let rest = self.bytes.get(usize::from(span.start)..).unwrap_or_default();
-        rest.get(..usize::from(span.length)).unwrap_or_default()
+    pub fn request(&self) -> Option<&[u8]> {
+        self.bytes.get(..self.length.into())
     }
 
-    /// Finds a request with a good CRC for address `own` that ends with the last byte, or with a
-    /// stray one after it.
+    /// Looks for a request with a good CRC for address `own` that ends with the last byte, or with
+    /// a stray one after it. What stands before it is dropped.
     #[inline(always)]
-    pub fn find(&mut self, own: u8) -> Span {
-        let span = self.find_at(0, own);
-        if span.length != 0 { span } else { self.find_later(own) }
-    }
-
-    #[inline(never)]
-    fn find_later(&mut self, own: u8) -> Span {
-        let mut span = self.find_after_stray(0, own);
-        for index in 0..self.resumed.len() {
-            let start = self.resumed[index];
-            if span.length == 0 && start != 0 {
-                span = self.find_at(start, own);
-                if span.length == 0 {
-                    span = self.find_after_stray(start, own);
-                }
-            }
-        }
-        span
-    }
-
-    #[inline(never)]
-    fn find_after_stray(&mut self, start: u8, own: u8) -> Span {
-        match self.bytes.get(usize::from(start)) {
-            Some(&byte) if is_stray(byte) => self.find_at(start.saturating_add(1), own),
-            _ => Span::default(),
+    pub fn find(&mut self, own: u8) {
+        self.length = request_length(&self.bytes, own, &mut self.echo_crc);
+        if self.length == 0 {
+            self.find_later(own);
         }
     }
 
     #[inline(never)]
-    fn find_at(&mut self, start: u8, own: u8) -> Span {
-        let length = match self.bytes.get(usize::from(start)..) {
-            Some(bytes @ &[address, ..]) if address == own || address == BROADCAST => {
-                let (head, rest) = bytes.split_at(bytes.len().min(ECHOED));
-                self.echo_crc = modbus_crc(head);
-                length_for(bytes, continue_crc(self.echo_crc, rest))
+    fn find_later(&mut self, own: u8) {
+        for index in 0..=self.resumed.len() {
+            let mut start = self.resumed.get(index).copied().unwrap_or(0);
+            if start == 0 && index < self.resumed.len() {
+                continue;
             }
-            _ => None,
-        };
-        Span { start, length: length.unwrap_or(0) }
+            let bytes = self.bytes.get(start.into()..).unwrap_or_default();
+            if start != 0 {
+                self.length = request_length(bytes, own, &mut self.echo_crc);
+            }
+            if let (0, &[first, ref rest @ ..]) = (self.length, bytes)
+                && is_stray(first)
+            {
+                self.length = request_length(rest, own, &mut self.echo_crc);
+                start = start.wrapping_add(1);
+            }
+            if self.length != 0 {
+                return self.drop_before(start);
+            }
+        }
     }
 
     /// The reply to the write that [`find`](Frame::find) has just found: its start, and their CRC.
@@ -166,6 +151,22 @@ impl Frame {
             _ => Dropped::TooShort,
         }
     }
+}
+
+/// The length without its CRC of the request for address `own` that `bytes` are, or 0.
+#[inline(never)]
+fn request_length(bytes: &[u8], own: u8, echo_crc: &mut (u8, u8)) -> u8 {
+    let crc = match bytes.split_first_chunk::<ECHOED>() {
+        _ if bytes.first().is_none_or(|&address| address != own && address != BROADCAST) => {
+            return 0;
+        }
+        Some((head, rest)) => {
+            *echo_crc = modbus_crc(head);
+            continue_crc(*echo_crc, rest)
+        }
+        None => modbus_crc(bytes),
+    };
+    length_for(bytes, crc).unwrap_or(0)
 }
 
 /// If `bytes` are a frame with a good CRC and perhaps a stray byte, its length without those.

@@ -5,7 +5,7 @@
 
 use embedded_io::Write as _;
 
-use super::frame::{BROADCAST, Frame, Span, is_stray};
+use super::frame::{BROADCAST, Frame, is_stray};
 use super::request::{Exception, Map, parse, proper_length, write_in};
 use crate::checksum::modbus_crc;
 use crate::protocol::millis;
@@ -70,7 +70,6 @@ pub struct Rtu<M> {
     verdict: Verdict,
     /// A reply has been written.
     answers: bool,
-    span: Span,
     /// There is no good CRC yet, or the function calls for more bytes.
     incomplete: bool,
     /// The frame is incomplete and `frame-gap` has not run out.
@@ -94,7 +93,6 @@ impl<M: Map> Rtu<M> {
             phase: Phase::Discarding(Cause::PowerOn),
             verdict: Verdict::Nothing,
             answers: false,
-            span: Span::default(),
             incomplete: false,
             may_resume: false,
             trailed: false,
@@ -187,18 +185,18 @@ impl<M: Map> Rtu<M> {
     fn judge(&mut self, output: &mut impl Output) {
         self.phase = Phase::Paused;
         (self.verdict, self.incomplete, self.answers) = (Verdict::Nothing, true, false);
-        self.span = self.frame.find(self.config.address);
+        self.frame.find(self.config.address);
         self.check(output);
-        self.may_resume = self.incomplete && self.extra_gap != 0;
-        if self.may_resume {
+        self.may_resume = false;
+        if self.incomplete && self.extra_gap != 0 {
+            self.may_resume = true;
             output.set_timer(self.extra_gap);
         }
     }
 
     #[inline(always)]
     fn check(&mut self, output: &mut impl Output) {
-        let request = self.frame.request(self.span);
-        let [address, function, ..] = *request else { return };
+        let Some(request @ &[address, function, ..]) = self.frame.request() else { return };
         self.answers = address != BROADCAST && function < 0x80;
         self.incomplete = false;
         match parse(request).and_then(|write| self.map.check(write)) {
@@ -245,7 +243,7 @@ impl<M: Map> Rtu<M> {
 
     #[inline(never)]
     fn apply(&mut self, output: &mut impl Output) {
-        let request = self.frame.request(self.span);
+        let Some(request) = self.frame.request() else { return };
         match self.verdict {
             Verdict::Apply => {
                 if let Some(write) = write_in(request) {

@@ -16,7 +16,8 @@ const ALARM: u8 = 0x02;
 /// read before it comes round. The rest is for serving the line, which the loop does first.
 const LONGEST_SLEEP: u8 = 245;
 
-/// The clock of a chip that runs at `CLOCK` Hz. `W` says whether the line needs the loop.
+/// The clock of a chip that runs at `CLOCK` Hz. `W` says whether the line needs the loop, which
+/// the alarm's interrupt must make it do.
 pub struct Clock<const CLOCK: u32, W> {
     time: Micros,
     count: u8,
@@ -24,15 +25,17 @@ pub struct Clock<const CLOCK: u32, W> {
 }
 
 impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> Clock<CLOCK, W> {
-    const TICK: u16 = {
+    const TICK: u8 = {
         assert!(1_024_000_000u32.is_multiple_of(CLOCK), "a tick must be whole microseconds");
-        (1_024_000_000 / CLOCK) as u16
+        assert!(CLOCK > 4_000_000, "a tick must fit a byte");
+        (1_024_000_000 / CLOCK) as u8
     };
 
     /// Starts the clock. Interrupts come on with the first sleep.
     #[inline(always)]
     pub fn start(line_is_urgent: W) -> Self {
         write_bits!(registers!(TC2).tccr2b(), DIVIDE_BY_1024);
+        write_bits!(registers!(TC2).timsk2(), ALARM);
         registers!(CPU).smcr().write(|w| w.se().set_bit());
         Self { time: 0, count: 0, line_is_urgent }
     }
@@ -45,17 +48,20 @@ impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> ldn_bsp::Clock for Cl
     fn now(&mut self) -> Micros {
         let count = registers!(TC2).tcnt2().read().bits();
         let ticks = count.wrapping_sub(core::mem::replace(&mut self.count, count));
-        self.time = self.time.wrapping_add((u16::from(ticks) * Self::TICK).into());
+        self.time = self.time.wrapping_add(multiply(ticks, Self::TICK).into());
         self.time
     }
 
     #[inline(always)]
     fn sleep_until(&mut self, time: Micros) {
         // From the last reading of the clock, which is never long ago.
-        let ticks = match time.wrapping_sub(self.time).cast_signed() {
-            ..=0 => 0,
-            left if left >= i32::from(LONGEST_SLEEP) * i32::from(Self::TICK) => LONGEST_SLEEP,
-            left => (left as u16).div_ceil(Self::TICK) as u8,
+        let left = time.wrapping_sub(self.time);
+        let ticks = match ((left >> 16) as i16, left as u16) {
+            (..0, _) => 0,
+            (0, left) if left < u16::from(LONGEST_SLEEP) * u16::from(Self::TICK) => {
+                ((left + u16::from(Self::TICK - 1)) / u16::from(Self::TICK)) as u8
+            }
+            _ => LONGEST_SLEEP,
         };
         let timer = registers!(TC2);
         interrupt::disable();
@@ -63,10 +69,9 @@ impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> ldn_bsp::Clock for Cl
         write_bits!(timer.ocr2a(), self.count.wrapping_add(ticks).wrapping_sub(1));
         write_bits!(timer.tifr2(), ALARM);
         if timer.tcnt2().read().bits().wrapping_sub(self.count) < ticks {
-            write_bits!(timer.timsk2(), ALARM);
             // SAFETY: interrupts are off wherever the token is used: above, and after each sleep.
             let token = unsafe { CriticalSection::new() };
-            while !(self.line_is_urgent)(token) && timer.timsk2().read().bits() != 0 {
+            while !(self.line_is_urgent)(token) {
                 // SAFETY: the instruction after `sei` always runs, so an interrupt that is pending
                 // ends the sleep and cannot slip in before it. Nothing shared is borrowed here.
                 unsafe { core::arch::asm!("sei", "sleep", "nop", "cli", options(nostack)) }
@@ -77,8 +82,21 @@ impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> ldn_bsp::Clock for Cl
     }
 }
 
-// The alarm switches itself off, which is how the sleeping loop knows that it has rung.
-#[avr_device::interrupt(atmega328p)]
-fn TIMER2_COMPA() {
-    write_bits!(registers!(TC2).timsk2(), 0);
+/// The compiler would shift a 32-bit number six times in place of this one instruction.
+#[inline(always)]
+fn multiply(left: u8, right: u8) -> u16 {
+    let product;
+    // SAFETY: this changes only its output, the scratch register r0, and r1, which it zeroes again.
+    unsafe {
+        core::arch::asm!(
+            "mul {left}, {right}",
+            "movw {product}, r0",
+            "clr r1",
+            left = in(reg) left,
+            right = in(reg) right,
+            product = lateout(reg_pair) product,
+            options(pure, nomem, nostack),
+        );
+    }
+    product
 }

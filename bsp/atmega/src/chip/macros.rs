@@ -46,6 +46,7 @@ macro_rules! line_and_clock {
             $crate::Clock::<{ $clock }, _>::start(|token| unsafe { &*LINE.as_ptr(token) }.is_urgent())
         }
 
+        $crate::line_and_clock!(@vector __vector_7, wake);
         $crate::line_and_clock!(@vector __vector_11, on_pause);
         $crate::line_and_clock!(@vector __vector_12, on_silence);
         $crate::line_and_clock!(@vector __vector_18, on_received);

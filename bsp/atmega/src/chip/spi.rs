@@ -22,14 +22,19 @@ impl Spi {
         Self(())
     }
 
-    /// A byte takes 16 cycles, less than an interrupt would.
     #[inline(always)]
     fn exchange(&mut self, byte: u8) -> u8 {
         let spi = registers!(SPI);
         write_bits!(spi.spdr(), byte);
-        while spi.spsr().read().spif().bit_is_clear() {}
+        wait();
         spi.spdr().read().bits()
     }
+}
+
+/// Waits for a byte to go. That takes 16 cycles, less than an interrupt would.
+#[inline(always)]
+fn wait() {
+    while registers!(SPI).spsr().read().spif().bit_is_clear() {}
 }
 
 impl ErrorType for Spi {
@@ -39,9 +44,15 @@ impl ErrorType for Spi {
 impl SpiBus for Spi {
     #[inline(always)]
     fn write(&mut self, words: &[u8]) -> Result<(), Infallible> {
-        for &word in words {
-            self.exchange(word);
+        // Each byte is fetched while the one before it is shifted out.
+        let spi = registers!(SPI);
+        let Some((&first, rest)) = words.split_first() else { return Ok(()) };
+        write_bits!(spi.spdr(), first);
+        for &word in rest {
+            wait();
+            write_bits!(spi.spdr(), word);
         }
+        wait();
         Ok(())
     }
 

@@ -13,14 +13,17 @@ const COARSE: u8 = 0x03;
 
 /// Match A is the pause and match B the silence, both counted from the last character.
 ///
-/// The USART reports a character in the middle of its first stop bit, and the silence is counted
-/// from there and any second stop bit. The half bit that this leaves out is time in which the line
-/// is already idle, and the transmitter waits up to a bit for its own clock before it starts.
+/// The USART reports a character in the middle of its first stop bit. A second stop bit is added to
+/// the silence, and below 9600 baud so is the other half of the first. From there up that half is
+/// at most 52 us, and the loop and the transmitter's wait for its own clock take about as long.
 pub struct QuietTimer<const CLOCK: u32>(());
 
 impl<const CLOCK: u32> QuietTimer<CLOCK> {
     /// The timer as reset leaves it.
     pub const NEW: Self = Self(());
+
+    /// The interrupts at both ends of a silence take longer than this, so the timer leaves it out.
+    const LEAD: Micros = 160_000 / (CLOCK / 1000);
 
     /// The count that lasts at least `time`. The prescaler runs freely, so the first tick may be
     /// short; a match comes a tick after its count is reached, which makes up for that.
@@ -37,10 +40,10 @@ impl<const CLOCK: u32> QuietTimer<CLOCK> {
 
 impl<const CLOCK: u32> ldn_drivers::QuietTimer for QuietTimer<CLOCK> {
     fn configure(&mut self, config: &LineConfig) {
-        let mut silence = config.silence;
-        if config.format.stop_bits != StopBits::One {
-            silence = silence.wrapping_add(1_000_000u32.checked_div(config.baud).unwrap_or(0));
-        }
+        let mut half_bits = if config.format.stop_bits == StopBits::One { 0 } else { 2 };
+        half_bits += u32::from(config.baud < 9600);
+        let rest_of_character = (half_bits * 500_000).checked_div(config.baud).unwrap_or(0);
+        let silence = config.silence.wrapping_add(rest_of_character).wrapping_sub(Self::LEAD);
         let coarse = silence >= const { 500_000_000 / (CLOCK / 1000) };
         let timer = registers!(TC1);
         write_bits!(timer.tccr1a(), 0);

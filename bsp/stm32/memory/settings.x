@@ -4,5 +4,5 @@ SECTIONS
   .settings ORIGIN(FLASH) + LENGTH(FLASH) - SIZEOF(.settings) :
   {
     KEEP(*(.settings));
-  }
+  } > FLASH
 } INSERT AFTER .got;

@@ -33,7 +33,7 @@ pub(crate) enum Timer {
 /// All that a protocol can reach.
 pub(crate) struct Link<B, M> {
     pub timer: Timer,
-    /// A reply has just been written, and will soon have to start on time.
+    /// The last event made the protocol write a reply, which will soon have to start on time.
     pub reply_waits: bool,
     pub display: Display,
     pub settings: Settings,
@@ -49,8 +49,8 @@ impl<B: Board, M> Link<B, M> {
         let is_due = matches!(self.timer, Timer::Due);
         Some(match self.board.line().read(buffer, is_due) {
             Some(Heard::Bytes(count)) => Event::Bytes(buffer.get(..count.into())?),
-            Some(Heard::Spoiled(byte, fault)) => Event::Spoiled(
-                byte,
+            Some(Heard::Spoiled(fault)) => Event::Spoiled(
+                buffer[0],
                 match fault {
                     ldn_bsp::Fault::Parity => Fault::Parity,
                     ldn_bsp::Fault::Framing => Fault::Framing,

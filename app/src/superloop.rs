@@ -94,6 +94,7 @@ impl<B: Board, M: Monitor> App<B, M> {
     #[inline(always)]
     pub fn step(&mut self) -> Micros {
         while let Some(event) = self.link.next_event(&mut self.buffer) {
+            self.link.reply_waits = false;
             self.plugin.handle(event, &mut self.link);
         }
         let now = self.link.board.clock().now();
@@ -157,10 +158,11 @@ impl<B: Board, M: Monitor> App<B, M> {
     fn tick(&mut self) {
         let Link { board, display, .. } = &mut self.link;
         board.watchdog().feed();
-        display.follow_light(board);
         self.ticks += 1;
         if self.ticks >= REFRESH_TICKS {
             display.touch();
+        } else {
+            display.follow_light(board);
         }
         let before = core::mem::replace(&mut self.keys, board.keys().down());
         if self.startup.message().is_some() {

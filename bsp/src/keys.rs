@@ -16,6 +16,11 @@ impl KeySet {
     /// The mode switch, at "program".
     pub const PROGRAM: Self = Self(8);
 
+    /// From the low four bits: escape, change, enter and the switch.
+    pub const fn from_bits(bits: u8) -> Self {
+        Self(bits & 0x0F)
+    }
+
     /// Whether any of `keys` is in this set.
     pub const fn has(self, keys: Self) -> bool {
         self.0 & keys.0 != 0

@@ -43,8 +43,8 @@ pub enum Fault {
 pub enum Heard {
     /// So many good characters, which are at the start of the buffer.
     Bytes(u8),
-    /// A character that cannot be used, with its data bits as they were read.
-    Spoiled(u8, Fault),
+    /// A character that cannot be used, with its data bits at the start of the buffer.
+    Spoiled(Fault),
     /// See [`LineConfig::pause`].
     Pause,
     /// See [`LineConfig::silence`].

@@ -81,9 +81,11 @@ impl Inbox {
     /// Adds a note. That of a spoiled character needs a [`push`](Self::push) after it.
     #[inline(always)]
     pub fn note(&mut self, kind: Kind) {
-        self.wake();
-        self.notes.push(self.bytes.len() as u8).ok();
-        self.push(kind as u8);
+        let place = self.bytes.len() as u8;
+        if self.bytes.push(kind as u8).is_ok() {
+            self.limit = place;
+            self.notes.push(place).ok();
+        }
     }
 
     /// Says that all unread characters came while the line was sending.
@@ -97,7 +99,7 @@ impl Inbox {
         let (start, length) = (self.bytes_read, self.bytes.len() as u8);
         if start >= length {
             self.clear();
-            return (usize::from(length) == BATCH).then_some(Heard::Spoiled(0, Fault::Overrun));
+            return (usize::from(length) == BATCH).then_some(Heard::Spoiled(Fault::Overrun));
         }
         if self.notes.is_empty() && length < self.usual_limit && !hurry {
             self.limit = self.usual_limit;
@@ -106,7 +108,8 @@ impl Inbox {
         let end = self.notes.get(usize::from(self.notes_read)).copied().unwrap_or(length);
         if start < end {
             if sending || start < self.overheard {
-                return Some(Heard::Spoiled(self.next_byte(), Fault::Overheard));
+                buffer[0] = self.next_byte();
+                return Some(Heard::Spoiled(Fault::Overheard));
             }
             self.bytes_read = end;
             let bytes = self.bytes.get(start.into()..end.into())?;
@@ -116,7 +119,7 @@ impl Inbox {
         self.notes_read += 1;
         if usize::from(self.notes_read) == NOTES {
             self.clear();
-            return Some(Heard::Spoiled(0, Fault::Overrun));
+            return Some(Heard::Spoiled(Fault::Overrun));
         }
         let fault = match self.next_byte() {
             kind if kind == Kind::Silence as u8 => return Some(Heard::Silence),
@@ -125,7 +128,8 @@ impl Inbox {
             kind if kind == Kind::Framing as u8 => Fault::Framing,
             _ => Fault::Overrun,
         };
-        Some(Heard::Spoiled(self.next_byte(), fault))
+        buffer[0] = self.next_byte();
+        Some(Heard::Spoiled(fault))
     }
 
     #[inline(always)]

@@ -26,11 +26,9 @@ impl<E: InputPin, C: InputPin, N: InputPin, P: InputPin> KeyPins<E, C, N, P> {
 impl<E: InputPin, C: InputPin, N: InputPin, P: InputPin> Keys for KeyPins<E, C, N, P> {
     fn down(&mut self) -> KeySet {
         let (escape, change, enter, program) = &mut self.pins;
-        let reading = KeySet::NONE
-            .with(KeySet::ESCAPE, is_at(escape, self.closed))
-            .with(KeySet::CHANGE, is_at(change, self.closed))
-            .with(KeySet::ENTER, is_at(enter, self.closed))
-            .with(KeySet::PROGRAM, is_at(program, self.closed));
+        let high =
+            is_high(escape) | is_high(change) << 1 | is_high(enter) << 2 | is_high(program) << 3;
+        let reading = KeySet::from_bits(if self.closed == PinState::High { high } else { !high });
         if reading == self.last_reading {
             self.down = reading;
         }
@@ -39,6 +37,7 @@ impl<E: InputPin, C: InputPin, N: InputPin, P: InputPin> Keys for KeyPins<E, C, 
     }
 }
 
-fn is_at(pin: &mut impl InputPin, level: PinState) -> bool {
-    pin.is_high().is_ok_and(|high| high == bool::from(level))
+#[inline(always)]
+fn is_high(pin: &mut impl InputPin) -> u8 {
+    pin.is_high().is_ok_and(|high| high).into()
 }

@@ -9,7 +9,7 @@ use embedded_hal::digital;
 use embedded_hal_nb::nb;
 use embedded_hal_nb::serial::{self, ErrorKind};
 use embedded_io::Write;
-use ldn_bsp::{Fault, Format, Heard, Line, LineConfig, Parity, StopBits};
+use ldn_bsp::{BATCH, Fault, Format, Heard, Line, LineConfig, Parity, StopBits};
 use ldn_drivers::{QuietTimer, Rs485, Shared, SharedLine, Uart};
 
 #[derive(Default)]
@@ -122,8 +122,18 @@ impl Bench {
         self.line.0.with(|line| line.is_urgent()).unwrap()
     }
 
-    fn heard(&mut self) -> Vec<Heard> {
-        std::iter::from_fn(|| self.line.read()).collect()
+    /// Reads to the end, and gives each character and each silence.
+    fn heard(&mut self, hurry: bool) -> Vec<String> {
+        let (mut buffer, mut all) = ([0; BATCH], Vec::new());
+        while let Some(heard) = self.line.read(&mut buffer, hurry) {
+            match heard {
+                Heard::Bytes(count) => all.extend(buffer[..count.into()].iter().map(u8::to_string)),
+                Heard::Spoiled(Fault::Overrun) => all.push("Overrun".into()),
+                Heard::Spoiled(fault) => all.push(format!("{fault:?} {}", buffer[0])),
+                other => all.push(format!("{other:?}")),
+            }
+        }
+        all
     }
 
     fn log(&self) -> String {
@@ -141,15 +151,15 @@ fn set_up_frees_the_line_selects_the_receiver_and_starts_timing() {
 fn the_driver_is_on_from_before_the_first_byte_until_the_last_has_left() {
     let mut bench = Bench::new(None, false);
     bench.log();
-    bench.line.write_all(&[1, 2, 3]).unwrap();
+    bench.line.write_all(&[1, 2, 3, 4]).unwrap();
     assert_eq!(bench.log(), "");
     bench.line.send();
-    assert_eq!(bench.log(), "driver on, 01");
+    assert_eq!(bench.log(), "driver on, 01, 02");
     assert!(bench.line.write(&[4]).is_err());
     bench.line.discard();
     bench.interrupt(Driver::on_writable);
     bench.interrupt(Driver::on_writable);
-    assert_eq!(bench.log(), "02, 03, last");
+    assert_eq!(bench.log(), "03, 04, last");
     bench.interrupt(Driver::on_sent);
     assert_eq!(bench.log(), "driver off");
 }
@@ -173,34 +183,46 @@ fn errors_silences_and_echoes_are_reported_in_order() {
     bench.receive(Err(ErrorKind::Overrun));
     bench.interrupt(Driver::on_pause);
     bench.interrupt(Driver::on_silence);
+    let before = bench.heard(false).join(", ");
     bench.line.write_all(&[9]).unwrap();
     bench.line.send();
     bench.receive(Ok(9));
     bench.interrupt(Driver::on_sent);
     bench.receive(Ok(2));
-    let expected = [
-        Heard::Byte(1),
-        Heard::Spoiled(0xEE, Fault::Parity),
-        Heard::Spoiled(0xEE, Fault::Framing),
-        Heard::Spoiled(0xEE, Fault::Overrun),
-        Heard::Pause,
-        Heard::Silence,
-        Heard::Spoiled(9, Fault::Overheard),
-        Heard::Byte(2),
-    ];
-    assert_eq!(bench.heard(), expected);
+    let expected = "1, Parity 238, Framing 238, Overrun, Pause, Silence, Overheard 9, 2";
+    assert_eq!((before + ", ") + &bench.heard(true).join(", "), expected);
+}
+
+fn numbers(range: std::ops::RangeInclusive<u8>) -> Vec<String> {
+    range.map(|byte| byte.to_string()).collect()
 }
 
 #[test]
 fn a_full_queue_marks_the_place_of_the_loss() {
     let mut bench = Bench::new(None, false);
     (1..=200).for_each(|byte| bench.receive(Ok(byte)));
-    let mut heard = bench.heard();
-    assert!(matches!(heard.pop(), Some(Heard::Spoiled(_, Fault::Overrun))));
-    assert!(heard.len() >= 16);
-    assert!(heard.into_iter().zip(1..).all(|(heard, byte)| heard == Heard::Byte(byte)));
+    let mut heard = bench.heard(false);
+    assert_eq!(heard.pop().unwrap(), "Overrun");
+    assert_eq!(heard, numbers(1..=BATCH as u8));
     bench.receive(Ok(7));
-    assert_eq!(bench.heard(), [Heard::Byte(7)]);
+    assert_eq!(bench.heard(false), ["7"]);
+}
+
+#[test]
+fn no_spoiled_character_passes_for_good_however_many_there_are() {
+    for good in 0..40 {
+        for spoiled in 1..20 {
+            let mut bench = Bench::new(None, false);
+            (0..good).for_each(|_| bench.receive(Ok(1)));
+            (0..spoiled).for_each(|_| bench.receive(Err(ErrorKind::Parity)));
+            bench.receive(Ok(2));
+            let heard = bench.heard(false);
+            let rest: Vec<_> = heard.iter().skip_while(|heard| *heard == "1").collect();
+            let (last, before) = rest.split_last().unwrap();
+            assert!(before.iter().all(|heard| heard.starts_with("Parity")), "{heard:?}");
+            assert!(*last == "Overrun" || (*last == "2" && before.len() == spoiled), "{heard:?}");
+        }
+    }
 }
 
 #[test]
@@ -212,17 +234,20 @@ fn characters_wait_for_the_pause_only_if_there_is_one_and_there_is_room() {
     let mut bench = Bench::new(Some(2000), false);
     bench.receive(Ok(1));
     assert!(!bench.is_urgent());
+    assert!(bench.heard(false).is_empty());
+    assert_eq!(bench.heard(true), ["1"]);
+    bench.receive(Ok(2));
     bench.interrupt(Driver::on_pause);
     assert!(bench.is_urgent());
-    bench.heard();
+    assert_eq!(bench.heard(false), ["2", "Pause"]);
 
     let mut heard = Vec::new();
     for byte in 0..=255 {
         bench.receive(Ok(byte));
         if bench.is_urgent() {
-            heard.extend(bench.heard());
+            heard.extend(bench.heard(false));
         }
     }
-    heard.extend(bench.heard());
-    assert_eq!(heard, (0..=255).map(Heard::Byte).collect::<Vec<_>>());
+    heard.extend(bench.heard(true));
+    assert_eq!(heard, numbers(0..=255));
 }

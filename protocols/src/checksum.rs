@@ -63,7 +63,8 @@ pub(crate) fn continue_crc((mut low, mut high): (u8, u8), bytes: &[u8]) -> (u8, 
         let x = low ^ byte;
         let pairs = x ^ (x >> 1);
         let quads = pairs ^ (pairs >> 2);
-        (low, high) = (high ^ ((x ^ (x << 1)) << 6), pairs >> 1);
+        // Multiplying is the cheap way to the low byte of the two shifts.
+        (low, high) = (high ^ x.wrapping_mul(0xC0), pairs >> 1);
         if (quads ^ quads.rotate_left(4)) & 1 != 0 {
             (low, high) = (low ^ 0x01, high ^ 0xC0);
         }

@@ -86,10 +86,10 @@ impl Text {
         !self.has_other && (self.has_digit || self.zeros > 0)
     }
 
-    /// The cell of a leading `+` or `-`. If it has a dot, the body starts with a [`LONE_DOT`] for
+    /// The cell of a leading `+` or `-`, or 0. If it has a dot, the body starts with a [`LONE_DOT`] for
     /// that same dot, which in a number belongs to a zero that was not sent.
-    pub fn sign(&self) -> Option<u8> {
-        (self.sign != 0).then_some(self.sign)
+    pub fn sign(&self) -> u8 {
+        self.sign
     }
 
     /// How many spaces follow the sign.

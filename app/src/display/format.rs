@@ -1,5 +1,7 @@
 //! The A4 formatting: lays a value out on a row of digits.
 
+use core::slice::IterMut;
+
 use ldn_protocols::{DOT, LONE_DOT, Text};
 
 use super::font::segments;
@@ -26,73 +28,73 @@ pub(super) fn lay_out(
     row: &mut [u8],
     text: &Text,
     mut dots: u8,
-    style: Style,
+    mut style: Style,
 ) -> Result<(), TooWide> {
-    if text.is_empty() {
-        row.fill(0);
-        return Ok(());
-    }
-    let mut sign = text.sign();
-    let mut gap = text.gap();
-    let mut zeros = text.zeros();
-    let mut length = text.body_length();
-    let mut body = text.body();
     let is_number = text.is_number();
+    let mut sign = text.sign();
+    let (mut gap, mut zeros, mut length) = (text.gap(), text.zeros(), text.body_length());
+    let mut body = text.body();
     if is_number {
-        sign = sign.map(|sign| sign & !DOT).filter(|&sign| sign == b'-');
+        sign = if sign & !DOT == b'-' { b'-' } else { 0 };
         gap = 0;
         if !style.keep_zeros {
             zeros = 0;
         }
         zeros = zeros.max(digits_for(dots).saturating_sub(length));
-    } else if sign.is_some_and(|sign| sign & DOT != 0) {
-        body = body.get(1..).unwrap_or_default();
-        length = length.saturating_sub(1);
+    } else if text.is_empty() {
+        (dots, style.minus) = (0, false);
+    } else if let (DOT.., [_, rest @ ..]) = (sign, body) {
+        (body, length) = (rest, length - 1);
     }
     if style.minus {
-        sign = Some(b'-' | sign.unwrap_or(0) & DOT);
+        sign = b'-' | sign & DOT;
     }
 
     let width = row.len() as u8;
-    let total = u8::from(sign.is_some()) + gap + zeros + length;
-    if total > width && !style.cut {
-        return Err(TooWide);
+    let mut place = gap + zeros + length + u8::from(sign != 0);
+    let margin = match width.checked_sub(place) {
+        Some(spare) => spare.saturating_sub(text.trailing()),
+        None if style.cut => 0,
+        None => return Err(TooWide),
+    };
+    let mut digits = row.iter_mut();
+    repeat(&mut digits, margin, 0);
+    if sign != 0 {
+        repeat(&mut digits, 1, segments(sign));
     }
-    let margin = width.saturating_sub(total).saturating_sub(text.trailing());
-    row.fill(0);
-    let mut place = margin;
-    if let Some(sign) = sign {
-        light(row, place, segments(sign));
-        place += 1;
+    repeat(&mut digits, gap, 0);
+    repeat(&mut digits, zeros, ZERO);
+    if let (true, [LONE_DOT, rest @ ..]) = (is_number, body) {
+        repeat(&mut digits, 1, ZERO | DOT);
+        body = rest;
     }
-    place += gap;
-    for _ in 0..zeros {
-        light(row, place, ZERO);
-        place += 1;
-    }
-    let bare_point = is_number && body.first() == Some(&LONE_DOT);
-    for (digit, &cell) in row.get_mut(place.into()..).unwrap_or_default().iter_mut().zip(body) {
+    for &cell in body {
+        let Some(digit) = digits.next() else { break };
         *digit = segments(cell);
     }
-    if bare_point {
-        light(row, place, ZERO);
-    }
+    repeat(&mut digits, text.trailing(), 0);
+
     // A place to the left of the panel wraps round to one far to its right.
-    place = margin + total;
+    place += margin;
     while dots != 0 {
         place = place.wrapping_sub(1);
-        if dots & 1 != 0 {
-            light(row, place, DOT);
+        if dots & 1 != 0
+            && let Some(digit) = row.get_mut(usize::from(place))
+        {
+            *digit |= DOT;
         }
         dots >>= 1;
     }
     Ok(())
 }
 
+/// Gives the next `count` digits the same segments.
 #[inline(always)]
-fn light(row: &mut [u8], place: u8, segments: u8) {
-    if let Some(digit) = row.get_mut(usize::from(place)) {
-        *digit |= segments;
+fn repeat(digits: &mut IterMut<'_, u8>, mut count: u8, segments: u8) {
+    while count != 0
+        && let Some(digit) = digits.next()
+    {
+        (*digit, count) = (segments, count - 1);
     }
 }
 

@@ -117,7 +117,7 @@ impl Display {
         self.changed = true;
     }
 
-    /// Reads the light sensor. Call it on every tick.
+    /// Reads the light sensor. Call it about every tick.
     pub fn follow_light(&mut self, board: &mut impl Board) {
         self.changed |= self.dimmer.follow(board.light().level());
     }

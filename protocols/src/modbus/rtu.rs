@@ -202,7 +202,9 @@ impl<M: Map> Rtu<M> {
         match parse(request).and_then(|write| self.map.check(write)) {
             Ok(()) => {
                 self.verdict = Verdict::Apply;
-                write_reply(&self.frame.echo(request), output);
+                if self.answers {
+                    write_reply(&self.frame.echo(request), output);
+                }
             }
             Err(_) if function >= 0x80 => self.verdict = Verdict::NotARequest,
             Err(exception) => {
@@ -210,7 +212,9 @@ impl<M: Map> Rtu<M> {
                 self.incomplete = request.len() < proper_length(request);
                 let mut reply = [address, function | 0x80, exception as u8, 0, 0];
                 (reply[3], reply[4]) = modbus_crc(&reply[..3]);
-                write_reply(&reply, output);
+                if self.answers {
+                    write_reply(&reply, output);
+                }
             }
         }
     }

@@ -56,12 +56,13 @@ impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> ldn_bsp::Clock for Cl
     fn sleep_until(&mut self, time: Micros) {
         // From the last reading of the clock, which is never long ago.
         let left = time.wrapping_sub(self.time);
-        let ticks = match ((left >> 16) as i16, left as u16) {
-            (..0, _) => 0,
-            (0, left) if left < u16::from(LONGEST_SLEEP) * u16::from(Self::TICK) => {
-                ((left + u16::from(Self::TICK - 1)) / u16::from(Self::TICK)) as u8
-            }
-            _ => LONGEST_SLEEP,
+        let (high, low) = (opaque((left >> 16) as u16), left as u16);
+        let ticks = if high == 0 && low < u16::from(LONGEST_SLEEP) * u16::from(Self::TICK) {
+            ((low + u16::from(Self::TICK - 1)) / u16::from(Self::TICK)) as u8
+        } else if high < 0x8000 {
+            LONGEST_SLEEP
+        } else {
+            0
         };
         let timer = registers!(TC2);
         interrupt::disable();
@@ -99,4 +100,14 @@ fn multiply(left: u8, right: u8) -> u16 {
         );
     }
     product
+}
+
+/// Keeps the compiler from joining two quick 16-bit comparisons into a slow 32-bit one.
+#[inline(always)]
+fn opaque(mut value: u16) -> u16 {
+    // SAFETY: there is no instruction here.
+    unsafe {
+        core::arch::asm!("/* {} */", inout(reg_pair) value, options(pure, nomem, nostack, preserves_flags))
+    }
+    value
 }

@@ -56,6 +56,8 @@ macro_rules! line_and_clock {
     (@vector $vector:ident, $handler:ident) => {
         // Sound because each vector is defined once, with the interrupt calling convention.
         #[unsafe(no_mangle)]
+        // Next to the vector table, a shorter jump reaches it.
+        #[unsafe(link_section = ".lowtext")]
         extern "avr-interrupt" fn $vector() {
             // SAFETY: interrupts are off for as long as a handler runs. The loop borrows the line
             // only with interrupts off too, so it cannot have been interrupted in doing so.

@@ -74,6 +74,15 @@ impl Store {
         Loaded { factory, user: self.load_area(storage, user, settings) }
     }
 
+    /// Sets `settings` to the factory's defaults, or else to the built-in ones. No save may be
+    /// under way.
+    pub fn load_factory_defaults(&mut self, storage: &mut impl Storage, settings: &mut Settings) {
+        let user = (self.sequence, self.current);
+        settings.reset();
+        self.load_area(storage, Area::factory(storage), settings);
+        (self.sequence, self.current) = user;
+    }
+
     #[inline(never)]
     fn load_area(
         &mut self,

@@ -1,13 +1,16 @@
 //! `ldn-sim`: the command line.
 
+use std::fs;
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::{Parser, Subcommand};
+use ldn_sim::device::Device;
 use ldn_sim::host::Host;
-use ldn_sim::scenario;
+use ldn_sim::input_file::name;
+use ldn_sim::{picture, scenario};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,13 +51,17 @@ enum Command {
         /// The scenario files
         #[arg(required = true, value_name = "SCENARIO")]
         scenarios: Vec<PathBuf>,
+
+        /// Draw the panel as the last case leaves it
+        #[arg(long, value_name = "FILE")]
+        svg: Option<PathBuf>,
     },
 }
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let result = match &arguments.command {
-        Some(Command::Run { scenarios }) => run(scenarios),
+        Some(Command::Run { scenarios, svg }) => run(scenarios, svg.as_deref()),
         None => live(&arguments),
     };
     result.unwrap_or_else(|error| {
@@ -85,12 +92,24 @@ fn live(_arguments: &Arguments) -> Result<ExitCode> {
     anyhow::bail!("a live display needs Linux or another Unix; here, use ldn-sim run SCENARIO")
 }
 
-fn run(paths: &[PathBuf]) -> Result<ExitCode> {
+fn run(paths: &[PathBuf], svg: Option<&Path>) -> Result<ExitCode> {
+    if let Some(svg) = svg {
+        // As in `--svg *.scn`, where the picture's name has been forgotten.
+        let is_scenario = svg.extension().is_some_and(|it| it.eq_ignore_ascii_case("scn"))
+            || paths.iter().any(|path| path == svg);
+        ensure!(
+            !is_scenario,
+            "--svg {}: that is a scenario; name a file such as panel.svg",
+            name(svg)
+        );
+    }
     let files = paths.iter().map(|path| scenario::load(path)).collect::<Result<Vec<_>>>()?;
     let mut output = BufWriter::new(io::stdout().lock());
     let (mut passed, mut failed) = (0, 0);
+    let mut last = None;
     for case in files.iter().flatten() {
-        let mismatch = scenario::run(case, &mut Host::new(&case.setup), &mut output)
+        let mut host = Host::new(&case.setup);
+        let mismatch = scenario::run(case, &mut host, &mut output)
             .and_then(|mismatch| Ok(output.flush().map(|()| mismatch)?))
             .context("cannot write to standard output")?;
         if let Some(mismatch) = mismatch {
@@ -99,6 +118,11 @@ fn run(paths: &[PathBuf]) -> Result<ExitCode> {
         } else {
             passed += 1;
         }
+        last = Some((host, &case.title));
+    }
+    if let Some((path, (host, title))) = svg.zip(last) {
+        fs::write(path, picture::svg(&host.state(), title))
+            .with_context(|| format!("--svg {}: cannot write this file", name(path)))?;
     }
     writeln!(io::stderr(), "{passed} passed, {failed} failed").ok();
     Ok(ExitCode::from(u8::from(failed > 0)))

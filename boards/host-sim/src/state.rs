@@ -70,6 +70,20 @@ impl State {
         text
     }
 
+    /// All of it in words: `[ -12.50] kg NET red 15/15`.
+    pub fn describe(&self) -> String {
+        let marks = [
+            (self.unit() != "none", self.unit()),
+            (self.net(), "NET"),
+            (self.stable(), "stable"),
+            (self.alarm, "ALARM"),
+            (self.sound, "sound"),
+        ];
+        let lit: String =
+            marks.iter().filter(|mark| mark.0).flat_map(|mark| [" ", mark.1]).collect();
+        format!("[{}]{lit} {} {}/15", self.text(), self.colour(), self.brightness)
+    }
+
     /// The line that `print` writes at `time`, with the bytes that the display has sent.
     pub fn json(&self, time: Nanos, reply: &[u8]) -> String {
         #[derive(Serialize)]

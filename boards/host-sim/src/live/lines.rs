@@ -37,7 +37,7 @@ impl Lines {
         let words = match report {
             Report::Shows(_) if self.json => return json(&[]),
             Report::Sent(reply) if self.json => return json(reply),
-            Report::Shows(state) => format!("shows {}", describe(state)),
+            Report::Shows(state) => format!("shows {}", state.describe()),
             Report::Sent(reply) => format!("sent {}", hex(reply)),
             Report::Dropped(reason) => format!("dropped: {reason}"),
             Report::Unended(text) => format!("waiting: {text}"),
@@ -65,16 +65,4 @@ impl View for Lines {
 fn write_line(mut output: impl Write, line: &str) -> io::Result<()> {
     output.write_all(format!("{line}\n").as_bytes())?;
     output.flush()
-}
-
-fn describe(state: &State) -> String {
-    let marks = [
-        (state.unit() != "none", state.unit()),
-        (state.net(), "NET"),
-        (state.stable(), "stable"),
-        (state.alarm, "ALARM"),
-        (state.sound, "sound"),
-    ];
-    let lit: String = marks.iter().filter(|mark| mark.0).flat_map(|mark| [" ", mark.1]).collect();
-    format!("[{}]{lit} {} {}/15", state.text(), state.colour(), state.brightness)
 }

@@ -33,7 +33,7 @@ pub(super) fn lay_out(
     let is_number = text.is_number();
     let mut sign = text.sign();
     let (mut gap, mut zeros, mut length) = (text.gap(), text.zeros(), text.body_length());
-    let mut body = text.body();
+    let (mut body, mut trailing) = (text.body(), text.trailing());
     if is_number {
         sign = if sign & !DOT == b'-' { b'-' } else { 0 };
         gap = 0;
@@ -43,6 +43,9 @@ pub(super) fn lay_out(
         zeros = zeros.max(digits_for(dots).saturating_sub(length));
     } else if text.is_empty() {
         (dots, style.minus) = (0, false);
+    } else if length == 0 {
+        // With nothing after them, the spaces after a sign are trailing ones.
+        (gap, trailing) = (0, gap);
     } else if let (DOT.., [_, rest @ ..]) = (sign, body) {
         (body, length) = (rest, length - 1);
     }
@@ -53,7 +56,7 @@ pub(super) fn lay_out(
     let width = row.len() as u8;
     let mut place = gap + zeros + length + u8::from(sign != 0);
     let margin = match width.checked_sub(place) {
-        Some(spare) => spare.saturating_sub(text.trailing()),
+        Some(spare) => spare.saturating_sub(trailing),
         None if style.cut => 0,
         None => return Err(TooWide),
     };
@@ -72,7 +75,7 @@ pub(super) fn lay_out(
         let Some(digit) = digits.next() else { break };
         *digit = segments(cell);
     }
-    repeat(&mut digits, text.trailing(), 0);
+    repeat(&mut digits, trailing, 0);
 
     // A place to the left of the panel wraps round to one far to its right.
     place += margin;

@@ -30,6 +30,7 @@ pub(super) struct Frame {
 }
 
 impl Frame {
+    #[inline(always)]
     pub const fn new() -> Self {
         Self { resumed: [0; 4], length: 0, echo_crc: (0, 0), bytes: heapless::Vec::new() }
     }

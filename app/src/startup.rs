@@ -4,13 +4,16 @@ use ldn_bsp::Storage;
 
 use crate::display::Message;
 use crate::settings::Settings;
-use crate::store::{Condition, Loaded, Store};
+use crate::store::{Condition, Identity, Loaded, Store};
 
 /// Ticks that `InIF` and `InIU` stay for: 500 ms.
 const INITIALISING: u8 = 16;
 
 /// Ticks that `ErrF` and `ErrU` stay for on a board without keys: 2 s.
 const COMPLAINING: u8 = 64;
+
+/// Ticks by which a key that was down at power-on has been debounced.
+const SETTLING: u8 = 2;
 
 /// Works through the factory's record and then the user's, until both are good.
 pub(crate) struct Startup {
@@ -55,7 +58,8 @@ impl Startup {
         let is_factory = self.records.factory != Condition::Good;
         let condition = if is_factory { &mut self.records.factory } else { &mut self.records.user };
         *condition = match (*condition, enter) {
-            (Condition::Damaged, Some(true)) => Condition::Blank,
+            // A key that is down at power-on is no answer to a message that nobody has seen.
+            (Condition::Damaged, Some(true)) if self.ticks >= SETTLING => Condition::Blank,
             // The damaged record stays as it is: a newer release may yet read it.
             (Condition::Damaged, None) if self.ticks >= COMPLAINING => Condition::Good,
             (Condition::Blank, _) if self.ticks >= INITIALISING && !store.is_saving() => {
@@ -63,7 +67,7 @@ impl Startup {
             }
             (condition, _) => {
                 match (condition, self.ticks, is_factory) {
-                    (Condition::Blank, 1, true) => store.save_built_in_factory(storage),
+                    (Condition::Blank, 1, true) => save_built_in_factory(store),
                     (Condition::Blank, 1, false) => store.save_user(storage, settings),
                     _ => {}
                 }
@@ -74,4 +78,10 @@ impl Startup {
         // The next message goes up on this tick.
         self.ticks = 1;
     }
+}
+
+/// On its own, so that the defaults are on the stack for no longer than this.
+#[inline(never)]
+fn save_built_in_factory(store: &mut Store) {
+    store.save_factory(&Identity::BUILT_IN, &Settings::default());
 }

@@ -22,7 +22,7 @@ pub fn image(
 ) -> Vec<u8> {
     let mut memory = Memory { bytes: vec![ERASED; size.into()], page_size };
     let mut store = Store::new();
-    store.save_factory(&mut memory, identity, defaults);
+    store.save_factory(identity, defaults);
     finish(&mut store, &mut memory);
     store.save_user(&mut memory, user);
     finish(&mut store, &mut memory);

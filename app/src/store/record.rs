@@ -1,21 +1,29 @@
 //! The body of a record, in postcard.
 //!
-//! postcard cannot read a struct that has grown, so the settings are a sequence of numbers. A
-//! shorter one, from an earlier release, leaves the later settings at their defaults.
+//! postcard cannot read a struct that has grown, so the settings are a count and so many numbers.
+//! Every number has a fixed width: a varint costs an AVR much code.
 
+use ldn_bsp::Storage;
 use serde::{Deserialize, Serialize};
 
-use crate::settings::Settings;
+use super::area::Area;
+use super::protocol_defaults;
+use super::stream::{Draft, Reader};
+use crate::settings::{COUNT, Settings};
 
 /// It changes only when the meaning of stored bytes does, and then with a migration.
 const FORMAT: u8 = 1;
 
-/// The same in every format, so that any release can tell which copy is the newest.
-#[derive(Serialize, Deserialize)]
-struct Header {
-    format: u8,
-    sequence: u16,
-}
+/// The factory's body: format, kind, identity, count and values.
+pub(super) const LONGEST: usize =
+    2 + size_of::<StoredIdentity>() + 1 + COUNT * size_of::<StoredValue>();
+
+/// The dimmer needs a step of the sensor for each level.
+const LEAST_LIGHT_RANGE: u8 = 15;
+
+/// Wider numbers are stored as their bytes, from the lowest.
+type StoredValue = (u8, u8);
+type StoredIdentity = ((u8, u8, u8, u8), Calibration);
 
 /// What the light sensor reads at the two ends of its range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -27,10 +35,9 @@ pub struct Calibration {
 }
 
 /// What the factory's record says of this unit, beside its default settings.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Identity {
     /// The serial number, or 0.
-    #[serde(with = "postcard::fixint::le")]
     pub serial: u32,
     /// The light sensor's calibration.
     pub light: Calibration,
@@ -41,38 +48,57 @@ impl Identity {
     pub const BUILT_IN: Self = Self { serial: 0, light: Calibration { dark: 0, bright: 255 } };
 }
 
-/// Writes a body, with `identity` if it is the factory's, and returns its length.
-pub(super) fn encode(
-    body: &mut [u8],
-    sequence: u16,
-    identity: Option<&Identity>,
-    settings: &Settings,
-) -> u8 {
-    let record = (Header { format: FORMAT, sequence }, identity, settings.values());
-    // The longest body fits, as a test shows.
-    postcard::to_slice(&record, body).map_or(0, |used| used.len() as u8)
+/// Writes the start of a body, with `identity` if it is the factory's.
+#[inline(always)]
+pub(super) fn encode_head(draft: &mut Draft, identity: Option<&Identity>) {
+    let identity: Option<StoredIdentity> =
+        identity.map(|identity| (identity.serial.to_le_bytes().into(), identity.light));
+    draft.put(&(FORMAT, identity));
 }
 
-/// Reads a body into `settings`, which hold the defaults. Returns its sequence number if it has
-/// one, and an identity if all of it is good: the built-in one for a user's record.
+/// Writes the rest of a body.
+#[inline(always)]
+pub(super) fn encode_settings(draft: &mut Draft, settings: &Settings) {
+    draft.put(&(COUNT as u8));
+    for value in settings.values() {
+        draft.put(&StoredValue::from(value.to_le_bytes()));
+    }
+}
+
+/// Reads the body in an intact `slot`, and says whether all of it is legal. If it is not,
+/// `settings` and `light` are spoiled.
+#[inline(never)]
 pub(super) fn decode(
-    body: &[u8],
-    is_factory: bool,
+    storage: &mut impl Storage,
+    slot: u16,
     settings: &mut Settings,
-) -> (Option<u16>, Option<Identity>) {
-    let mut reader = postcard::Deserializer::from_bytes(body);
-    let Ok(header) = Header::deserialize(&mut reader) else { return (None, None) };
-    let mut read_rest = || {
-        let identity = Option::<Identity>::deserialize(&mut reader).ok()?;
-        let count = u8::deserialize(&mut reader).ok()?;
-        for index in 0..count {
-            settings.set_at(index, u16::deserialize(&mut reader).ok()?)?;
+    light: &mut Calibration,
+) -> Option<()> {
+    let is_factory = slot < Area::User.start(storage);
+    let mut reader = Reader::new(storage, slot);
+    // The second byte is the tag of the identity's `Option`.
+    if reader.take::<u8>()? != FORMAT || reader.take::<u8>()? != is_factory.into() {
+        return None;
+    }
+    if is_factory {
+        *light = reader.take::<StoredIdentity>()?.1;
+        if light.bright.saturating_sub(light.dark) < LEAST_LIGHT_RANGE {
+            return None;
         }
-        let found = identity.unwrap_or(Identity::BUILT_IN);
-        let is_legal = identity.is_some() == is_factory
-            && found.light.bright.saturating_sub(found.light.dark) >= 15
-            && settings.check().is_ok();
-        is_legal.then_some(found)
-    };
-    (Some(header.sequence), if header.format == FORMAT { read_rest() } else { None })
+    }
+    settings.reset();
+    for index in 0..reader.take()? {
+        set(settings, index, u16::from_le_bytes(reader.take::<StoredValue>()?.into()))?;
+        // The protocol comes first. A record from an earlier release ends before the last setting.
+        if index == 0 {
+            protocol_defaults::apply(settings);
+        }
+    }
+    (reader.is_at_end() && settings.check().is_ok()).then_some(())
+}
+
+/// The one copy of the range check.
+#[inline(never)]
+pub(super) fn set(settings: &mut Settings, index: u8, value: u16) -> Option<()> {
+    settings.set_at(index, value)
 }

@@ -1,0 +1,10 @@
+//! Proves the settings store on a test memory. `-- --nocapture` shows the counts.
+
+mod bit_flips;
+mod damage;
+mod format;
+mod keyless;
+mod memory;
+mod power_cuts;
+mod support;
+mod wear;

@@ -1,0 +1,118 @@
+//! `InIF`, `InIU`, `ErrF` and `ErrU` on the host board, whose storage a scenario cannot damage.
+
+use ldn_app::settings::{Assignments, Settings};
+use ldn_app::store::{self, Identity};
+use ldn_sim::device::Device;
+use ldn_sim::host::Host;
+use ldn_sim::scenario;
+
+/// A byte among the settings of each record.
+const IN_FACTORY_RECORD: usize = 20;
+const IN_USER_RECORD: usize = 128 + 20;
+
+fn answering_at(address: &str) -> Settings {
+    let mut assignments = Assignments::default();
+    assignments.assign("address", address, "test").unwrap();
+    assignments.assign("reply", "on", "test").unwrap();
+    assignments.resolve().unwrap()
+}
+
+/// The factory's defaults have address 7, and the user's record has 5.
+fn storage(damaged: &[usize]) -> Vec<u8> {
+    let mut bytes =
+        store::image(1024, None, &Identity::BUILT_IN, &answering_at("7"), &answering_at("5"));
+    damaged.iter().for_each(|&offset| bytes[offset] ^= 1);
+    bytes
+}
+
+/// Runs a scenario's steps, which `;` parts as a new line does.
+#[track_caller]
+fn run(storage: &[u8], steps: &str) -> Host {
+    let mut host = Host::with_storage(6, storage);
+    let cases = scenario::parse("steps", &steps.replace(';', "\n")).unwrap();
+    if let Some(mismatch) = scenario::run(&cases[0], &mut host, &mut Vec::new()).unwrap() {
+        panic!("{mismatch}");
+    }
+    host
+}
+
+#[test]
+fn blank_storage_shows_each_message_for_500_ms_and_only_once() {
+    let host = run(
+        &[],
+        r#"boot now; expect text "  InIF"; wait 499ms; expect text "  InIF"
+        wait 5ms; expect text "  InIU"; wait 495ms; expect text "  InIU"
+        wait 10ms; expect text "------""#,
+    );
+    let again = run(&host.storage(), r#"boot now; expect text "------"; wait 5s"#);
+    assert_eq!(again.state().writes, 0);
+}
+
+#[test]
+fn the_line_is_served_during_inif() {
+    let mut bytes = storage(&[]);
+    bytes[..128].fill(0xFF);
+    let host = run(
+        &bytes,
+        r#"boot; send 02 "0512" 03; expect reply 02 "05" 06 03; expect text "  InIF"
+        wait 400ms; expect text "    12""#,
+    );
+    assert_eq!(host.storage()[128..], bytes[128..]);
+}
+
+#[test]
+fn the_line_is_served_during_iniu_with_the_factorys_defaults() {
+    run(
+        &storage(&[])[..128],
+        r#"boot; send 02 "0712" 03; expect reply 02 "07" 06 03; expect text "  InIU"
+        wait 400ms; expect text "    12"; power-cycle; expect text "------""#,
+    );
+}
+
+#[test]
+fn an_error_stays_and_leaves_the_line_and_the_storage_alone() {
+    for (damaged, message) in [(IN_FACTORY_RECORD, "ErrF"), (IN_USER_RECORD, "ErrU")] {
+        let steps = format!(
+            r#"boot now; expect text "  {message}"; wait 100ms
+            send 02 "0512" 03; send 02 "0712" 03; press escape; press change; wait 10min
+            expect reply none; expect text "  {message}"; power-cycle; expect text "  {message}""#
+        );
+        assert_eq!(run(&storage(&[damaged]), &steps).state().writes, 0);
+    }
+}
+
+#[test]
+fn enter_on_erru_stores_the_factorys_defaults() {
+    run(
+        &storage(&[IN_USER_RECORD]),
+        r#"boot; send 02 "0799" 03; press enter; expect text "  InIU"
+        wait 300ms; expect text "  InIU"; wait 100ms; expect text "------"
+        send 02 "0712" 03; expect reply 02 "07" 06 03; expect text "    12"
+        power-cycle; send 02 "0734" 03; expect text "    34""#,
+    );
+}
+
+#[test]
+fn enter_on_errf_keeps_the_users_settings() {
+    run(
+        &storage(&[IN_FACTORY_RECORD]),
+        r#"boot; press enter; expect text "  InIF"; send 02 "0512" 03; expect reply 02 "05" 06 03
+        wait 400ms; expect text "    12"; power-cycle; send 02 "0534" 03; expect text "    34""#,
+    );
+}
+
+#[test]
+fn each_of_two_errors_needs_its_own_press() {
+    run(
+        &storage(&[IN_FACTORY_RECORD, IN_USER_RECORD]),
+        r#"boot; expect text "  ErrF"; press enter 2s; expect text "  ErrU"
+        send 02 "99" 03; press enter; expect text "  InIU"; wait 500ms; expect text "------"
+        power-cycle; send 02 "12" 03; expect text "    12""#,
+    );
+}
+
+#[test]
+fn a_key_that_is_stuck_from_power_on_does_not_answer_an_error() {
+    let steps = r#"hold enter; boot; wait 2s; expect text "  ErrU""#;
+    assert_eq!(run(&storage(&[IN_USER_RECORD]), steps).state().writes, 0);
+}

@@ -69,7 +69,9 @@ impl Panel for Digits {
     }
 }
 
-struct Display(App<Parts<Time, Wire, Digits, (), (), (), Memory, ()>>);
+type Keyless = Parts<Time, Wire, Digits, (), (), (), Memory, ()>;
+
+struct Display(App<Keyless>);
 
 impl Display {
     fn on(storage: Memory) -> Self {

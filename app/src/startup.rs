@@ -12,19 +12,19 @@ const INITIALISING: u8 = 16;
 /// Ticks that `ErrF` and `ErrU` stay for on a board without keys: 2 s.
 const COMPLAINING: u8 = 64;
 
-/// Ticks by which a key that was down at power-on has been debounced.
-const SETTLING: u8 = 2;
-
 /// Works through the factory's record and then the user's, until both are good.
 pub(crate) struct Startup {
     records: Loaded,
     /// Ticks that the message has been on show.
     ticks: u8,
+    /// Enter was up at the last tick. A key that is held or stuck is no answer to a message that
+    /// nobody has seen.
+    was_released: bool,
 }
 
 impl Startup {
     pub const fn new(records: Loaded) -> Self {
-        Self { records, ticks: 0 }
+        Self { records, ticks: 0, was_released: false }
     }
 
     /// What to show in place of the value.
@@ -47,7 +47,7 @@ impl Startup {
         self.records.factory == Condition::Damaged || self.records.user == Condition::Damaged
     }
 
-    /// Moves on. `enter` says whether that key has just been pressed, if the board has one.
+    /// Moves on. `enter` says whether that key is down, if the board has one.
     pub fn tick(
         &mut self,
         enter: Option<bool>,
@@ -55,11 +55,13 @@ impl Startup {
         storage: &mut impl Storage,
         settings: &Settings,
     ) {
+        // At the first tick no key has been debounced, and all seem to be up.
+        let is_released = enter == Some(false) && self.ticks > 0;
+        let was_released = core::mem::replace(&mut self.was_released, is_released);
         let is_factory = self.records.factory != Condition::Good;
         let condition = if is_factory { &mut self.records.factory } else { &mut self.records.user };
         *condition = match (*condition, enter) {
-            // A key that is down at power-on is no answer to a message that nobody has seen.
-            (Condition::Damaged, Some(true)) if self.ticks >= SETTLING => Condition::Blank,
+            (Condition::Damaged, Some(true)) if was_released => Condition::Blank,
             // The damaged record stays as it is: a newer release may yet read it.
             (Condition::Damaged, None) if self.ticks >= COMPLAINING => Condition::Good,
             (Condition::Blank, _) if self.ticks >= INITIALISING && !store.is_saving() => {

@@ -10,6 +10,7 @@ extern crate alloc;
 
 mod display;
 mod link;
+mod menu;
 mod plugins;
 pub mod settings;
 mod startup;
@@ -19,4 +20,5 @@ mod superloop;
 pub use display::font;
 pub use ldn_protocols::Dropped;
 pub use link::Monitor;
+pub use menu::MenuKind;
 pub use superloop::{App, run};

@@ -18,10 +18,21 @@ pub(crate) struct Row {
     pub code: u8,
     #[cfg_attr(not(feature = "host"), expect(dead_code))]
     pub name: &'static str,
-    #[cfg_attr(not(feature = "host"), expect(dead_code))]
     pub feature: &'static str,
     /// Where its defaults differ from the A4 manual's.
     pub defaults: &'static [(Key, u16)],
+}
+
+/// Whether the protocol with this Cargo feature is built in.
+pub(crate) const fn has_feature(feature: &str) -> bool {
+    let mut rows = ROWS;
+    while let [row, rest @ ..] = rows {
+        if row.feature.eq_ignore_ascii_case(feature) {
+            return true;
+        }
+        rows = rest;
+    }
+    false
 }
 
 /// Builds [`Plugin`] and [`ROWS`]. Each entry gives a Cargo feature, a variant with its state, the

@@ -4,8 +4,9 @@ use ldn_bsp::{
     BATCH, Board, Clock, KeySet, Keys, Line, LineConfig, Micros, Panel, Watchdog, has_come,
 };
 
-use crate::display::Display;
+use crate::display::{Display, font};
 use crate::link::{Link, Monitor, Timer};
+use crate::menu::{Menu, MenuKind};
 use crate::plugins::Plugin;
 use crate::settings::{Key, Settings};
 use crate::startup::Startup;
@@ -36,7 +37,7 @@ pub struct App<B, M = ()> {
     next_tick: Micros,
     /// Ticks since the panel was drawn.
     ticks: u8,
-    keys: KeySet,
+    menu: Menu,
     startup: Startup,
     link: Link<B, M>,
     buffer: [u8; BATCH],
@@ -53,7 +54,7 @@ impl<B: Board, M: Monitor> App<B, M> {
             next_chore: 0,
             next_tick: 0,
             ticks: 0,
-            keys: KeySet::NONE,
+            menu: Menu::new(),
             startup: Startup::new(Loaded::GOOD),
             link: Link {
                 timer: Timer::Idle,
@@ -67,6 +68,12 @@ impl<B: Board, M: Monitor> App<B, M> {
             plugin: Plugin::Deaf,
             store: Store::new(),
         }
+    }
+
+    /// Chooses among the menus that are built in, before [`power_on`](Self::power_on). Otherwise it
+    /// has the first.
+    pub fn use_menu(&mut self, kind: MenuKind) {
+        self.menu.kind = kind;
     }
 
     /// Powers on, and then steps and sleeps for ever.
@@ -164,9 +171,12 @@ impl<B: Board, M: Monitor> App<B, M> {
         } else {
             display.follow_light(board);
         }
-        let before = core::mem::replace(&mut self.keys, board.keys().down());
+        let keys = board.keys().down();
         if self.startup.message().is_some() {
-            self.tick_startup(self.keys.has(KeySet::ENTER) && !before.has(KeySet::ENTER));
+            self.tick_startup(keys.has(KeySet::ENTER));
+        }
+        if has_keys(self.link.board.keys()) && self.menu.needs(keys) {
+            self.tick_menu(keys);
         }
     }
 
@@ -176,8 +186,22 @@ impl<B: Board, M: Monitor> App<B, M> {
         let was_deaf = self.startup.is_deaf();
         let enter = has_keys(board.keys()).then_some(enter);
         self.startup.tick(enter, &mut self.store, board.storage(), settings);
-        display.cover(self.startup.message(), board.panel().digits());
+        match self.startup.message() {
+            Some([a, b, c, d]) => {
+                display.cover(&[d, c, b, a].map(font::segments), board.panel().digits())
+            }
+            None => display.uncover(),
+        }
         if was_deaf && !self.startup.is_deaf() {
+            self.apply_settings();
+        }
+    }
+
+    #[inline(never)]
+    fn tick_menu(&mut self, keys: KeySet) {
+        let Link { board, display, settings, .. } = &mut self.link;
+        let may_open = self.startup.message().is_none();
+        if self.menu.tick(keys, may_open, board, &mut self.store, display, settings) {
             self.apply_settings();
         }
     }

@@ -66,7 +66,9 @@ struct Frame {
 impl Frame {
     #[inline(never)]
     fn start(&mut self, config: &Config, marker: Option<u8>) {
-        *self = Self::default();
+        (self.header, self.field, self.half_read, self.not_hex) = ([0; 5], 0, false, None);
+        (self.held_count, self.data_length) = (0, 0);
+        self.text.clear();
         self.fields = config.fields();
         self.checksum = config.checksum.map_or(0, |checksum| checksum.begin(marker));
     }

@@ -33,6 +33,12 @@ pub struct Text {
 }
 
 impl Text {
+    /// Empties it.
+    #[inline(never)]
+    pub fn clear(&mut self) {
+        *self = Self::default();
+    }
+
     /// Adds a byte from a frame. From 0x80 up it is the character 0x80 lower, with its dot.
     pub fn push(&mut self, byte: u8) {
         match byte & !DOT {

@@ -27,6 +27,8 @@ pub struct Board {
     pub emulator: Option<String>,
     /// The Cargo features of the protocols that every image has.
     pub protocols: Vec<String>,
+    /// `a4`, `m1` or `a2`. A board without keys has none.
+    pub menu: Option<String>,
     pub panel: Panel,
     pub storage: Storage,
     pub budget: Budget,

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
+use ldn_app::MenuKind;
 use ldn_app::settings::{Assignments, Key, Settings};
 use ldn_app::store::{self, Identity};
 
@@ -46,7 +47,7 @@ impl Image {
     /// The board's program, with the protocol that `settings` name, and those settings stored.
     pub fn build(board: &Board, settings: &Settings) -> Result<Self> {
         check_line(board, settings)?;
-        Self::new(board, compile(board, &protocols(board, settings))?, Some(settings))
+        Self::new(board, compile(board, &features(board, settings, None))?, Some(settings))
     }
 
     /// Joins a program to a storage that holds `settings`, or is erased.
@@ -90,38 +91,41 @@ pub fn check_line(board: &Board, settings: &Settings) -> Result<()> {
     Ok(())
 }
 
-/// The Cargo features of the board's own protocols and of the one that `settings` name.
-pub fn protocols(board: &Board, settings: &Settings) -> Vec<String> {
+/// The application's Cargo features: the board's own protocols, the one that `settings` name, and
+/// `menu` or else the board's own.
+pub fn features(board: &Board, settings: &Settings, menu: Option<MenuKind>) -> Vec<String> {
     let mut features = board.protocols.clone();
+    let named = MenuKind::ALL.iter().find(|&&(_, kind)| Some(kind) == menu).map(|&(name, _)| name);
+    features.extend(named.or(board.menu.as_deref()).map(|name| format!("menu-{name}")));
     features.push(settings.protocol_feature().into());
     features.sort();
     features.dedup();
     features
 }
 
-/// `cargo build` or `cargo clippy` for the board's program with these protocols.
+/// `cargo build` or `cargo clippy` for the board's program with these features.
 pub fn cargo(
     toolchain: &Toolchain,
     subcommand: &str,
     board: &Board,
-    protocols: &[String],
+    features: &[String],
 ) -> Result<Command> {
     let mut command = toolchain.cargo(subcommand, board.chip.rustflags())?;
     command.args(["--package", &board.name, "--features", "firmware"]);
-    for protocol in protocols {
-        command.arg("--features").arg(format!("ldn-app/{protocol}"));
+    for feature in features {
+        command.arg("--features").arg(format!("ldn-app/{feature}"));
     }
     Ok(command)
 }
 
 /// Compiles the board's program. No setting goes into it, so Cargo finds it fresh when only those
 /// have changed.
-pub fn compile(board: &Board, protocols: &[String]) -> Result<Elf> {
+pub fn compile(board: &Board, features: &[String]) -> Result<Elf> {
     let toolchain = Toolchain::find(board.chip.architecture())?;
     // Another build of this board must not replace the binary before it has been read.
     fs::create_dir_all(target_folder())?;
     let lock = File::create(target_folder().join("firmware.lock"))?;
     lock.lock()?;
-    toolchain::run(&mut cargo(&toolchain, "build", board, protocols)?)?;
+    toolchain::run(&mut cargo(&toolchain, "build", board, features)?)?;
     Ok(Elf(fs::read(toolchain.binary(&board.name))?))
 }

@@ -23,7 +23,7 @@ pub struct Size {
 
 impl Size {
     pub fn measure(board: &Board) -> Result<Self> {
-        let program = build::compile(board, &build::protocols(board, &Settings::default()))?;
+        let program = build::compile(board, &build::features(board, &Settings::default(), None))?;
         let stack = match emulate::emulator(board)? {
             Some(emulator) => deepest_stack(board, &*emulator)?,
             None => None,
@@ -42,12 +42,12 @@ fn protocol(case: &Case) -> Option<&str> {
 }
 
 fn deepest_stack(board: &Board, emulator: &dyn Emulator) -> Result<Option<u32>> {
-    let built_in = build::protocols(board, &Settings::default());
+    let built_in = &board.protocols;
+    let own = build::features(board, &Settings::default(), None);
     let mut cases = emulate::load(&[root().join("scenarios")])?;
     cases.retain(|case| {
         let is_long = |step: &Step| matches!(step, Step::Wait(time) if *time > LONGEST_WAIT);
-        protocol(case).is_none_or(|name| built_in.iter().any(|built| built == name))
-            && !case.steps.iter().any(|(_, step)| is_long(step))
+        emulate::features(board, case) == own && !case.steps.iter().any(|(_, step)| is_long(step))
     });
     let mut uncovered: Vec<_> = built_in.iter().map(|name| Some(&name[..])).chain([None]).collect();
     let (mut deepest, mut failed) = (None, 0);

@@ -158,9 +158,9 @@ impl Display {
             self.start_blinking(board.clock());
         }
 
-        let mut marks = self.marks(settings);
+        let mut attributes = self.attributes;
         let row = if self.covered {
-            (marks.net, marks.stable) = (false, false);
+            attributes.forget_value();
             &self.cover
         } else if self.dark {
             &DARK
@@ -172,17 +172,24 @@ impl Display {
             (0, level) | (level, _) => level,
         };
         let row = row.get(..board.panel().digits().into()).unwrap_or_default();
-        board.panel().show(row, marks, brightness);
+        board.panel().show(row, marks(&attributes, settings), brightness);
         board.outputs().set(self.attributes.alarm(), false);
     }
 
-    /// Puts `message` in place of the value, or brings the value back.
-    #[inline(always)]
-    pub fn cover(&mut self, message: Option<Message>, digits: u8) {
-        (self.covered, self.changed) = (message.is_some(), true);
-        if let Some([a, b, c, d]) = message {
-            right_align(self.cover.get_mut(..digits.into()).unwrap_or_default(), &[d, c, b, a]);
+    /// Puts `segments`, from the rightmost digit, in place of the value.
+    #[inline(never)]
+    pub fn cover(&mut self, segments: &[u8], digits: u8) {
+        let mut segments = segments.iter();
+        for digit in self.cover.iter_mut().take(digits.into()).rev() {
+            let lit = segments.next().copied().unwrap_or(0);
+            self.changed |= core::mem::replace(digit, lit) != lit;
         }
+        self.changed |= !core::mem::replace(&mut self.covered, true);
+    }
+
+    /// Brings the value back.
+    pub fn uncover(&mut self) {
+        (self.covered, self.changed) = (false, true);
     }
 
     /// Neither the timeout nor a blink is due before the loop's next tick, so
@@ -196,22 +203,22 @@ impl Display {
     fn start_blinking(&mut self, clock: &mut impl Clock) {
         self.next_blink = Some(clock.now().wrapping_add(HALF_BLINK));
     }
+}
 
-    #[inline(always)]
-    fn marks(&self, settings: &Settings) -> Marks {
-        let unit = match (settings.byte(Key::Unit), self.attributes.unit()) {
-            (2, _) | (1, Some(protocols::Unit::Gram)) => Unit::Gram,
-            (3, _) | (1, Some(protocols::Unit::Kilogram)) => Unit::Kilogram,
-            (4, _) | (1, Some(protocols::Unit::Tonne)) => Unit::Tonne,
-            _ => Unit::None,
-        };
-        let colour = match (self.attributes.colour(), settings.byte(Key::Colour)) {
-            (Some(protocols::Colour::Green), _) | (None, 2) => Colour::Green,
-            (Some(protocols::Colour::Yellow), _) | (None, 3) => Colour::Yellow,
-            _ => Colour::Red,
-        };
-        Marks { unit, net: self.attributes.net(), stable: self.attributes.stable(), colour }
-    }
+#[inline(always)]
+fn marks(attributes: &Attributes, settings: &Settings) -> Marks {
+    let unit = match (settings.byte(Key::Unit), attributes.unit()) {
+        (2, _) | (1, Some(protocols::Unit::Gram)) => Unit::Gram,
+        (3, _) | (1, Some(protocols::Unit::Kilogram)) => Unit::Kilogram,
+        (4, _) | (1, Some(protocols::Unit::Tonne)) => Unit::Tonne,
+        _ => Unit::None,
+    };
+    let colour = match (attributes.colour(), settings.byte(Key::Colour)) {
+        (Some(protocols::Colour::Green), _) | (None, 2) => Colour::Green,
+        (Some(protocols::Colour::Yellow), _) | (None, 3) => Colour::Yellow,
+        _ => Colour::Red,
+    };
+    Marks { unit, net: attributes.net(), stable: attributes.stable(), colour }
 }
 
 /// Fills `row` from the right with `bytes`, and with blanks once they run out.

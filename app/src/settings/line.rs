@@ -129,7 +129,13 @@ impl Settings {
     /// The line's character format.
     #[inline(always)]
     pub fn format(&self) -> Format {
-        unpack(FORMATS.byte(self.byte(Key::Format).into()))
+        Self::format_of(self.byte(Key::Format))
+    }
+
+    /// What a value of the `format` setting means.
+    #[inline(always)]
+    pub(crate) fn format_of(value: u8) -> Format {
+        unpack(FORMATS.byte(value.into()))
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! The settings: a small number for each, and the rules that keep them legal.
 
-mod declaration;
+pub(crate) mod declaration;
 mod line;
 #[cfg(feature = "host")]
 mod page;
@@ -157,6 +157,11 @@ impl Settings {
     pub(crate) fn set_at(&mut self, index: u8, value: u16) -> Option<()> {
         let slot = self.0.get_mut(usize::from(index))?;
         (value <= HIGHEST.word(index)).then(|| *slot = value)
+    }
+
+    /// The value of the setting at this place in the stored order.
+    pub(crate) fn at(&self, index: u8) -> u16 {
+        self.0.get(usize::from(index)).copied().unwrap_or(0)
     }
 
     /// Every value, in the stored order.

@@ -1,8 +1,8 @@
 //! A display as the outside world meets it: a line, keys and LEDs.
 
 use anyhow::Result;
-use ldn_app::Dropped;
 use ldn_app::settings::Settings;
+use ldn_app::{Dropped, MenuKind};
 use ldn_bsp::{KeySet, MAX_DIGITS};
 
 use crate::state::State;
@@ -13,6 +13,8 @@ use crate::wire::{Character, Framing, Nanos};
 pub struct Setup {
     /// How many digits the panel has.
     pub digits: u8,
+    /// Its menu, where that matters. `None` is the board's own.
+    pub menu: Option<MenuKind>,
     /// The user's settings. `None` leaves the storage erased.
     pub settings: Option<Settings>,
 }
@@ -20,7 +22,7 @@ pub struct Setup {
 impl Default for Setup {
     /// Six digits, fresh from the factory.
     fn default() -> Self {
-        Self { digits: 6, settings: Some(Settings::default()) }
+        Self { digits: 6, menu: None, settings: Some(Settings::default()) }
     }
 }
 

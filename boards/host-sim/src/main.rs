@@ -82,7 +82,8 @@ fn live(arguments: &Arguments) -> Result<ExitCode> {
     }
     let settings = live::resolve(named)?;
     let digits = parse_panel(&arguments.panel).map_err(anyhow::Error::msg).context("--panel")?;
-    let mut host = Host::new(&Setup { digits, settings: Some(settings.clone()) });
+    let mut host =
+        Host::new(&Setup { digits, settings: Some(settings.clone()), ..Setup::default() });
     live::run(&mut host, &settings, &arguments.live)?;
     Ok(ExitCode::SUCCESS)
 }

@@ -78,7 +78,8 @@ fn start(link: &Path) -> (Sender<Ending>, JoinHandle<Result<()>>) {
         let mut named = Assignments::default();
         named.assign("protocol", "modbus", "test")?;
         let settings = live::resolve(named)?;
-        let host = Host::new(&Setup { digits: 6, settings: Some(settings.clone()) });
+        let host =
+            Host::new(&Setup { digits: 6, settings: Some(settings.clone()), ..Setup::default() });
         live::run(&mut Slow(host, receiver), &settings, &options)
     });
     wait_until("the link appears", || link.exists());

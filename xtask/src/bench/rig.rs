@@ -23,7 +23,7 @@ pub struct Rig {
 impl Rig {
     pub fn new(board: Board) -> Result<Self> {
         let simavr = Simavr::new(&board, Model::Corrected)?;
-        let program = build::compile(&board, &build::protocols(&board, &Settings::default()))?;
+        let program = build::compile(&board, &build::features(&board, &Settings::default(), None))?;
         Ok(Self { board, program, simavr })
     }
 
@@ -33,8 +33,11 @@ impl Rig {
         for pair in sets.split(' ') {
             assignments.assign_pair(pair, "bench")?;
         }
-        let setup =
-            Setup { digits: self.board.panel.digits, settings: Some(assignments.resolve()?) };
+        let setup = Setup {
+            digits: self.board.panel.digits,
+            settings: Some(assignments.resolve()?),
+            ..Setup::default()
+        };
         let image = Image::new(&self.board, self.program.clone(), setup.settings.as_ref())?;
         let mut display = Display::new(&self.simavr, &image, &setup)?;
         display.power_on()?;

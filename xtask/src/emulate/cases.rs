@@ -8,7 +8,6 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
-use ldn_app::settings::Settings;
 use ldn_sim::scenario::{self, Case};
 
 use super::{Emulator, Misbehaviour, parallel};
@@ -70,8 +69,10 @@ fn obstacle(board: &Board, emulator: &dyn Emulator, case: &Case) -> Option<Strin
     emulator.obstacle(case)
 }
 
-fn protocols(board: &Board, case: &Case) -> Vec<String> {
-    build::protocols(board, case.setup.settings.as_ref().unwrap_or(&Settings::default()))
+/// The features of the image that `case` runs on.
+pub fn features(board: &Board, case: &Case) -> Vec<String> {
+    let settings = case.setup.settings.clone().unwrap_or_default();
+    build::features(board, &settings, case.setup.menu)
 }
 
 /// Runs `cases` side by side, and gives their outcomes to `take` in order.
@@ -83,7 +84,7 @@ pub fn run_cases(
 ) -> Result<()> {
     let mut programs = BTreeMap::new();
     for case in cases.iter().filter(|case| obstacle(board, emulator, case).is_none()) {
-        if let Entry::Vacant(entry) = programs.entry(protocols(board, case)) {
+        if let Entry::Vacant(entry) = programs.entry(features(board, case)) {
             let program = build::compile(board, entry.key())?;
             entry.insert(program);
         }
@@ -92,7 +93,7 @@ pub fn run_cases(
         if let Some(reason) = obstacle(board, emulator, case) {
             return Ok(Outcome::Skipped(reason));
         }
-        let program = programs[&protocols(board, case)].clone();
+        let program = programs[&features(board, case)].clone();
         let image = Image::new(board, program, case.setup.settings.as_ref())?;
         let mut device = emulator.start(&image, &case.setup)?;
         let mut printed = Vec::new();

@@ -18,7 +18,7 @@ use ldn_sim::scenario::Case;
 
 use crate::board::Board;
 use crate::build::Image;
-pub use cases::{Outcome, load, run_cases};
+pub use cases::{Outcome, features, load, run_cases};
 
 /// A display under an emulator.
 pub trait Emulated: Device {

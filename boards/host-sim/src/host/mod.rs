@@ -11,7 +11,7 @@ use anyhow::Result;
 use embedded_hal::digital::PinState;
 use ldn_app::settings::Settings;
 use ldn_app::store::{self, Identity};
-use ldn_app::{App, Dropped, Monitor};
+use ldn_app::{App, Dropped, MenuKind, Monitor};
 use ldn_bsp::{Board, Clock, KeySet, Parts};
 use ldn_drivers::{KeyPins, OutputPins, Rs485, Shared, SharedLine, ShiftRegisterPanel};
 
@@ -45,6 +45,8 @@ struct Firmware {
 pub struct Host {
     hardware: Handle,
     digits: u8,
+    /// Its menu, from the next power-on.
+    pub menu: MenuKind,
     firmware: Option<Firmware>,
 }
 
@@ -54,12 +56,20 @@ impl Host {
         let storage = setup.settings.as_ref().map_or_else(Vec::new, |user| {
             store::image(eeprom::SIZE, None, &Identity::BUILT_IN, &Settings::default(), user)
         });
-        Self::with_storage(setup.digits, &storage)
+        Self {
+            menu: setup.menu.unwrap_or(MenuKind::FIRST),
+            ..Self::with_storage(setup.digits, &storage)
+        }
     }
 
     /// A display that is switched off, with these bytes at the start of its storage.
     pub fn with_storage(digits: u8, storage: &[u8]) -> Self {
-        Self { hardware: Handle::new(Hardware::new(digits, storage)), digits, firmware: None }
+        Self {
+            hardware: Handle::new(Hardware::new(digits, storage)),
+            digits,
+            menu: MenuKind::FIRST,
+            firmware: None,
+        }
     }
 
     /// The bytes of its storage.
@@ -102,6 +112,7 @@ impl Device for Host {
     fn power_on(&mut self) -> Result<()> {
         self.hardware.get().reset();
         let mut firmware = self.wire_up();
+        firmware.app.use_menu(self.menu);
         firmware.app.power_on();
         self.firmware = Some(firmware);
         self.run_until(self.now())

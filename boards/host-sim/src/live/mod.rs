@@ -129,7 +129,8 @@ mod testing {
     }
 
     pub fn display(settings: &Settings, digits: u8) -> Host {
-        let mut host = Host::new(&Setup { digits, settings: Some(settings.clone()) });
+        let mut host =
+            Host::new(&Setup { digits, settings: Some(settings.clone()), ..Setup::default() });
         power_on(&mut host).unwrap();
         host
     }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use anyhow::{Result, anyhow, ensure};
-use ldn_app::font;
 use ldn_app::settings::{Assignments, parse_format};
+use ldn_app::{MenuKind, font};
 use ldn_bsp::KeySet;
 
 use super::lexer::{Lexer, Token, decimal, hex_byte, number};
@@ -150,7 +150,7 @@ impl Draft {
                 let panel = words.next()?;
                 self.case.setup.digits = parse_panel(panel.as_ref().map_or("", Token::text))?;
             }
-            "menu" => words.choice(&[("a4", ()), ("m1", ()), ("a2", ())])?,
+            "menu" => self.case.setup.menu = Some(words.choice(MenuKind::ALL)?),
             _ if self.has_settings => {
                 return Err("blank storage holds no settings; use set or storage blank".into());
             }

@@ -1,0 +1,211 @@
+//! One setting's value while it is being edited.
+
+use ldn_bsp::{Line, Parity, StopBits};
+use ldn_protocols::checksum::to_hex;
+
+use super::table::{Entry, form};
+use super::text::Text;
+use crate::settings::declaration::NO_BYTE;
+use crate::settings::{Key, Settings};
+
+/// What enter has done.
+pub(super) enum Entered {
+    /// It has moved to the next digit, or refused the number and gone back to the old one.
+    StillEditing,
+    Accepted,
+}
+
+pub(super) struct Field {
+    /// A number's digits, from the rightmost.
+    digits: [u8; 3],
+    /// The digit that is being edited.
+    cursor: u8,
+    /// The word stands in place of the digits.
+    is_word: bool,
+    /// A choice: where its option starts in the entry, or 0 for a value that it does not offer.
+    option: u8,
+    /// Change has been pressed. Until then the value stays, even one that the entry cannot show.
+    edited: bool,
+}
+
+impl Field {
+    pub const fn new() -> Self {
+        Self { digits: [0; 3], cursor: 0, is_word: false, option: 0, edited: false }
+    }
+
+    /// Starts from the value in `settings`.
+    #[inline(never)]
+    pub fn load(&mut self, entry: Entry, settings: &Settings) {
+        let (form, mut value) = (entry.form(), settings.at(entry.key()));
+        (self.edited, self.is_word, self.cursor) = (false, false, entry.width().wrapping_sub(1));
+        if form < form::COUNT {
+            let value = part_of(form, value as u8, settings);
+            self.option = Entry::FIRST_OPTION;
+            while self.option != 0 && entry.byte(self.option.into()) != value {
+                self.option = entry.option_after(self.option).unwrap_or(0);
+            }
+            return;
+        }
+        if form == form::SECONDS {
+            // Rounded up: 000 would say that there is no timeout.
+            value = value.div_ceil(10);
+        }
+        self.is_word = entry.has_word() && value == word_value(form);
+        self.set_number(value.min(if self.is_word { 0 } else { 999 }), base(form));
+    }
+
+    #[inline(never)]
+    fn set_number(&mut self, mut number: u16, base: u8) {
+        for digit in &mut self.digits {
+            *digit = number.checked_rem(base.into()).unwrap_or(0) as u8;
+            number = number.checked_div(base.into()).unwrap_or(0);
+        }
+    }
+
+    #[inline(never)]
+    fn number(&self, base: u8) -> u16 {
+        self.digits
+            .iter()
+            .rev()
+            .fold(0, |number, &digit| number * u16::from(base) + u16::from(digit))
+    }
+
+    /// The change key. `L` says which rates and formats to offer.
+    #[inline(never)]
+    pub fn change<L: Line>(&mut self, entry: Entry, settings: &mut Settings) {
+        self.edited = true;
+        let form = entry.form();
+        if form < form::COUNT {
+            // The bound is for a board that can make none of them.
+            for _ in 0..32 {
+                let next = entry.option_after(self.option).filter(|_| self.option != 0);
+                self.option = next.unwrap_or(Entry::FIRST_OPTION);
+                let before = settings.at(entry.key());
+                self.store(entry, settings);
+                let is_offered = L::supports(settings.baud(), settings.format())
+                    || (entry.key() != Key::Baud as u8 && entry.key() != Key::Format as u8);
+                settings.set_at(entry.key(), before);
+                if is_offered {
+                    break;
+                }
+            }
+        } else if form == form::COUNT {
+            let number = self.number(10);
+            self.set_number(if number < entry.highest().into() { number + 1 } else { 0 }, 10);
+        } else if !core::mem::take(&mut self.is_word)
+            && let Some(digit) = self.digits.get_mut(usize::from(self.cursor))
+        {
+            *digit += 1;
+            if *digit == base(form) {
+                *digit = 0;
+                self.is_word = entry.has_word() && self.cursor + 1 == entry.width();
+            }
+        }
+    }
+
+    /// The enter key.
+    #[inline(never)]
+    pub fn enter(&mut self, entry: Entry, settings: &mut Settings) -> Entered {
+        if entry.form() > form::COUNT && !self.is_word && self.cursor > 0 {
+            self.cursor -= 1;
+        } else if self.edited && !self.store(entry, settings) {
+            self.load(entry, settings);
+        } else {
+            return Entered::Accepted;
+        }
+        Entered::StillEditing
+    }
+
+    /// Puts the value in `settings`, if it is in the entry's range.
+    #[inline(never)]
+    fn store(&self, entry: Entry, settings: &mut Settings) -> bool {
+        let form = entry.form();
+        let value = if form < form::COUNT {
+            with_part(form, entry.byte(self.option.into()), settings).into()
+        } else if self.is_word {
+            word_value(form)
+        } else {
+            match self.number(base(form)) {
+                number if number < entry.lowest().into() || number > entry.highest().into() => {
+                    return false;
+                }
+                number if form == form::SECONDS => number * 10,
+                number => number,
+            }
+        };
+        settings.set_at(entry.key(), value);
+        true
+    }
+
+    /// Adds the value and its symbol to `text`. What change would alter is left out if `dark`.
+    #[inline(never)]
+    pub fn show(&self, entry: Entry, dark: bool, text: &mut Text) {
+        let (form, width) = (entry.form(), entry.width());
+        let whole = form <= form::COUNT || self.is_word;
+        let blinking = if whole { u8::MAX } else { 1u8.wrapping_shl(self.cursor.into()) };
+        text.darken(if dark { blinking } else { 0 });
+        if form < form::COUNT && self.option == 0 {
+            text.push(b'?');
+        } else if form < form::COUNT {
+            text.push_from(entry, u16::from(self.option) + 1, width);
+        } else if self.is_word {
+            text.push_from(entry, Entry::WORD, 2);
+        } else {
+            self.digits.iter().take(width.into()).for_each(|&digit| text.push(to_hex(digit)));
+        }
+        text.darken(0);
+        // The symbol starts on the fourth digit from the right, unless the value is in its way.
+        let mut symbol = 0;
+        while symbol < 3 && entry.byte(Entry::SYMBOL + u16::from(symbol)) != 0 {
+            symbol += 1;
+        }
+        while symbol != 0 && text.len() + symbol < 4 {
+            text.push(b' ');
+        }
+        text.push_from(entry, Entry::SYMBOL, symbol);
+    }
+}
+
+fn base(form: u8) -> u8 {
+    if form == form::HEX { 16 } else { 10 }
+}
+
+fn word_value(form: u8) -> u16 {
+    if form == form::HEX { NO_BYTE } else { 0 }
+}
+
+/// Only A2.03 edits a format in two parts.
+const HAS_PARTS: bool = cfg!(feature = "menu-a2");
+
+/// The option that stands for a setting's `value`.
+#[inline(always)]
+fn part_of(form: u8, value: u8, settings: &Settings) -> u8 {
+    match form {
+        form::PARITY if HAS_PARTS => format_value(settings.format().parity, StopBits::One),
+        form::STOP_BITS if HAS_PARTS => 1 + u8::from(settings.format().stop_bits != StopBits::One),
+        _ => value,
+    }
+}
+
+/// The setting's value once `option` is chosen.
+#[inline(always)]
+fn with_part(form: u8, option: u8, settings: &Settings) -> u8 {
+    let stop_bits = |two| if two { StopBits::Two } else { StopBits::One };
+    match form {
+        form::PARITY if HAS_PARTS => {
+            let two = settings.format().stop_bits != StopBits::One;
+            format_value(Settings::format_of(option).parity, stop_bits(two))
+        }
+        form::STOP_BITS if HAS_PARTS => {
+            format_value(settings.format().parity, stop_bits(option == 2))
+        }
+        _ => option,
+    }
+}
+
+/// The value of `format` for eight data bits with this parity and these stop bits.
+#[inline(never)]
+fn format_value(parity: Parity, stop_bits: StopBits) -> u8 {
+    let wanted = ldn_bsp::Format { data_bits: 8, parity, stop_bits };
+    (0..u8::MAX).find(|&value| Settings::format_of(value) == wanted).unwrap_or(0)
+}

@@ -1,0 +1,64 @@
+//! Which menu a product has.
+
+/// A key menu. Each is a Cargo feature of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MenuKind {
+    /// The A4 manual's, with three keys.
+    #[cfg(feature = "menu-a4")]
+    A4,
+    /// M1.17's, with a switch and two keys.
+    #[cfg(feature = "menu-m1")]
+    M1,
+    /// A2.03's, with a switch and two keys.
+    #[cfg(feature = "menu-a2")]
+    A2,
+    /// This build has no menu.
+    #[cfg(not(any(feature = "menu-a4", feature = "menu-m1", feature = "menu-a2")))]
+    None,
+}
+
+impl MenuKind {
+    /// Those that are built in, each with its name.
+    pub const ALL: &[(&str, Self)] = &[
+        #[cfg(feature = "menu-a4")]
+        ("a4", Self::A4),
+        #[cfg(feature = "menu-m1")]
+        ("m1", Self::M1),
+        #[cfg(feature = "menu-a2")]
+        ("a2", Self::A2),
+        #[cfg(not(any(feature = "menu-a4", feature = "menu-m1", feature = "menu-a2")))]
+        ("none", Self::None),
+    ];
+
+    /// The first that is built in.
+    pub const FIRST: Self = Self::ALL[0].1;
+
+    pub(super) const ANY: bool =
+        cfg!(any(feature = "menu-a4", feature = "menu-m1", feature = "menu-a2"));
+
+    /// Whether it opens by the program switch, and has no escape key.
+    #[inline(always)]
+    pub(super) const fn has_switch(self) -> bool {
+        #[cfg(feature = "menu-a4")]
+        let is_a4 = matches!(self, Self::A4);
+        #[cfg(not(feature = "menu-a4"))]
+        let is_a4 = false;
+        !is_a4
+    }
+
+    #[inline(always)]
+    #[allow(unused_variables, reason = "a build may have no menu")]
+    pub(super) fn table_byte(self, offset: usize) -> u8 {
+        match self {
+            #[cfg(feature = "menu-a4")]
+            Self::A4 => super::a4::TABLE.byte(offset),
+            #[cfg(feature = "menu-m1")]
+            Self::M1 => super::older::M1_TABLE.byte(offset),
+            #[cfg(feature = "menu-a2")]
+            Self::A2 => super::older::A2_TABLE.byte(offset),
+            #[cfg(not(any(feature = "menu-a4", feature = "menu-m1", feature = "menu-a2")))]
+            Self::None => 0,
+        }
+    }
+}

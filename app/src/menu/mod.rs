@@ -1,0 +1,324 @@
+//! The key menus: one engine, and a table for each manual's entries.
+//!
+//! Edits go to a draft. A save stores the draft, and it comes into force when the menu closes, so
+//! the line is served under the old settings for as long as the menu is open.
+
+// A build with one menu or none leaves a part of the tables' builder unused.
+#![cfg_attr(not(all(feature = "menu-a4", feature = "menu-a2")), allow(dead_code))]
+
+#[cfg(feature = "menu-a4")]
+mod a4;
+mod field;
+mod keypad;
+mod kind;
+#[cfg(any(feature = "menu-m1", feature = "menu-a2"))]
+mod older;
+mod table;
+mod text;
+
+use ldn_bsp::{Board, KeySet, Line, Panel};
+
+use crate::display::Display;
+use crate::settings::{Conflict, Key, Settings};
+use crate::store::Store;
+use field::{Entered, Field};
+use keypad::{Keypad, Press};
+pub use kind::MenuKind;
+use table::{Entry, form};
+use text::{Message, Text};
+
+// In ticks, of which a second has 32.
+const HALF_BLINK: u8 = 16;
+const PATIENCE: u16 = 120 * 32;
+/// How long after power-on a switch at "program" counts as having been there from the start.
+const POWER_ON: u8 = 3;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Screen {
+    Closed,
+    /// `Edt?` or `Edit`.
+    Welcome,
+    /// An entry's code, or `Sav?` after the last.
+    Entry,
+    Value,
+    /// `Ecod`, with `step` of its letters struck out.
+    Code,
+    /// All segments, or number `step` of them.
+    Test,
+    /// `Wait`. `step` is 1 once the save has started.
+    Saving,
+    /// `IniU`, with `step` as for `Saving`.
+    Resetting,
+    /// `Eini`.
+    Restore,
+    /// `Fabr`, until the power is cut.
+    Factory,
+}
+
+pub(crate) struct Menu {
+    pub kind: MenuKind,
+    screen: Screen,
+    step: u8,
+    entry: Entry,
+    keypad: Keypad,
+    /// The enter key that is down was pressed on an entry.
+    may_jump: bool,
+    /// Ticks since the last key.
+    idle: u16,
+    /// Ticks since power-on, up to [`POWER_ON`].
+    age: u8,
+    /// How far text that is too wide for the panel has moved.
+    scroll: u8,
+    field: Field,
+    text: Text,
+    draft: Settings,
+    /// What is in storage.
+    saved: Settings,
+}
+
+impl Menu {
+    #[inline(always)]
+    pub const fn new() -> Self {
+        Self {
+            kind: MenuKind::FIRST,
+            screen: Screen::Closed,
+            step: 0,
+            entry: Entry::first(MenuKind::FIRST),
+            keypad: Keypad::new(),
+            may_jump: false,
+            idle: 0,
+            age: 0,
+            scroll: 0,
+            field: Field::new(),
+            text: Text::new(),
+            draft: Settings::UNSET,
+            saved: Settings::UNSET,
+        }
+    }
+
+    /// Whether [`tick`](Self::tick) has anything to do.
+    #[inline(always)]
+    pub fn needs(&self, keys: KeySet) -> bool {
+        MenuKind::ANY
+            && (keys != KeySet::NONE
+                || self.keypad.is_active()
+                || self.screen != Screen::Closed
+                || (self.kind.has_switch() && self.age < POWER_ON))
+    }
+
+    /// Acts on the keys and shows the result. Says whether it has changed the `settings` in force.
+    #[inline(always)]
+    pub fn tick(
+        &mut self,
+        keys: KeySet,
+        may_open: bool,
+        board: &mut impl Board,
+        store: &mut Store,
+        display: &mut Display,
+        settings: &mut Settings,
+    ) -> bool {
+        let press = self.keypad.read(keys);
+        let was_open = self.screen != Screen::Closed;
+        if press == Press::Nothing {
+            self.idle = self.idle.wrapping_add(1);
+        } else {
+            (self.idle, self.scroll) = (0, 0);
+        }
+        if was_open {
+            self.act(press, board.line(), keys);
+            self.keep_saving(store, board);
+        } else if may_open {
+            self.open(press, keys, settings);
+        }
+        if self.screen != Screen::Closed {
+            self.show(display, board.panel().digits());
+        } else if was_open {
+            display.uncover();
+            let differs =
+                settings.values().iter().zip(self.saved.values()).any(|(old, new)| old != new);
+            settings.clone_from(&self.saved);
+            return differs;
+        }
+        false
+    }
+
+    #[inline(always)]
+    fn open(&mut self, press: Press, keys: KeySet, settings: &Settings) {
+        let at_power_on = self.age < POWER_ON;
+        self.age += u8::from(at_power_on);
+        self.screen = match self.kind.has_switch() {
+            false if press == Press::LongEnter => Screen::Welcome,
+            false => return,
+            true if !keys.has(KeySet::PROGRAM) => return,
+            true if at_power_on && keys.has(KeySet::ENTER) => Screen::Factory,
+            true if at_power_on && keys.has(KeySet::CHANGE) => Screen::Restore,
+            true => Screen::Welcome,
+        };
+        (self.age, self.idle) = (POWER_ON, 0);
+        self.saved.clone_from(settings);
+    }
+
+    #[inline(always)]
+    fn act<L: Line>(&mut self, mut press: Press, _line: &L, keys: KeySet) {
+        let has_switch = self.kind.has_switch();
+        if matches!(self.screen, Screen::Saving | Screen::Resetting | Screen::Factory) {
+            return;
+        }
+        if if has_switch { !keys.has(KeySet::PROGRAM) } else { self.idle >= PATIENCE } {
+            self.screen = Screen::Closed;
+            return;
+        }
+        match press {
+            Press::Enter => self.may_jump = self.screen == Screen::Entry,
+            Press::LongEnter if self.may_jump && !has_switch => return self.go_to(None),
+            // The change key that asked for `Eini` is still down.
+            Press::Change if self.screen == Screen::Restore => return,
+            Press::Escape if has_switch => press = Press::Nothing,
+            _ => {}
+        }
+        self.screen = match (self.screen, press) {
+            (_, Press::Nothing | Press::LongEnter) => return,
+            (Screen::Welcome, Press::Escape) => Screen::Closed,
+            (Screen::Welcome, Press::Enter) => {
+                self.draft.clone_from(&self.saved);
+                self.entry = Entry::first(self.kind);
+                Screen::Entry
+            }
+            (Screen::Entry, Press::Escape) => Screen::Welcome,
+            (Screen::Entry, Press::Change) => self.next_entry(),
+            (Screen::Entry, Press::Enter) => self.open_entry(),
+            (Screen::Value, Press::Change) => {
+                return self.field.change::<L>(self.entry, &mut self.draft);
+            }
+            (Screen::Value, Press::Enter) => match self.field.enter(self.entry, &mut self.draft) {
+                Entered::StillEditing => return,
+                Entered::Accepted => Screen::Entry,
+            },
+            (Screen::Code, Press::Enter) if self.step < 3 => return self.step += 1,
+            (Screen::Code | Screen::Restore, Press::Enter) => {
+                self.step = 0;
+                Screen::Resetting
+            }
+            (Screen::Test, Press::Change) if !has_switch => {
+                return self.step = if self.step < self.entry.width() { self.step + 1 } else { 0 };
+            }
+            (Screen::Test, _) | (Screen::Value | Screen::Code, Press::Escape) => Screen::Entry,
+            _ => return,
+        };
+    }
+
+    #[inline(always)]
+    fn next_entry(&mut self) -> Screen {
+        let at_end = self.entry.form() == form::END;
+        self.entry = if at_end { Entry::first(self.kind) } else { self.entry.next() };
+        if self.kind.has_switch() && self.entry.form() == form::END {
+            self.open_entry()
+        } else {
+            Screen::Entry
+        }
+    }
+
+    #[inline(never)]
+    fn open_entry(&mut self) -> Screen {
+        self.step = 0;
+        match self.entry.form() {
+            form::RESET => Screen::Code,
+            form::TEST => Screen::Test,
+            form::END => {
+                self.may_jump = false;
+                let Err(conflict) = self.draft.check() else { return Screen::Saving };
+                // Of two markers that clash, the one that was changed is at fault.
+                let end_stays = self.draft.get(Key::End) == self.saved.get(Key::End);
+                let key = if conflict == Conflict::EqualMarkers && end_stays {
+                    Key::Start
+                } else {
+                    conflict.key()
+                };
+                self.go_to(Some(key));
+                if self.entry.form() == form::END {
+                    self.entry = Entry::first(self.kind);
+                }
+                Screen::Entry
+            }
+            _ => {
+                self.field.load(self.entry, &self.draft);
+                Screen::Value
+            }
+        }
+    }
+
+    /// Goes to the entry for `key`, or else to the end.
+    #[inline(never)]
+    fn go_to(&mut self, key: Option<Key>) {
+        (self.screen, self.entry) = (Screen::Entry, Entry::first(self.kind));
+        while self.entry.form() != form::END && key.is_none_or(|key| self.entry.key() != key as u8)
+        {
+            self.entry = self.entry.next();
+        }
+    }
+
+    /// Takes a save or a reset one step further, whenever the store is free.
+    #[inline(always)]
+    fn keep_saving(&mut self, store: &mut Store, board: &mut impl Board) {
+        let resetting = self.screen == Screen::Resetting;
+        if !(resetting || self.screen == Screen::Saving) || store.is_saving() {
+            return;
+        }
+        if self.step == 0 {
+            if resetting {
+                store.load_factory_defaults(board.storage(), &mut self.draft);
+            }
+            self.saved.clone_from(&self.draft);
+            store.save_user(board.storage(), &self.saved);
+            self.step = 1;
+        } else if self.kind.has_switch() {
+            self.screen = Screen::Welcome;
+        } else if self.idle >= HALF_BLINK.into() {
+            // The message has been up for long enough to read, and what follows starts lit.
+            (self.screen, self.idle) = (if resetting { Screen::Entry } else { Screen::Welcome }, 0);
+        }
+    }
+
+    #[inline(never)]
+    fn show(&mut self, display: &mut Display, digits: u8) {
+        let phase = self.idle as u8 % (2 * HALF_BLINK);
+        let dark = phase >= HALF_BLINK;
+        let (text, has_switch) = (&mut self.text, self.kind.has_switch());
+        text.clear();
+        text.darken(0);
+        match self.screen {
+            Screen::Closed => {}
+            Screen::Welcome | Screen::Saving | Screen::Resetting if has_switch => {
+                text.push_message(Message::SwitchWelcome, 0);
+            }
+            Screen::Welcome => {
+                text.darken(dark.into());
+                text.push_message(Message::Welcome, 0);
+            }
+            Screen::Entry if self.entry.form() == form::END => {
+                text.darken(dark.into());
+                text.push_message(Message::Confirm, 0);
+            }
+            Screen::Entry => {
+                text.darken(if dark { 0b11 } else { 0 });
+                text.push_from(self.entry, Entry::CODE, 3);
+                text.push(b'F');
+            }
+            Screen::Value => self.field.show(self.entry, dark, text),
+            Screen::Code => text.push_message(Message::Code, self.step),
+            Screen::Test => {
+                let lit =
+                    if self.step == 0 { 0xFF } else { 1u8.wrapping_shl((self.step - 1).into()) };
+                (0..digits).for_each(|_| text.push_segments(lit));
+            }
+            Screen::Saving => text.push_message(Message::Wait, 0),
+            Screen::Resetting => text.push_message(Message::Resetting, 0),
+            Screen::Restore => text.push_message(Message::Restore, 0),
+            Screen::Factory => text.push_message(Message::Factory, 0),
+        }
+        if phase == 0 && self.idle != 0 {
+            self.scroll += 1;
+        }
+        display.cover(text.window(digits, &mut self.scroll), digits);
+    }
+}

@@ -54,6 +54,8 @@ pub enum Step {
     Echo(bool),
     /// `press`: the key, and for how long.
     Press(KeySet, Nanos),
+    /// `seek`: the key, and the text that ends it.
+    Seek(KeySet, String),
     /// `hold`, `release` or `switch`.
     Hold(KeySet, bool),
     /// `dip`.

@@ -13,7 +13,7 @@ use crate::device::{Setup, parse_panel};
 use crate::wire::{Framing, MILLISECOND};
 
 const STEPS: &str = "case, panel, menu, set, storage, boot, power-cycle, send, stream, wait, line, \
-    echo, press, hold, release, switch, dip, light, expect or print";
+    echo, press, seek, hold, release, switch, dip, light, expect or print";
 
 const KEYS: [(&str, KeySet); 3] =
     [("escape", KeySet::ESCAPE), ("change", KeySet::CHANGE), ("enter", KeySet::ENTER)];
@@ -101,7 +101,7 @@ impl Draft {
             }
             "panel" | "menu" | "storage" => return self.set_up(&name, words),
             "boot" if self.booted => return Err("the display is on; use power-cycle".into()),
-            "power-cycle" | "send" | "stream" | "wait" | "press" | "expect" | "print"
+            "power-cycle" | "send" | "stream" | "wait" | "press" | "seek" | "expect" | "print"
                 if !self.booted =>
             {
                 return Err(format!("the display is off; use boot before {name}"));
@@ -126,6 +126,7 @@ impl Draft {
                     if words.is_done() { 100 * MILLISECOND } else { words.duration()? },
                 )
             }
+            "seek" => Step::Seek(words.choice(&KEYS)?, row_text(words)?),
             "hold" | "release" => Step::Hold(words.choice(&KEYS)?, name == "hold"),
             "switch" => {
                 Step::Hold(KeySet::PROGRAM, words.choice(&[("program", true), ("run", false)])?)
@@ -165,10 +166,7 @@ impl Draft {
             words.value("1: this panel has one row", |text| (text == "1").then_some(()))?;
         }
         let step = if words.accept("text") {
-            let text = match words.next()? {
-                Some(Token::Quoted(text)) => ascii(text)?,
-                _ => return Err("expect text needs the whole row in quotes".into()),
-            };
+            let text = row_text(words)?;
             Step::ExpectSegments { segments: segments_of(&text), text: Some(text) }
         } else if words.accept("segments") {
             let mut segments = Vec::new();
@@ -248,6 +246,13 @@ fn items(words: &mut Lexer<'_>) -> Result<Vec<(u8, bool)>, String> {
     Ok(bytes)
 }
 
+fn row_text(words: &mut Lexer<'_>) -> Result<String, String> {
+    match words.next()? {
+        Some(Token::Quoted(text)) => ascii(text),
+        _ => Err("the text is missing; use the whole row, in quotes".into()),
+    }
+}
+
 fn ascii(text: String) -> Result<String, String> {
     match text.chars().find(|character| !character.is_ascii()) {
         Some(other) => Err(format!("{other:?} is not ASCII; write it as hex, outside the quotes")),
@@ -256,7 +261,7 @@ fn ascii(text: String) -> Result<String, String> {
 }
 
 /// A dot joins the character before it, unless that has one.
-fn segments_of(text: &str) -> Vec<u8> {
+pub fn segments_of(text: &str) -> Vec<u8> {
     let mut row: Vec<u8> = Vec::new();
     for segments in text.bytes().map(font::segments) {
         match row.last_mut() {

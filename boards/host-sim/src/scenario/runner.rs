@@ -4,11 +4,16 @@ use std::fmt;
 use std::io::Write;
 
 use anyhow::{Result, ensure};
+use ldn_bsp::KeySet;
 
+use super::parser::segments_of;
 use super::{Case, Property, Step};
 use crate::device::{Device, Event, Surroundings};
 use crate::state::{State, hex};
 use crate::wire::{Character, Framing, MILLISECOND, Nanos};
+
+/// `seek` gives up after this many: more than any list in a menu has values.
+const MOST_PRESSES: u32 = 300;
 
 /// An `expect` that did not hold. It prints as one line.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -85,11 +90,18 @@ impl Runner<'_> {
             Step::Wait(time) => self.wait(time)?,
             Step::Line(framing) => self.sender = Some(framing),
             Step::Echo(on) => self.change(|around| around.echo = on),
-            Step::Press(key, time) => {
-                self.change(|around| around.keys = around.keys.with(key, true));
-                self.wait(time)?;
-                self.change(|around| around.keys = around.keys.with(key, false));
-                self.wait(100 * MILLISECOND)?;
+            Step::Press(key, time) => self.press(key, time)?,
+            Step::Seek(key, ref text) => {
+                let wanted = segments_of(text);
+                let mut presses = 0;
+                while self.device.state().segments != wanted {
+                    if presses == MOST_PRESSES {
+                        let seen = format!("other text for {MOST_PRESSES} presses");
+                        return Ok(Some((format!("text {text:?}"), seen)));
+                    }
+                    self.press(key, 100 * MILLISECOND)?;
+                    presses += 1;
+                }
             }
             Step::Hold(key, down) => {
                 self.change(|around| around.keys = around.keys.with(key, down))
@@ -127,6 +139,13 @@ impl Runner<'_> {
             }
         }
         Ok(None)
+    }
+
+    fn press(&mut self, key: KeySet, time: Nanos) -> Result<()> {
+        self.change(|around| around.keys = around.keys.with(key, true));
+        self.wait(time)?;
+        self.change(|around| around.keys = around.keys.with(key, false));
+        self.wait(100 * MILLISECOND)
     }
 
     fn change(&mut self, change: impl FnOnce(&mut Surroundings)) {

@@ -31,7 +31,7 @@ const LONG: &str = "it lasts more than 20 s, which is slow under QEMU";
 /// Why QEMU cannot run `case`, if it cannot.
 pub fn find(case: &Case) -> Option<&'static str> {
     let in_steps = case.steps.iter().find_map(|(_, step)| match step {
-        Step::Press(..) | Step::Hold(_, true) | Step::Dip(1..) => Some(KEYS),
+        Step::Press(..) | Step::Seek(..) | Step::Hold(_, true) | Step::Dip(1..) => Some(KEYS),
         Step::Light(light) if *light < u8::MAX => Some(LIGHT),
         _ => None,
     });

@@ -8,6 +8,7 @@ mod chip;
 mod elf;
 mod emulate;
 mod flash;
+mod power_cuts;
 mod size;
 mod toolchain;
 
@@ -51,6 +52,10 @@ enum Task {
     },
     /// Measure speed, sleep and size under simavr, against their limits
     Bench(bench::Arguments),
+    /// Cut the power in every EEPROM write of the ATmega's saves, under simavr
+    ///
+    /// Exits with 1 if a cut leaves anything but the old settings or the new.
+    PowerCuts,
     /// Run clippy on the source for each board's own target
     Lint {
         /// Boards to lint; all by default
@@ -86,6 +91,7 @@ fn run(task: Task) -> Result<ExitCode> {
         Task::Emulate(arguments) => return emulate::run(&arguments),
         Task::Size { boards } => return size::run(&Board::named_or_all(&boards)?),
         Task::Bench(arguments) => return bench::run(&arguments),
+        Task::PowerCuts => return power_cuts::run(),
         Task::Lint { boards } => {
             emulate::simavr::lint()?;
             check::cross_lint(&Board::named_or_all(&boards)?)?;

@@ -33,6 +33,8 @@ pub enum Trace {
     DriverEnabled(bool),
     /// The latch has risen, and these segments are on the digits.
     Latched(Vec<u8>),
+    /// The EEPROM has started to write this value at this address.
+    Storing(usize, u8),
     /// The core has gone to sleep or has woken, after so many awake cycles.
     Asleep(bool, Cycles),
 }
@@ -234,6 +236,7 @@ impl Display {
             }
             Report::Storing { address, value } => {
                 self.writes += 1;
+                self.note(cycle, Trace::Storing(address, value));
                 self.storing = Some((address, value));
                 // A power cut in the middle of the write leaves the byte erased.
                 self.store(address, 0xFF);

@@ -17,7 +17,7 @@ enum Record<'a> {
 /// How many states an interrupted write or erase is left in.
 #[derive(Clone, Copy, PartialEq)]
 enum Depth {
-    /// Five for a write, and a dozen for an erase.
+    /// Five for a write, and sixteen for an erase.
     Few,
     /// All 256 for a byte. For a half-word, each of its bytes in all 256.
     Bytes,

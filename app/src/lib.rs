@@ -18,6 +18,8 @@ pub mod store;
 mod superloop;
 
 pub use display::font;
+#[cfg(feature = "matrix")]
+pub use display::matrix_font;
 pub use ldn_protocols::Dropped;
 pub use link::Monitor;
 pub use menu::MenuKind;

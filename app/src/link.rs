@@ -1,14 +1,14 @@
 //! Joins a protocol to the line on one side and to the display on the other.
 
-use ldn_bsp::{BATCH, Board, Clock, Heard, Line, Micros, Panel};
-use ldn_protocols::{Dropped, Event, Fault, Output, Update};
+use ldn_bsp::{BATCH, Board, Clock, Heard, Keys, Line, Micros, Panel};
+use ldn_protocols::{Attributes, Dropped, Event, Fault, Output, Update, Value};
 
 use crate::display::Display;
 use crate::settings::Settings;
 
 /// Is told what became of each frame. `()` is told nothing, and costs nothing.
 pub trait Monitor {
-    /// A frame has put a value on the display.
+    /// A frame has changed what the display shows.
     fn accepted(&mut self);
 
     /// A frame was dropped. `reason` works out why.
@@ -35,6 +35,8 @@ pub(crate) struct Link<B, M> {
     pub timer: Timer,
     /// The last event made the protocol write a reply, which will soon have to start on time.
     pub reply_waits: bool,
+    /// The bus has written settings that have not yet been taken up.
+    pub settings_written: bool,
     pub display: Display,
     pub settings: Settings,
     pub board: B,
@@ -72,8 +74,50 @@ impl<B: Board, M> Link<B, M> {
 impl<B: Board, M: Monitor> Output for Link<B, M> {
     #[inline(always)]
     fn show(&mut self, update: &Update<'_>) {
-        self.display.accept(update, &self.settings, self.board.panel().digits());
+        self.display.accept(update, self.board.panel().shape());
         self.monitor.accepted();
+    }
+
+    #[inline(always)]
+    fn show_lower(&mut self, update: &Update<'_>) -> bool {
+        let shape = self.board.panel().shape();
+        let is_shown = self.display.put_lower(update.value, Some(update.attributes), shape);
+        if is_shown {
+            self.monitor.accepted();
+        }
+        is_shown
+    }
+
+    #[inline(always)]
+    fn put(&mut self, value: Value<'_>) {
+        self.display.put(value, self.board.panel().shape());
+    }
+
+    #[inline(always)]
+    fn put_lower(&mut self, value: Value<'_>) {
+        self.display.put_lower(value, None, self.board.panel().shape());
+    }
+
+    fn dress(&mut self, lower: bool, attributes: Attributes) {
+        self.display.dress(lower, attributes, self.board.panel().shape());
+        self.monitor.accepted();
+    }
+
+    fn blink_only(&mut self, digits: u16) {
+        self.display.blink_only(digits);
+    }
+
+    fn set_lamp(&mut self, lamp: u8, attributes: Attributes) {
+        self.display.set_lamp(lamp, attributes);
+        self.monitor.accepted();
+    }
+
+    fn dip(&mut self) -> u8 {
+        self.board.keys().dip()
+    }
+
+    fn settings_written(&mut self) {
+        self.settings_written = true;
     }
 
     #[inline(always)]

@@ -1,13 +1,13 @@
 //! The superloop: serves the line, does what time has made due, and says when to run again.
 
 use ldn_bsp::{
-    BATCH, Board, Clock, KeySet, Keys, Line, LineConfig, Micros, Panel, Watchdog, has_come,
+    BATCH, Board, Clock, Format, KeySet, Keys, Line, LineConfig, Micros, Panel, Watchdog, has_come,
 };
 
-use crate::display::{Display, font};
+use crate::display::Display;
 use crate::link::{Link, Monitor, Timer};
 use crate::menu::{Menu, MenuKind};
-use crate::plugins::Plugin;
+use crate::plugins::{Context, Plugin, WRITES_SETTINGS};
 use crate::settings::{Key, Settings};
 use crate::startup::Startup;
 use crate::store::{Loaded, Store};
@@ -59,6 +59,7 @@ impl<B: Board, M: Monitor> App<B, M> {
             link: Link {
                 timer: Timer::Idle,
                 reply_waits: false,
+                settings_written: false,
                 display,
                 settings,
                 board,
@@ -108,7 +109,8 @@ impl<B: Board, M: Monitor> App<B, M> {
         if core::mem::take(&mut self.link.reply_waits) {
             return now.wrapping_add(HUSH);
         }
-        if has_come(self.next_chore, now) {
+        let settings_written = WRITES_SETTINGS && self.link.settings_written;
+        if settings_written || has_come(self.next_chore, now) {
             self.do_chores(now);
         }
         if self.link.display.has_changed() {
@@ -150,15 +152,47 @@ impl<B: Board, M: Monitor> App<B, M> {
     #[inline(never)]
     fn do_chores(&mut self, now: Micros) {
         if has_come(self.next_tick, now) {
-            self.next_tick = now.wrapping_add(TICK);
+            self.next_tick = self.next_tick.wrapping_add(TICK);
             self.tick();
         }
         self.next_chore = self.next_tick;
+        if WRITES_SETTINGS && self.link.settings_written {
+            self.take_up_written();
+            self.next_chore = now.wrapping_add(SAVE_POLL);
+        }
         if self.store.is_saving() {
             self.store.continue_save(self.link.board.storage());
             self.next_chore = now.wrapping_add(SAVE_POLL);
         }
-        self.link.display.advance(&now, &mut self.next_chore);
+        if self.link.display.advance(self.link.board.panel().shape(), &now, &mut self.next_chore) {
+            self.plugin.timed_out(&mut self.link);
+        }
+    }
+
+    /// Takes up and stores the settings that the bus has written, once their reply has left.
+    #[inline(never)]
+    fn take_up_written(&mut self) {
+        let Link { board, display, settings, timer, settings_written, .. } = &mut self.link;
+        if !matches!(timer, Timer::Idle) || board.line().is_sending() {
+            return;
+        }
+        *settings_written = false;
+        let (mut has_changed, mut is_new_line) = (false, false);
+        self.plugin.take_written(settings.format(), &mut |key, value| {
+            if settings.at(key as u8) != value {
+                settings.set_at(key as u8, value);
+                self.menu.follow(key, value);
+                has_changed = true;
+                is_new_line |= matches!(key, Key::Baud | Key::Format);
+            }
+        });
+        if has_changed {
+            self.store.save_user(board.storage(), self.menu.saved().unwrap_or(settings));
+            display.touch();
+        }
+        if is_new_line {
+            self.start_line();
+        }
     }
 
     #[inline(always)]
@@ -187,9 +221,7 @@ impl<B: Board, M: Monitor> App<B, M> {
         let enter = has_keys(board.keys()).then_some(enter);
         self.startup.tick(enter, &mut self.store, board.storage(), settings);
         match self.startup.message() {
-            Some([a, b, c, d]) => {
-                display.cover(&[d, c, b, a].map(font::segments), board.panel().digits())
-            }
+            Some([a, b, c, d]) => display.cover(&[d, c, b, a], board.panel().shape()),
             None => display.uncover(),
         }
         if was_deaf && !self.startup.is_deaf() {
@@ -209,12 +241,23 @@ impl<B: Board, M: Monitor> App<B, M> {
     /// Starts the protocol, the line and the display afresh.
     #[inline(never)]
     fn apply_settings(&mut self) {
-        let Link { board, display, settings, timer, .. } = &mut self.link;
-        let timing = self.plugin.start(settings);
+        let Link { board, display, settings, timer, settings_written, .. } = &mut self.link;
+        (*timer, *settings_written) = (Timer::Idle, false);
+        display.start(settings, self.store.calibration(), board);
         if self.startup.is_deaf() {
             self.plugin = Plugin::Deaf;
+        } else {
+            let shape = board.panel().shape();
+            self.plugin.choose(&Context { settings, shape, supports: supports_of(board.line()) });
         }
-        *timer = Timer::Idle;
+        self.start_line();
+        self.plugin.powered_on(&mut self.link);
+    }
+
+    #[inline(never)]
+    fn start_line(&mut self) {
+        let Link { board, settings, .. } = &mut self.link;
+        let timing = self.plugin.start(settings);
         board.line().configure(&LineConfig {
             baud: settings.baud(),
             format: settings.format(),
@@ -222,8 +265,11 @@ impl<B: Board, M: Monitor> App<B, M> {
             pause: timing.pause,
             silence: timing.silence,
         });
-        display.start(settings, self.store.calibration(), board);
     }
+}
+
+fn supports_of<L: Line>(_line: &L) -> impl Fn(u32, Format) -> bool + use<L> {
+    L::supports
 }
 
 fn has_keys<K: Keys>(_keys: &K) -> bool {

@@ -40,6 +40,11 @@ pub trait Keys {
 
     /// The keys that are down, free of bounce. It is called about every 30 ms.
     fn down(&mut self) -> KeySet;
+
+    /// The address switch, from 0 to 15, on a board that has one.
+    fn dip(&mut self) -> u8 {
+        0
+    }
 }
 
 impl Keys for () {

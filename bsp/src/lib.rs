@@ -28,6 +28,6 @@ pub use ldn_rom::{Rom, rom};
 pub use light::LightSensor;
 pub use line::{BATCH, CAPACITY, Fault, Heard, Line, LineConfig};
 pub use outputs::Outputs;
-pub use panel::{Colour, MAX_BRIGHTNESS, MAX_DIGITS, Marks, Panel, Unit};
+pub use panel::{CHARACTER_COLUMNS, Colour, MAX_BRIGHTNESS, MAX_DIGITS, Marks, Panel, Shape, Unit};
 pub use storage::Storage;
 pub use watchdog::Watchdog;

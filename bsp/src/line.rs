@@ -6,7 +6,7 @@ use crate::{Format, Micros};
 pub const BATCH: usize = 32;
 
 /// The longest frame that the application sends.
-pub const CAPACITY: usize = 16;
+pub const CAPACITY: usize = 41;
 
 /// How to run the line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,4 +77,7 @@ pub trait Line: embedded_io::Write {
     /// Takes the line and starts sending what was written, if anything. The line is released when
     /// the last stop bit has left: any earlier cuts off the checksum.
     fn send(&mut self);
+
+    /// Whether it holds the line.
+    fn is_sending(&mut self) -> bool;
 }

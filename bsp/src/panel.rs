@@ -51,16 +51,60 @@ impl Marks {
     }
 }
 
-/// A row of seven-segment digits. It stays dark until it has been given its first picture.
-pub trait Panel {
-    /// How many digits it has, from 1 to [`MAX_DIGITS`]. This never changes.
-    fn digits(&self) -> u8;
+/// The columns of a character on a dot matrix: five, and one between it and the next.
+pub const CHARACTER_COLUMNS: u8 = 6;
 
-    /// Shows a picture, all at once, and keeps it lit. `segments` has a byte for each digit from
-    /// the left: bit 0 is segment a, bit 6 is g, bit 7 the dot. `brightness` runs from 1 to
-    /// [`MAX_BRIGHTNESS`].
+/// The shape of a panel, with its width from 1 to [`MAX_DIGITS`], and the bytes of its picture.
+///
+/// In a digit's byte, bit 0 is segment a, bit 6 is g and bit 7 the dot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shape {
+    /// One row of so many digits: a byte for each, from the left.
+    Row(u8),
+    /// Two rows, each with a red and a green lamp: the upper row, the lower row, and a byte whose
+    /// bits from 0 are the upper red and green and the lower red and green. The application needs
+    /// its `two-rows` feature for this.
+    TwoRows(u8),
+    /// A dot matrix seven dots high, for so many characters: a byte for each column from the left,
+    /// with the top dot in bit 0. The application needs its `matrix` feature for this.
+    Matrix(u8),
+}
+
+impl Shape {
+    /// The digits of a row, or the characters of a matrix.
+    #[inline(always)]
+    pub const fn width(self) -> u8 {
+        let (Self::Row(width) | Self::TwoRows(width) | Self::Matrix(width)) = self;
+        width
+    }
+
+    /// The length of its picture.
+    pub const fn bytes(self) -> u8 {
+        match self {
+            Self::Row(digits) => digits,
+            Self::TwoRows(digits) => 2 * digits + 1,
+            Self::Matrix(characters) => CHARACTER_COLUMNS * characters,
+        }
+    }
+}
+
+impl From<u8> for Shape {
+    #[inline(always)]
+    fn from(digits: u8) -> Self {
+        Self::Row(digits)
+    }
+}
+
+/// The LEDs. They stay dark until they have been given their first picture.
+pub trait Panel {
+    /// Its shape, which never changes.
+    fn shape(&self) -> Shape;
+
+    /// Shows a picture, laid out as [`Shape`] says, all at once, and keeps it lit. `brightness` runs
+    /// from 1 to [`MAX_BRIGHTNESS`].
     ///
     /// It is called at least once a second. Send everything each time, the set-up of driver chips
     /// included: noise corrupts them.
-    fn show(&mut self, segments: &[u8], marks: Marks, brightness: u8);
+    fn show(&mut self, picture: &[u8], marks: Marks, brightness: u8);
 }

@@ -115,7 +115,10 @@ impl<U: Uart, T: QuietTimer, D: OutputPin, Y: OutputPin> Rs485<U, T, D, Y> {
     #[inline(always)]
     pub fn on_writable(&mut self) {
         let (sent, length) = (self.sent, self.length);
-        if sent < length && self.uart.write(self.frame[usize::from(sent) % CAPACITY]).is_ok() {
+        if sent < length
+            && let Some(&byte) = self.frame.get(usize::from(sent))
+            && self.uart.write(byte).is_ok()
+        {
             self.sent = sent + 1;
             if sent + 1 == length {
                 self.uart.expect_more(false);
@@ -193,7 +196,11 @@ where
         });
     }
 
-    #[inline(always)]
+    fn is_sending(&mut self) -> bool {
+        self.0.with(|line| line.sent != 0) == Some(true)
+    }
+
+    #[inline(never)]
     fn send(&mut self) {
         self.0.with(|line| {
             if line.sent == 0 && line.length != 0 {

@@ -1,52 +1,52 @@
 //! A panel on a chain of 74HC595 shift registers.
 
 use embedded_hal::{digital::OutputPin, pwm::SetDutyCycle, spi::SpiBus};
-use ldn_bsp::{MAX_BRIGHTNESS, MAX_DIGITS, Marks, Panel};
+use ldn_bsp::{MAX_BRIGHTNESS, MAX_DIGITS, Marks, Panel, Shape};
 
 /// A number of digits that the compiler knows, which makes drawing smaller and faster.
 #[derive(Clone, Copy)]
 pub struct Digits<const COUNT: u32>;
 
-impl<const COUNT: u32> From<Digits<COUNT>> for u8 {
+impl<const COUNT: u32> From<Digits<COUNT>> for Shape {
     #[inline(always)]
     fn from(_: Digits<COUNT>) -> Self {
         const { assert!(COUNT >= 1 && COUNT as usize <= MAX_DIGITS, "a panel has 1 to 16 digits") };
-        COUNT as Self
+        Self::Row(COUNT as u8)
     }
 }
 
-/// One register for each digit and one for the marks.
+/// One register for each byte of the picture and one for the marks.
 ///
-/// An update shifts the digits from the left, then [`Marks::bits`], and raises the latch. PWM on
+/// An update shifts the picture, so the digits from the left, then [`Marks::bits`], and raises the latch. PWM on
 /// the registers' output enable, which is low for lit, sets the brightness.
 pub struct ShiftRegisterPanel<S, L, E, N = u8> {
     spi: S,
     latch: L,
     output_enable: E,
-    digits: N,
+    shape: N,
 }
 
 impl<S: SpiBus, L: OutputPin, E: SetDutyCycle, N> ShiftRegisterPanel<S, L, E, N> {
     /// `spi` sends the most significant bit first. `output_enable` must be fully high, which is
     /// dark; the levels are exact when its largest duty cycle is a multiple of 15.
-    /// `digits` is a `u8`, or [`Digits`].
-    pub const fn new(spi: S, latch: L, output_enable: E, digits: N) -> Self {
-        Self { spi, latch, output_enable, digits }
+    /// `shape` is a [`Shape`], a number of digits, or [`Digits`].
+    pub const fn new(spi: S, latch: L, output_enable: E, shape: N) -> Self {
+        Self { spi, latch, output_enable, shape }
     }
 }
 
-impl<S: SpiBus, L: OutputPin, E: SetDutyCycle, N: Copy + Into<u8>> Panel
+impl<S: SpiBus, L: OutputPin, E: SetDutyCycle, N: Copy + Into<Shape>> Panel
     for ShiftRegisterPanel<S, L, E, N>
 {
     #[inline(always)]
-    fn digits(&self) -> u8 {
-        self.digits.into()
+    fn shape(&self) -> Shape {
+        self.shape.into()
     }
 
     #[inline(always)]
-    fn show(&mut self, segments: &[u8], marks: Marks, brightness: u8) {
+    fn show(&mut self, picture: &[u8], marks: Marks, brightness: u8) {
         self.latch.set_low().ok();
-        let shifted = self.spi.write(segments).is_ok()
+        let shifted = self.spi.write(picture).is_ok()
             && self.spi.write(&[marks.bits()]).is_ok()
             && self.spi.flush().is_ok();
         // Half a picture could read as a wrong number, so a failed update goes dark.

@@ -1,9 +1,9 @@
 //! The four configuration bytes that the A4 protocols share.
 
-use crate::{Attributes, Output, Text, Update, Value};
+use crate::{Attributes, Output, Style, Text, Update, Value};
 
 /// Which of the configuration bytes count, and where the dot comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Options {
     /// CONFIGH counts.
     pub high: bool,
@@ -15,6 +15,8 @@ pub struct Options {
     pub status: bool,
     /// Dots that are always lit, as CONFIGDP would name them.
     pub fixed_dots: u8,
+    /// The rest of the formatting.
+    pub style: Style,
 }
 
 impl Options {
@@ -29,12 +31,16 @@ impl Options {
     ) {
         let only_if = |counts, byte| if counts { byte } else { 0 };
         output.show(&Update {
-            value: Value::Formatted { text, dots: only_if(self.dots, dots) | self.fixed_dots },
-            attributes: Attributes {
-                high: only_if(self.high, high),
-                low: only_if(self.low, low),
-                status: only_if(self.status, status),
+            value: Value::Formatted {
+                text,
+                dots: only_if(self.dots, dots) | self.fixed_dots,
+                style: &self.style,
             },
+            attributes: Attributes::from_a4(
+                only_if(self.high, high),
+                only_if(self.low, low),
+                only_if(self.status, status),
+            ),
         });
     }
 }

@@ -1,4 +1,4 @@
-//! The A4 ASCII protocol.
+//! The A4 ASCII protocol, which is also how signboard frames are read.
 //!
 //! ```text
 //! [start] [address] [CONFIGH] [CONFIGL] [CONFIGDP] [CONFIGS] data [checksum] end
@@ -6,13 +6,13 @@
 
 use embedded_io::Write;
 
-use crate::checksum::{Checksum, from_hex, to_hex};
+use crate::checksum::{Checksum, Trailer, to_hex};
 use crate::framer::{EndMarker, Framer, Markers, Piece};
+use crate::header::Header;
 use crate::protocol::millis;
 use crate::{Dropped, Event, Micros, Output, Protocol, Speed, Text, Timing, a4};
 
 const ACK: u8 = 0x06;
-const BROADCAST: u8 = 0;
 
 /// The layout of a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,17 +48,8 @@ impl Config {
 /// The frame that is coming in.
 #[derive(Default)]
 struct Frame {
-    /// The address and the four configuration bytes.
-    header: [u8; 5],
-    /// The header's fields that are still to come, with `field` in bit 0.
-    fields: u8,
-    field: u8,
-    half_read: bool,
-    not_hex: Option<u8>,
-    /// The last two bytes are held back, because they are the checksum if the frame ends here.
-    held: (u8, u8),
-    held_count: u8,
-    checksum: u8,
+    header: Header,
+    trailer: Trailer,
     data_length: u16,
     text: Text,
 }
@@ -66,37 +57,17 @@ struct Frame {
 impl Frame {
     #[inline(never)]
     fn start(&mut self, config: &Config, marker: Option<u8>) {
-        (self.header, self.field, self.half_read, self.not_hex) = ([0; 5], 0, false, None);
-        (self.held_count, self.data_length) = (0, 0);
+        self.header.start(config.fields());
+        self.trailer.start(config.checksum, marker);
+        self.data_length = 0;
         self.text.clear();
-        self.fields = config.fields();
-        self.checksum = config.checksum.map_or(0, |checksum| checksum.begin(marker));
-    }
-
-    /// Shows the frame or drops it, and says whether it is to be answered.
-    #[inline(never)]
-    fn end(&mut self, config: &Config, output: &mut impl Output) -> bool {
-        if let Err(reason) = self.check(config) {
-            output.dropped(|| reason);
-            return false;
-        }
-        let [address, high, low, dots, status] = self.header;
-        config.options.show(&self.text, (high, low), (dots, status), output);
-        config.reply && (config.address.is_none() || address != BROADCAST)
     }
 
     #[inline(never)]
-    fn push(&mut self, mut byte: u8, config: &Config) {
-        if let Some(checksum) = config.checksum {
-            (byte, self.held) = (self.held.0, (self.held.1, byte));
-            if self.held_count < 2 {
-                self.held_count += 1;
-                return;
-            }
-            self.checksum = checksum.add(self.checksum, byte);
-        }
-        if self.fields != 0 {
-            return self.push_header(byte);
+    fn push(&mut self, byte: u8, config: &Config) {
+        let Some(byte) = self.trailer.pass(config.checksum, byte) else { return };
+        if self.header.take(byte) {
+            return;
         }
         if let Some(index) = self.data_length.checked_sub(config.skip.into())
             && (config.take == 0 || index < config.take.into())
@@ -106,54 +77,32 @@ impl Frame {
         self.data_length = self.data_length.saturating_add(1);
     }
 
-    fn push_header(&mut self, byte: u8) {
-        while self.fields & 1 == 0 {
-            self.next_field();
-        }
-        let digit = self.hex(byte);
-        if let Some(value) = self.header.get_mut(usize::from(self.field)) {
-            *value = *value << 4 | digit;
-        }
-        if self.half_read {
-            self.next_field();
-        }
-        self.half_read = !self.half_read;
-    }
-
-    fn next_field(&mut self) {
-        self.fields >>= 1;
-        self.field += 1;
-    }
-
+    /// Shows the frame or drops it, and says whether it is to be answered.
     #[inline(never)]
-    fn hex(&mut self, byte: u8) -> u8 {
-        from_hex(byte).unwrap_or_else(|| {
-            self.not_hex.get_or_insert(byte);
-            0
-        })
+    fn end(&mut self, config: &Config, output: &mut impl Output) -> bool {
+        if let Err(reason) = self.check(config) {
+            output.dropped(|| reason);
+            return false;
+        }
+        let [address, high, low, dots, status] = self.header.values;
+        config.options.show(&self.text, (high, low), (dots, status), output);
+        let is_broadcast = config.address.is_some() && address == 0;
+        config.reply && !is_broadcast
     }
 
     #[inline(always)]
     fn check(&mut self, config: &Config) -> Result<(), Dropped> {
-        let seen = match (config.checksum, self.held_count) {
-            _ if self.fields != 0 => return Err(Dropped::NoHeader),
-            (None, _) => self.checksum,
-            (Some(_), 2) => self.hex(self.held.0) << 4 | self.hex(self.held.1),
-            (Some(_), _) => return Err(Dropped::NoHeader),
-        };
-        if let Some(seen) = self.not_hex {
-            return Err(Dropped::NotHex { seen });
+        let expected = self.trailer.sum();
+        let mut seen = expected;
+        if config.checksum.is_some() {
+            let (high, low) = self.trailer.digits().ok_or(Dropped::NoHeader)?;
+            seen = self.header.hex(high) << 4 | self.header.hex(low);
         }
-        if seen != self.checksum {
-            return Err(Dropped::Checksum { seen, expected: self.checksum });
+        self.header.check()?;
+        if seen != expected {
+            return Err(Dropped::Checksum { seen, expected });
         }
-        let seen = self.header[0];
-        if let Some(own) = config.address
-            && seen != own
-            && seen != BROADCAST
-        {
-            return Err(Dropped::Address { seen, own });
-        }
+        self.header.check_address(config.address)?;
         let expected = u16::from(config.skip) + u16::from(config.take);
         if self.data_length < expected {
             return Err(Dropped::ShortData { seen: self.data_length, expected });

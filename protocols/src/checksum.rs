@@ -29,6 +29,48 @@ impl Checksum {
     }
 }
 
+/// Holds the last two bytes of a frame back, because they are its checksum if it ends there.
+#[derive(Default)]
+pub struct Trailer {
+    held: (u8, u8),
+    count: u8,
+    sum: u8,
+}
+
+impl Trailer {
+    /// Starts a frame after its `marker`.
+    #[inline(never)]
+    pub fn start(&mut self, checksum: Option<Checksum>, marker: Option<u8>) {
+        (self.count, self.sum) = (0, checksum.map_or(0, |checksum| checksum.begin(marker)));
+    }
+
+    /// Takes a byte, and gives the one that is now known to come before the checksum.
+    #[inline(always)]
+    pub fn pass(&mut self, checksum: Option<Checksum>, byte: u8) -> Option<u8> {
+        let Some(checksum) = checksum else { return Some(byte) };
+        let oldest = self.held.0;
+        self.held = (self.held.1, byte);
+        if self.count < 2 {
+            self.count += 1;
+            return None;
+        }
+        self.sum = checksum.add(self.sum, oldest);
+        Some(oldest)
+    }
+
+    /// The frame's last two bytes, if it has that many.
+    #[inline(always)]
+    pub fn digits(&self) -> Option<(u8, u8)> {
+        (self.count == 2).then_some(self.held)
+    }
+
+    /// The checksum of what came before them.
+    #[inline(always)]
+    pub fn sum(&self) -> u8 {
+        self.sum
+    }
+}
+
 /// The value of a hex digit in either case.
 pub const fn from_hex(digit: u8) -> Option<u8> {
     match digit {

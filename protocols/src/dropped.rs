@@ -40,6 +40,13 @@ pub enum Dropped {
         /// Characters that must come.
         expected: u16,
     },
+    /// Its data is not as long as the settings or its command ask.
+    Length {
+        /// Bytes that came.
+        seen: u16,
+    },
+    /// Something in it is not what the protocol has in that place.
+    Malformed(&'static str),
     /// Its checksum is wrong.
     Checksum {
         /// In the frame.
@@ -97,6 +104,8 @@ impl fmt::Display for Dropped {
             Self::ShortData { seen, expected } => {
                 write!(f, "{seen} data bytes, skip and take need {expected}")
             }
+            Self::Length { seen } => write!(f, "{seen} data bytes is not a legal length"),
+            Self::Malformed(what) => f.write_str(what),
             Self::Checksum { seen, expected } => {
                 write!(f, "checksum {seen:02X}, expected {expected:02X}")
             }
@@ -110,9 +119,9 @@ impl fmt::Display for Dropped {
             Self::Refused { function, exception } => {
                 write!(f, "exception {exception:02X}: ")?;
                 match exception {
-                    1 => write!(f, "function {function} is not supported, use 16"),
-                    2 => f.write_str("these registers do not fit value-type"),
-                    _ => f.write_str("its length, quantity and byte count do not agree"),
+                    1 => write!(f, "function {function} is not in this register map"),
+                    2 => f.write_str("these registers do not fit the map, value-type or the panel"),
+                    _ => f.write_str("its length, quantity, byte count or a value is illegal"),
                 }
             }
         }

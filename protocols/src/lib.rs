@@ -9,18 +9,28 @@
 pub mod a4;
 #[cfg(feature = "ascii")]
 pub mod ascii;
+#[cfg(feature = "ascii-a2")]
+pub mod ascii_a2;
+mod attributes;
 pub mod checksum;
 mod dropped;
 pub mod framer;
-#[cfg(feature = "modbus")]
+#[cfg(any(feature = "ascii", feature = "ascii-a2"))]
+mod header;
+#[cfg(any(feature = "modbus", feature = "modbus-m1", feature = "zhongsheng"))]
 pub mod modbus;
+#[cfg(feature = "precia")]
+pub mod precia;
 mod protocol;
 #[cfg(feature = "service")]
 pub mod service;
+#[cfg(feature = "ssd1")]
+pub mod ssd1;
 mod text;
 mod update;
 
+pub use attributes::{Attributes, BlinkRate, Colour, Range, Unit};
 pub use dropped::Dropped;
 pub use protocol::{Event, Fault, Micros, Output, Protocol, Speed, Timing};
 pub use text::{DOT, LONE_DOT, Text};
-pub use update::{Attributes, Colour, Range, Unit, Update, Value};
+pub use update::{Align, Layout, Style, Update, Value};

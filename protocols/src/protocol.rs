@@ -1,6 +1,6 @@
 //! What a protocol is given, and what it can do.
 
-use crate::{Dropped, Update};
+use crate::{Attributes, Dropped, Update, Value};
 
 /// A length of time in microseconds.
 pub type Micros = u32;
@@ -65,8 +65,33 @@ pub struct Timing {
 
 /// Where a protocol's results go.
 pub trait Output {
-    /// Puts a frame's value on the display.
+    /// Puts a frame's value on the display, and starts the timeout again.
     fn show(&mut self, update: &Update<'_>);
+
+    /// The same for the lower row. On a panel that has none it does nothing, and returns `false`.
+    fn show_lower(&mut self, update: &Update<'_>) -> bool;
+
+    /// Puts up a value that no frame has just brought. The attributes and the timeout stay.
+    fn put(&mut self, value: Value<'_>);
+
+    /// The same for the lower row, if there is one.
+    fn put_lower(&mut self, value: Value<'_>);
+
+    /// Changes the attributes of the upper row, or of the `lower` one, and nothing else.
+    fn dress(&mut self, lower: bool, attributes: Attributes);
+
+    /// Has blinking darken only these digits. Bit 0 is the leftmost.
+    fn blink_only(&mut self, digits: u16);
+
+    /// Sets a lamp of a two-row panel, by the blanking and blinking of `attributes`. From 0 they
+    /// are the upper red and green and the lower red and green.
+    fn set_lamp(&mut self, lamp: u8, attributes: Attributes);
+
+    /// The board's address switch.
+    fn dip(&mut self) -> u8;
+
+    /// Says that the bus has written settings. They are taken up once the reply has left.
+    fn settings_written(&mut self);
 
     /// An empty stream for a reply, in place of any that was not sent.
     fn new_reply(&mut self) -> &mut impl embedded_io::Write;
@@ -83,12 +108,22 @@ pub trait Output {
 
 /// A protocol plugin.
 pub trait Protocol {
+    /// It uses blanking, sound, blink rates or blinking by digit. Firmware in which no protocol does
+    /// leaves them out.
+    const HAS_EFFECTS: bool = false;
+
     /// Tells it the line's speed, before the first event. Returns the silences that it wants to be
     /// told of.
     fn start(&mut self, speed: &Speed) -> Timing;
 
     /// Handles one event. No sequence of events may make it panic or show what was not sent.
     fn handle(&mut self, event: Event<'_>, output: &mut impl Output);
+
+    /// Called once the display has started, with middle bars.
+    fn powered_on(&mut self, _output: &mut impl Output) {}
+
+    /// Called when the timeout has put middle bars on the display.
+    fn timed_out(&mut self, _output: &mut impl Output) {}
 }
 
 /// So many milliseconds.

@@ -29,7 +29,7 @@ impl Protocol for Service {
             Piece::Start => self.bytes.clear(),
             Piece::Data(byte) => drop(self.bytes.push(byte)),
             Piece::End => output.show(&Update {
-                value: Value::Raw(&self.bytes),
+                value: Value::FromRight(&self.bytes),
                 attributes: Attributes::default(),
             }),
         });

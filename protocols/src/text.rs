@@ -82,6 +82,11 @@ impl Text {
         (self.length, self.zeros, self.has_digit) = (length, u8::from(length == 0), true);
     }
 
+    /// Gives a number leading zeros until it has so many `digits`, its sign among them.
+    pub fn pad(&mut self, digits: u8) {
+        self.zeros = self.zeros.max(digits.saturating_sub(self.length + u8::from(self.sign != 0)));
+    }
+
     /// Whether there is nothing but spaces.
     pub fn is_empty(&self) -> bool {
         self.sign | self.zeros | self.length == 0

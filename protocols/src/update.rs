@@ -1,9 +1,45 @@
 //! What a valid frame asks the display to show.
+//!
+//! A *cell* is an ASCII character for one digit, with [`DOT`](crate::DOT) if its dot is lit.
 
-use crate::Text;
+use crate::{Attributes, Text};
+
+/// The choices that the A4 formatting leaves to the settings.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Style {
+    /// A number keeps its leading zeros.
+    pub keep_zeros: bool,
+    /// What is too wide loses its right end, and does not become bars.
+    pub cut: bool,
+}
+
+/// Where text stands on a dot matrix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Align {
+    /// At the left, cut on the right.
+    Left,
+    /// At the right, cut on the left.
+    Right,
+    /// At the left, scrolling if it does not fit.
+    LeftScroll,
+    /// At the right, scrolling if it does not fit.
+    RightScroll,
+}
+
+/// How a [`Value::Line`] is laid out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Layout {
+    /// On digits: how many follow a dot that is always lit, or 0.
+    pub decimals: u8,
+    /// On digits: a number's leading zeros become spaces.
+    pub blank_zeros: bool,
+    /// On a dot matrix: where the text stands.
+    pub align: Align,
+}
 
 /// What the digits are to show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Value<'a> {
     /// Text that goes through the A4 formatting.
     Formatted {
@@ -11,133 +47,28 @@ pub enum Value<'a> {
         text: &'a Text,
         /// Dots to light as well. Bit 0 is the last character that is not a space.
         dots: u8,
+        /// What the settings choose.
+        style: &'a Style,
     },
-    /// A byte for each digit, starting with the rightmost, with no formatting.
-    Raw(&'a [u8]),
-}
-
-/// Where the measured value stands in its range.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Range {
-    /// The value is good.
-    Within,
-    /// Below the range.
-    Under,
-    /// Above the range.
-    Over,
-    /// Outside it, on an unknown side.
-    Outside,
-}
-
-/// A unit of mass.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Unit {
-    /// g
-    Gram,
-    /// kg
-    Kilogram,
-    /// t
-    Tonne,
-}
-
-/// A colour of the digits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Colour {
-    /// Red.
-    Red,
-    /// Green.
-    Green,
-    /// Yellow.
-    Yellow,
-}
-
-/// All that a frame says beside its value, packed as the A4 protocols send it. The default is a
-/// frame that says nothing.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Attributes {
-    /// CONFIGH.
-    pub(crate) high: u8,
-    /// CONFIGL.
-    pub(crate) low: u8,
-    /// CONFIGS.
-    pub(crate) status: u8,
-}
-
-impl Attributes {
-    /// From 1 to 15, or 0 for the display's own setting.
-    #[inline(always)]
-    pub const fn brightness(&self) -> u8 {
-        self.high & 0x0F
-    }
-
-    /// `None` is the display's own setting.
-    #[inline(always)]
-    pub const fn colour(&self) -> Option<Colour> {
-        match self.high & 0x30 {
-            0x00 => None,
-            0x10 => Some(Colour::Red),
-            0x20 => Some(Colour::Green),
-            _ => Some(Colour::Yellow),
-        }
-    }
-
-    /// Blink the digits.
-    #[inline(always)]
-    pub const fn blink(&self) -> bool {
-        self.low & 0x01 != 0
-    }
-
-    /// Switch ALARM on.
-    #[inline(always)]
-    pub const fn alarm(&self) -> bool {
-        self.low & 0x08 != 0
-    }
-
-    /// The unit.
-    #[inline(always)]
-    pub const fn unit(&self) -> Option<Unit> {
-        match self.status & 0x07 {
-            1 => Some(Unit::Gram),
-            2 => Some(Unit::Kilogram),
-            3 => Some(Unit::Tonne),
-            _ => None,
-        }
-    }
-
-    /// Show a minus, whatever sign the value has.
-    #[inline(always)]
-    pub const fn minus(&self) -> bool {
-        self.status & 0x08 != 0
-    }
-
-    /// The weight is stable.
-    #[inline(always)]
-    pub const fn stable(&self) -> bool {
-        self.status & 0x10 != 0
-    }
-
-    /// The weight is net.
-    #[inline(always)]
-    pub const fn net(&self) -> bool {
-        self.status & 0x20 != 0
-    }
-
-    /// Anything but [`Range::Within`] shows bars in place of the value.
-    #[inline(always)]
-    pub const fn range(&self) -> Range {
-        match self.status & 0xC0 {
-            0x00 => Range::Within,
-            0x40 => Range::Under,
-            0x80 => Range::Over,
-            _ => Range::Outside,
-        }
-    }
-
-    /// Forgets all that describes a value. Brightness, colour and ALARM stay.
-    #[inline(always)]
-    pub const fn forget_value(&mut self) {
-        (self.low, self.status) = (self.low & 0x08, 0);
-    }
+    /// Up to 32 bytes of Windows-1250 text. On digits it starts at the left and dots join.
+    Line {
+        /// The text.
+        bytes: &'a [u8],
+        /// Dots to light as well. Bit 0 is the leftmost digit.
+        dots: u8,
+        /// What the settings choose.
+        layout: &'a Layout,
+    },
+    /// Cells for the digits from the rightmost. Those that have no digit are left out.
+    FromRight(&'a [u8]),
+    /// Cells for the digits from the leftmost. Those that have no digit are left out.
+    FromLeft(&'a [u8]),
+    /// Cells in reading order, right-aligned. If any that is lit has no digit, it is too wide.
+    Cells(&'a [u8]),
+    /// The same, with each digit's segments in place of a cell: bit 0 is a, bit 7 the dot.
+    Segments(&'a [u8]),
+    /// The bars of a value that is too wide.
+    TooWide,
 }
 
 /// What a valid frame asks the display to show.

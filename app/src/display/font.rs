@@ -30,3 +30,34 @@ rom! {
 pub fn segments(byte: u8) -> u8 {
     GLYPHS.byte((byte & !DOT).wrapping_sub(b' ').into()) | (byte & DOT)
 }
+
+/// What a row keeps for a cell.
+#[derive(Clone, Copy)]
+pub(super) enum Glyphs {
+    /// Its segments.
+    Segments,
+    /// The cell itself, for a dot matrix to draw.
+    #[cfg(feature = "matrix")]
+    Cells,
+}
+
+impl Glyphs {
+    #[inline(always)]
+    pub fn of(self, cell: u8) -> u8 {
+        match self {
+            Self::Segments => segments(cell),
+            #[cfg(feature = "matrix")]
+            Self::Cells => cell,
+        }
+    }
+
+    /// As [`of`](Self::of) for a space and a zero, which the compiler cannot look up by itself.
+    #[inline(always)]
+    pub const fn blank_and_zero(self) -> (u8, u8) {
+        match self {
+            Self::Segments => (0x00, 0x3F),
+            #[cfg(feature = "matrix")]
+            Self::Cells => (b' ', b'0'),
+        }
+    }
+}

@@ -2,25 +2,14 @@
 
 use core::slice::IterMut;
 
-use ldn_protocols::{DOT, LONE_DOT, Text};
+use ldn_protocols::{DOT, LONE_DOT, Style, Text};
 
-use super::font::segments;
-
-const ZERO: u8 = 0x3F;
-
-/// What formatting follows beside the text.
-#[derive(Clone, Copy)]
-pub(super) struct Style {
-    /// Show a minus, whatever sign the text has.
-    pub minus: bool,
-    pub keep_zeros: bool,
-    pub cut: bool,
-}
+use super::font::Glyphs;
 
 /// The value does not fit, and may not be cut.
 pub(super) struct TooWide;
 
-/// Fills `row` with the segments of each digit.
+/// Fills `row` with the glyph of each digit.
 ///
 /// Bit 0 of `dots` is the last character that is not a space.
 #[inline(always)]
@@ -28,7 +17,9 @@ pub(super) fn lay_out(
     row: &mut [u8],
     text: &Text,
     mut dots: u8,
-    mut style: Style,
+    mut minus: bool,
+    style: &Style,
+    glyphs: Glyphs,
 ) -> Result<(), TooWide> {
     let is_number = text.is_number();
     let mut sign = text.sign();
@@ -42,14 +33,14 @@ pub(super) fn lay_out(
         }
         zeros = zeros.max(digits_for(dots).saturating_sub(length));
     } else if text.is_empty() {
-        (dots, style.minus) = (0, false);
+        (dots, minus) = (0, false);
     } else if length == 0 {
         // With nothing after them, the spaces after a sign are trailing ones.
         (gap, trailing) = (0, gap);
     } else if let (DOT.., [_, rest @ ..]) = (sign, body) {
         (body, length) = (rest, length - 1);
     }
-    if style.minus {
+    if minus {
         sign = b'-' | sign & DOT;
     }
 
@@ -60,22 +51,23 @@ pub(super) fn lay_out(
         None if style.cut => 0,
         None => return Err(TooWide),
     };
+    let (blank, zero) = glyphs.blank_and_zero();
     let mut digits = row.iter_mut();
-    repeat(&mut digits, margin, 0);
+    repeat(&mut digits, margin, blank);
     if sign != 0 {
-        repeat(&mut digits, 1, segments(sign));
+        repeat(&mut digits, 1, glyphs.of(sign));
     }
-    repeat(&mut digits, gap, 0);
-    repeat(&mut digits, zeros, ZERO);
+    repeat(&mut digits, gap, blank);
+    repeat(&mut digits, zeros, zero);
     if let (true, [LONE_DOT, rest @ ..]) = (is_number, body) {
-        repeat(&mut digits, 1, ZERO | DOT);
+        repeat(&mut digits, 1, zero | DOT);
         body = rest;
     }
     for &cell in body {
         let Some(digit) = digits.next() else { break };
-        *digit = segments(cell);
+        *digit = glyphs.of(cell);
     }
-    repeat(&mut digits, trailing, 0);
+    repeat(&mut digits, trailing, blank);
 
     // A place to the left of the panel wraps round to one far to its right.
     place += margin;
@@ -91,13 +83,13 @@ pub(super) fn lay_out(
     Ok(())
 }
 
-/// Gives the next `count` digits the same segments.
+/// Gives the next `count` digits the same glyph.
 #[inline(always)]
-fn repeat(digits: &mut IterMut<'_, u8>, mut count: u8, segments: u8) {
+fn repeat(digits: &mut IterMut<'_, u8>, mut count: u8, glyph: u8) {
     while count != 0
         && let Some(digit) = digits.next()
     {
-        (*digit, count) = (segments, count - 1);
+        (*digit, count) = (glyph, count - 1);
     }
 }
 

@@ -1,64 +1,82 @@
 //! What is on show: the last value, how it is dressed, and when it changes by itself.
 
+mod blinker;
 mod dimmer;
 pub mod font;
 mod format;
+mod line;
+#[cfg(feature = "two-rows")]
+mod lower;
+mod marks;
+#[cfg(feature = "matrix")]
+mod matrix;
+#[cfg(feature = "matrix")]
+pub mod matrix_font;
+mod row;
 
-use ldn_bsp::{
-    Board, Clock, Colour, LightSensor, MAX_DIGITS, Marks, Micros, Outputs, Panel, Unit, has_come,
-};
-use ldn_protocols::{self as protocols, Attributes, Range, Text, Update, Value};
+use ldn_bsp::{Board, Clock, LightSensor, MAX_DIGITS, Micros, Outputs, Panel, Shape};
+use ldn_protocols::{Attributes, Update, Value};
 
+use crate::plugins::HAS_EFFECTS;
 use crate::settings::{Key, Settings};
 use crate::store::Calibration;
+use blinker::is_due;
 use dimmer::Dimmer;
-use format::{Style, TooWide};
-
-const UPPER_BAR: u8 = 0x01;
-const MIDDLE_BAR: u8 = 0x40;
-const LOWER_BAR: u8 = 0x08;
+use font::Glyphs;
+use row::{Places, Room, Row};
 
 const DARK: [u8; MAX_DIGITS] = [0; MAX_DIGITS];
-
-const HALF_BLINK: Micros = 500_000;
 
 /// Four characters that stand in for the value, right-aligned.
 pub(crate) type Message = [u8; 4];
 
 pub(crate) struct Display {
-    attributes: Attributes,
+    upper: Row,
     /// The panel is out of date.
     changed: bool,
     /// A frame has come since the timeout was last started.
     fresh: bool,
-    /// While blinking: the dark half.
-    dark: bool,
-    next_blink: Option<Micros>,
     expires: Option<Micros>,
     timeout: Micros,
     dimmer: Dimmer,
-    /// The value, or the bars that stand for it.
-    segments: [u8; MAX_DIGITS],
-    /// `cover` is on show in place of `segments`.
+    /// A bit for each digit that blinking darkens, from the leftmost.
+    blinking_digits: u16,
+    /// `cover` is on show in place of the upper row.
     covered: bool,
-    cover: [u8; MAX_DIGITS],
+    cover: Places,
+    #[cfg(feature = "two-rows")]
+    lower: lower::Lower,
+    #[cfg(feature = "matrix")]
+    matrix: matrix::Matrix,
+}
+
+#[inline(always)]
+fn room(shape: Shape) -> Room {
+    let glyphs = match shape {
+        #[cfg(feature = "matrix")]
+        Shape::Matrix(_) => Glyphs::Cells,
+        _ => Glyphs::Segments,
+    };
+    Room { width: shape.width(), glyphs }
 }
 
 impl Display {
     #[inline(always)]
     pub fn new() -> Self {
         Self {
-            attributes: Attributes::default(),
+            upper: Row::new(),
             changed: true,
             fresh: false,
-            dark: false,
-            next_blink: None,
             expires: None,
             timeout: 0,
             dimmer: Dimmer::NEW,
-            segments: [0; MAX_DIGITS],
+            blinking_digits: 0,
             covered: false,
-            cover: [0; MAX_DIGITS],
+            cover: Places::NEW,
+            #[cfg(feature = "two-rows")]
+            lower: lower::Lower::new(),
+            #[cfg(feature = "matrix")]
+            matrix: matrix::Matrix::new(),
         }
     }
 
@@ -66,44 +84,119 @@ impl Display {
     pub fn start(&mut self, settings: &Settings, calibration: Calibration, board: &mut impl Board) {
         self.timeout = Micros::from(settings.get(Key::Timeout)) * 100_000;
         self.dimmer.start(calibration, board.light().level());
-        self.expire();
-    }
-
-    /// Takes a frame's value, for a panel of so many `digits`.
-    #[inline(always)]
-    pub fn accept(&mut self, update: &Update<'_>, settings: &Settings, digits: u8) {
-        self.attributes = update.attributes;
-        (self.changed, self.fresh) = (true, true);
-        match update.value {
-            Value::Formatted { text, dots } => self.format(text, dots, settings, digits),
-            Value::Raw(bytes) => right_align(self.row(digits), bytes),
+        self.expire(board.panel().shape());
+        self.upper.attributes = self.upper.attributes.alarm_only();
+        self.fresh = true;
+        if HAS_EFFECTS {
+            self.blinking_digits = u16::MAX;
+        }
+        #[cfg(feature = "two-rows")]
+        {
+            self.lower = lower::Lower::new();
         }
     }
 
-    #[inline(never)]
-    fn format(&mut self, text: &Text, dots: u8, settings: &Settings, digits: u8) {
-        let bars = match self.attributes.range() {
-            Range::Under => LOWER_BAR,
-            Range::Over => UPPER_BAR,
-            Range::Outside => UPPER_BAR | LOWER_BAR,
-            Range::Within => {
-                let style = Style {
-                    minus: self.attributes.minus(),
-                    keep_zeros: settings.is_on(Key::Zeros),
-                    cut: settings.is_on(Key::Overflow),
-                };
-                match format::lay_out(self.row(digits), text, dots, style) {
-                    Ok(()) => return,
-                    Err(TooWide) => UPPER_BAR | MIDDLE_BAR | LOWER_BAR,
-                }
-            }
-        };
-        self.row(digits).fill(bars);
+    /// Takes a frame's value.
+    #[inline(always)]
+    pub fn accept(&mut self, update: &Update<'_>, shape: Shape) {
+        (self.upper.attributes, self.fresh) = (update.attributes, true);
+        self.put(update.value, shape);
     }
 
+    /// Puts a value on the upper row.
     #[inline(always)]
-    fn row(&mut self, digits: u8) -> &mut [u8] {
-        self.segments.get_mut(..digits.into()).unwrap_or_default()
+    pub fn put(&mut self, value: Value<'_>, shape: Shape) {
+        self.changed = true;
+        match (value, shape) {
+            #[cfg(feature = "matrix")]
+            (Value::Line { bytes, layout, .. }, Shape::Matrix(_)) => {
+                self.matrix.set_line(bytes, layout.align)
+            }
+            _ => {
+                self.upper.put(value, room(shape));
+                let may_cut = matches!(value, Value::Formatted { style, .. } if style.cut);
+                self.mirror(shape, may_cut);
+            }
+        }
+    }
+
+    /// Has a dot matrix show what the upper row holds.
+    #[inline(always)]
+    #[cfg_attr(not(feature = "matrix"), allow(unused_variables))]
+    fn mirror(&mut self, shape: Shape, may_cut: bool) {
+        #[cfg(feature = "matrix")]
+        if let Shape::Matrix(width) = shape
+            && !self.matrix.set_places(&self.upper.places, width)
+            && !may_cut
+        {
+            self.upper.places.too_wide(width);
+            self.matrix.set_places(&self.upper.places, width);
+        }
+    }
+
+    /// The lower row, about to be changed, if the panel has one.
+    #[inline(always)]
+    fn lower(&mut self, shape: Shape) -> Option<&mut Row> {
+        self.changed = true;
+        match shape {
+            #[cfg(feature = "two-rows")]
+            Shape::TwoRows(_) => Some(&mut self.lower.row),
+            _ => None,
+        }
+    }
+
+    /// Puts a value on the lower row, with a frame's `attributes` if it comes from one. Says whether
+    /// there is such a row.
+    #[inline(always)]
+    pub fn put_lower(
+        &mut self,
+        value: Value<'_>,
+        attributes: Option<Attributes>,
+        shape: Shape,
+    ) -> bool {
+        let Some(row) = self.lower(shape) else { return false };
+        row.attributes = attributes.unwrap_or(row.attributes);
+        row.put(value, room(shape));
+        self.fresh |= attributes.is_some();
+        true
+    }
+
+    /// Changes a row's attributes.
+    pub fn dress(&mut self, lower: bool, attributes: Attributes, shape: Shape) {
+        self.changed = true;
+        if let Some(row) = if lower { self.lower(shape) } else { Some(&mut self.upper) } {
+            row.attributes = attributes;
+        }
+    }
+
+    pub fn blink_only(&mut self, digits: u16) {
+        (self.blinking_digits, self.changed) = (digits, true);
+    }
+
+    #[cfg_attr(not(feature = "two-rows"), allow(unused_variables))]
+    pub fn set_lamp(&mut self, lamp: u8, attributes: Attributes) {
+        self.changed = true;
+        #[cfg(feature = "two-rows")]
+        self.lower.set_lamp(lamp, attributes);
+    }
+
+    /// Puts `cells`, from the rightmost digit, in place of the value.
+    #[inline(always)]
+    pub fn cover(&mut self, cells: &[u8], shape: Shape) {
+        self.cover.fill_from_right(cells, shape.width(), room(shape).glyphs);
+        (self.covered, self.changed) = (true, true);
+    }
+
+    /// Puts the same segments on every digit in place of the value.
+    #[inline(always)]
+    pub fn cover_all(&mut self, segments: u8, shape: Shape) {
+        self.cover.fill(segments, shape.width());
+        (self.covered, self.changed) = (true, true);
+    }
+
+    /// Brings the value back.
+    pub fn uncover(&mut self) {
+        (self.covered, self.changed) = (false, true);
     }
 
     /// Whether [`draw`](Self::draw) has something new.
@@ -122,120 +215,118 @@ impl Display {
         self.changed |= self.dimmer.follow(board.light().level());
     }
 
-    /// Runs the timeout and the blinking, and brings `next` forward to when they need to run again.
+    /// Runs the timeout, the blinking and the scrolling, and brings `wake` forward to when they need
+    /// to run again. Says whether the timeout has just ended.
     #[inline(always)]
-    pub fn advance(&mut self, now: &Micros, next: &mut Micros) {
-        if self.expires.as_ref().is_some_and(|time| is_due(time, now, next)) && !self.fresh {
-            self.expire();
-        }
-        if let Some(time) = &mut self.next_blink
-            && is_due(time, now, next)
-        {
-            *time = time.wrapping_add(HALF_BLINK);
-            self.dark = !self.dark;
+    pub fn advance(&mut self, shape: Shape, now: &Micros, wake: &mut Micros) -> bool {
+        if self.upper.blinker.advance(now, wake) {
             self.changed = true;
         }
+        self.changed |= match shape {
+            #[cfg(feature = "two-rows")]
+            Shape::TwoRows(_) => self.lower.advance(now, wake),
+            #[cfg(feature = "matrix")]
+            Shape::Matrix(width) => self.matrix.advance(width, now, wake),
+            _ => false,
+        };
+        let has_ended =
+            self.expires.as_ref().is_some_and(|time| is_due(time, now, wake)) && !self.fresh;
+        if has_ended {
+            self.expire(shape);
+        }
+        has_ended
     }
 
     #[inline(never)]
-    fn expire(&mut self) {
-        self.attributes.forget_value();
-        self.segments.fill(MIDDLE_BAR);
+    fn expire(&mut self, shape: Shape) {
+        self.upper.attributes.forget_value();
+        self.upper.places.middle_bars(room(shape));
+        self.mirror(shape, false);
+        if let Some(row) = self.lower(shape) {
+            row.attributes.forget_value();
+        }
         self.expires = None;
-        self.changed = true;
     }
 
     /// Sends everything to the panel and the outputs.
     #[inline(always)]
     pub fn draw(&mut self, board: &mut impl Board, settings: &Settings) {
         self.changed = false;
-        if core::mem::take(&mut self.fresh) && self.timeout != 0 {
+        if core::mem::take(&mut self.fresh) {
             self.start_timeout(board.clock());
         }
-        if !self.attributes.blink() {
-            (self.next_blink, self.dark) = (None, false);
-        } else if self.next_blink.is_none() {
-            self.start_blinking(board.clock());
-        }
-
-        let mut attributes = self.attributes;
-        let row = if self.covered {
-            attributes.forget_value();
-            &self.cover
-        } else if self.dark {
-            &DARK
-        } else {
-            &self.segments
-        };
-        let brightness = match (self.attributes.brightness(), settings.byte(Key::Brightness)) {
+        let Row { attributes, blinker, places } = &mut self.upper;
+        blinker.follow(attributes, board.clock());
+        let marks = marks::of(attributes, self.covered, settings);
+        let brightness = match (attributes.brightness(), settings.byte(Key::Brightness)) {
             (0, 0) => self.dimmer.level(),
             (0, level) | (level, _) => level,
         };
-        let row = row.get(..board.panel().digits().into()).unwrap_or_default();
-        board.panel().show(row, marks(&attributes, settings), brightness);
-        board.outputs().set(self.attributes.alarm(), false);
-    }
+        board.outputs().set(attributes.alarm(), HAS_EFFECTS && attributes.sound());
 
-    /// Puts `segments`, from the rightmost digit, in place of the value.
-    #[inline(never)]
-    pub fn cover(&mut self, segments: &[u8], digits: u8) {
-        let mut segments = segments.iter();
-        for digit in self.cover.iter_mut().take(digits.into()).rev() {
-            let lit = segments.next().copied().unwrap_or(0);
-            self.changed |= core::mem::replace(digit, lit) != lit;
+        let shape = board.panel().shape();
+        let is_blank = HAS_EFFECTS && attributes.blank();
+        let mut partly_dark;
+        let row = if self.covered {
+            &self.cover.bytes
+        } else if !is_blank && !blinker.is_dark() {
+            &places.bytes
+        } else if is_blank || !HAS_EFFECTS {
+            &DARK
+        } else {
+            partly_dark = places.bytes;
+            darken(&mut partly_dark, self.blinking_digits);
+            &partly_dark
+        };
+        let row = row.get(..shape.width().into()).unwrap_or_default();
+        match shape {
+            #[cfg(feature = "two-rows")]
+            Shape::TwoRows(_) => {
+                let picture = self.lower.picture(row, board.clock());
+                board.panel().show(&picture, marks, brightness);
+            }
+            #[cfg(feature = "matrix")]
+            Shape::Matrix(width) => {
+                let picture = self.matrix_picture(width, board.clock());
+                board.panel().show(&picture, marks, brightness);
+            }
+            _ => board.panel().show(row, marks, brightness),
         }
-        self.changed |= !core::mem::replace(&mut self.covered, true);
     }
 
-    /// Brings the value back.
-    pub fn uncover(&mut self) {
-        (self.covered, self.changed) = (false, true);
+    #[cfg(feature = "matrix")]
+    fn matrix_picture(&mut self, width: u8, clock: &mut impl Clock) -> matrix::Picture {
+        let Row { attributes, blinker, .. } = &self.upper;
+        let scrolls = self.matrix.follow(attributes.scroll(), width, clock);
+        if self.covered {
+            let mut cover = matrix::Matrix::new();
+            cover.set_places(&self.cover, width);
+            return cover.picture(width, 0);
+        }
+        let dark = match (attributes.blank(), blinker.is_dark() && !scrolls) {
+            (false, false) => 0,
+            (false, true) if HAS_EFFECTS => self.blinking_digits,
+            _ => u16::MAX,
+        };
+        self.matrix.picture(width, dark)
     }
 
-    /// Neither the timeout nor a blink is due before the loop's next tick, so
-    /// [`advance`](Self::advance) sees them in time.
+    /// It is not due before the loop's next tick, so [`advance`](Self::advance) sees it in time.
     #[inline(never)]
     fn start_timeout(&mut self, clock: &mut impl Clock) {
-        self.expires = Some(clock.now().wrapping_add(self.timeout));
-    }
-
-    #[inline(never)]
-    fn start_blinking(&mut self, clock: &mut impl Clock) {
-        self.next_blink = Some(clock.now().wrapping_add(HALF_BLINK));
+        if self.timeout != 0 {
+            self.expires = Some(clock.now().wrapping_add(self.timeout));
+        }
     }
 }
 
-#[inline(always)]
-fn marks(attributes: &Attributes, settings: &Settings) -> Marks {
-    let unit = match (settings.byte(Key::Unit), attributes.unit()) {
-        (2, _) | (1, Some(protocols::Unit::Gram)) => Unit::Gram,
-        (3, _) | (1, Some(protocols::Unit::Kilogram)) => Unit::Kilogram,
-        (4, _) | (1, Some(protocols::Unit::Tonne)) => Unit::Tonne,
-        _ => Unit::None,
-    };
-    let colour = match (attributes.colour(), settings.byte(Key::Colour)) {
-        (Some(protocols::Colour::Green), _) | (None, 2) => Colour::Green,
-        (Some(protocols::Colour::Yellow), _) | (None, 3) => Colour::Yellow,
-        _ => Colour::Red,
-    };
-    Marks { unit, net: attributes.net(), stable: attributes.stable(), colour }
-}
-
-/// Fills `row` from the right with `bytes`, and with blanks once they run out.
+/// Darkens each digit that has a bit in `digits`, from the leftmost.
 #[inline(never)]
-fn right_align(row: &mut [u8], bytes: &[u8]) {
-    let mut bytes = bytes.iter();
-    for digit in row.iter_mut().rev() {
-        *digit = bytes.next().map_or(0, |&byte| font::segments(byte));
+fn darken(row: &mut [u8], mut digits: u16) {
+    for digit in row {
+        if digits & 1 != 0 {
+            *digit = 0;
+        }
+        digits >>= 1;
     }
-}
-
-/// Whether `time` has come. If not, `next` is brought forward to it.
-#[inline(never)]
-fn is_due(time: &Micros, now: &Micros, next: &mut Micros) -> bool {
-    let is_due = has_come(*time, *now);
-    if !is_due && has_come(*time, *next) {
-        *next = *time;
-    }
-    is_due
 }

@@ -1,6 +1,6 @@
 //! One setting's value while it is being edited.
 
-use ldn_bsp::{Line, Parity, StopBits};
+use ldn_bsp::{Format, Line, Parity, StopBits};
 use ldn_protocols::checksum::to_hex;
 
 use super::table::{Entry, form};
@@ -22,7 +22,7 @@ pub(super) struct Field {
     cursor: u8,
     /// The word stands in place of the digits.
     is_word: bool,
-    /// A choice: where its option starts in the entry, or 0 for a value that it does not offer.
+    /// 0 for a value that the entry cannot show. Otherwise, in a choice, where its option starts.
     option: u8,
     /// Change has been pressed. Until then the value stays, even one that the entry cannot show.
     edited: bool,
@@ -51,7 +51,9 @@ impl Field {
             value = value.div_ceil(10);
         }
         self.is_word = entry.has_word() && value == word_value(form);
-        self.set_number(value.min(if self.is_word { 0 } else { 999 }), base(form));
+        let fits = value <= entry.highest().into();
+        self.option = u8::from(fits || self.is_word);
+        self.set_number(if fits { value } else { 0 }, base(form));
     }
 
     #[inline(never)]
@@ -77,7 +79,7 @@ impl Field {
         let form = entry.form();
         if form < form::COUNT {
             // The bound is for a board that can make none of them.
-            for _ in 0..32 {
+            for _ in 0..32u8 {
                 let next = entry.option_after(self.option).filter(|_| self.option != 0);
                 self.option = next.unwrap_or(Entry::FIRST_OPTION);
                 let before = settings.at(entry.key());
@@ -89,6 +91,8 @@ impl Field {
                     break;
                 }
             }
+        } else if self.option == 0 {
+            self.option = 1;
         } else if form == form::COUNT {
             let number = self.number(10);
             self.set_number(if number < entry.highest().into() { number + 1 } else { 0 }, 10);
@@ -106,7 +110,7 @@ impl Field {
     /// The enter key.
     #[inline(never)]
     pub fn enter(&mut self, entry: Entry, settings: &mut Settings) -> Entered {
-        if entry.form() > form::COUNT && !self.is_word && self.cursor > 0 {
+        if entry.form() > form::COUNT && !self.is_word && self.option != 0 && self.cursor > 0 {
             self.cursor -= 1;
         } else if self.edited && !self.store(entry, settings) {
             self.load(entry, settings);
@@ -141,10 +145,10 @@ impl Field {
     #[inline(never)]
     pub fn show(&self, entry: Entry, dark: bool, text: &mut Text) {
         let (form, width) = (entry.form(), entry.width());
-        let whole = form <= form::COUNT || self.is_word;
+        let whole = form <= form::COUNT || self.is_word || self.option == 0;
         let blinking = if whole { u8::MAX } else { 1u8.wrapping_shl(self.cursor.into()) };
         text.darken(if dark { blinking } else { 0 });
-        if form < form::COUNT && self.option == 0 {
+        if self.option == 0 {
             text.push(b'?');
         } else if form < form::COUNT {
             text.push_from(entry, u16::from(self.option) + 1, width);
@@ -204,8 +208,6 @@ fn with_part(form: u8, option: u8, settings: &Settings) -> u8 {
 }
 
 /// The value of `format` for eight data bits with this parity and these stop bits.
-#[inline(never)]
 fn format_value(parity: Parity, stop_bits: StopBits) -> u8 {
-    let wanted = ldn_bsp::Format { data_bits: 8, parity, stop_bits };
-    (0..u8::MAX).find(|&value| Settings::format_of(value) == wanted).unwrap_or(0)
+    Settings::value_of_format(Format { data_bits: 8, parity, stop_bits }).unwrap_or(0)
 }

@@ -16,7 +16,7 @@ mod older;
 mod table;
 mod text;
 
-use ldn_bsp::{Board, KeySet, Line, Panel};
+use ldn_bsp::{Board, KeySet, Line, Panel, Shape};
 
 use crate::display::Display;
 use crate::settings::{Conflict, Key, Settings};
@@ -49,6 +49,8 @@ enum Screen {
     Saving,
     /// `IniU`, with `step` as for `Saving`.
     Resetting,
+    /// `ErrU`: the memory would not take the save.
+    Failed,
     /// `Eini`.
     Restore,
     /// `Fabr`, until the power is cut.
@@ -67,6 +69,8 @@ pub(crate) struct Menu {
     idle: u16,
     /// Ticks since power-on, up to [`POWER_ON`].
     age: u8,
+    /// The keys that were down at power-on, until the menu first opens.
+    first_keys: KeySet,
     /// How far text that is too wide for the panel has moved.
     scroll: u8,
     field: Field,
@@ -88,6 +92,7 @@ impl Menu {
             may_jump: false,
             idle: 0,
             age: 0,
+            first_keys: KeySet::NONE,
             scroll: 0,
             field: Field::new(),
             text: Text::new(),
@@ -106,6 +111,21 @@ impl Menu {
                 || (self.kind.has_switch() && self.age < POWER_ON))
     }
 
+    /// While it is open: what storage should hold.
+    pub fn saved(&self) -> Option<&Settings> {
+        (self.screen != Screen::Closed).then_some(&self.saved)
+    }
+
+    /// Takes in a setting that the bus has changed, unless it cannot work with what has been saved.
+    pub fn follow(&mut self, key: Key, value: u16) {
+        let before = self.saved.get(key);
+        self.draft.set_at(key as u8, value);
+        self.saved.set_at(key as u8, value);
+        if self.saved.check().is_err() {
+            self.saved.set_at(key as u8, before);
+        }
+    }
+
     /// Acts on the keys and shows the result. Says whether it has changed the `settings` in force.
     #[inline(always)]
     pub fn tick(
@@ -118,6 +138,9 @@ impl Menu {
         settings: &mut Settings,
     ) -> bool {
         let press = self.keypad.read(keys);
+        if self.kind.has_switch() && self.age < POWER_ON {
+            (self.age, self.first_keys) = (self.age + 1, keys);
+        }
         let was_open = self.screen != Screen::Closed;
         if press == Press::Nothing {
             self.idle = self.idle.wrapping_add(1);
@@ -131,7 +154,7 @@ impl Menu {
             self.open(press, keys, settings);
         }
         if self.screen != Screen::Closed {
-            self.show(display, board.panel().digits());
+            self.show(display, board.panel().shape());
         } else if was_open {
             display.uncover();
             let differs =
@@ -144,17 +167,16 @@ impl Menu {
 
     #[inline(always)]
     fn open(&mut self, press: Press, keys: KeySet, settings: &Settings) {
-        let at_power_on = self.age < POWER_ON;
-        self.age += u8::from(at_power_on);
+        let at_power_on = |key| self.first_keys.has(KeySet::PROGRAM) && self.first_keys.has(key);
         self.screen = match self.kind.has_switch() {
             false if press == Press::LongEnter => Screen::Welcome,
             false => return,
             true if !keys.has(KeySet::PROGRAM) => return,
-            true if at_power_on && keys.has(KeySet::ENTER) => Screen::Factory,
-            true if at_power_on && keys.has(KeySet::CHANGE) => Screen::Restore,
+            true if at_power_on(KeySet::ENTER) => Screen::Factory,
+            true if at_power_on(KeySet::CHANGE) => Screen::Restore,
             true => Screen::Welcome,
         };
-        (self.age, self.idle) = (POWER_ON, 0);
+        (self.age, self.first_keys, self.idle) = (POWER_ON, KeySet::NONE, 0);
         self.saved.clone_from(settings);
     }
 
@@ -184,7 +206,7 @@ impl Menu {
                 self.entry = Entry::first(self.kind);
                 Screen::Entry
             }
-            (Screen::Entry, Press::Escape) => Screen::Welcome,
+            (Screen::Entry, Press::Escape) | (Screen::Failed, _) => Screen::Welcome,
             (Screen::Entry, Press::Change) => self.next_entry(),
             (Screen::Entry, Press::Enter) => self.open_entry(),
             (Screen::Value, Press::Change) => {
@@ -271,6 +293,8 @@ impl Menu {
             self.saved.clone_from(&self.draft);
             store.save_user(board.storage(), &self.saved);
             self.step = 1;
+        } else if store.has_failed() {
+            self.screen = Screen::Failed;
         } else if self.kind.has_switch() {
             self.screen = Screen::Welcome;
         } else if self.idle >= HALF_BLINK.into() {
@@ -280,7 +304,7 @@ impl Menu {
     }
 
     #[inline(never)]
-    fn show(&mut self, display: &mut Display, digits: u8) {
+    fn show(&mut self, display: &mut Display, shape: Shape) {
         let phase = self.idle as u8 % (2 * HALF_BLINK);
         let dark = phase >= HALF_BLINK;
         let (text, has_switch) = (&mut self.text, self.kind.has_switch());
@@ -309,16 +333,17 @@ impl Menu {
             Screen::Test => {
                 let lit =
                     if self.step == 0 { 0xFF } else { 1u8.wrapping_shl((self.step - 1).into()) };
-                (0..digits).for_each(|_| text.push_segments(lit));
+                return display.cover_all(lit, shape);
             }
             Screen::Saving => text.push_message(Message::Wait, 0),
             Screen::Resetting => text.push_message(Message::Resetting, 0),
+            Screen::Failed => text.push_message(Message::Failed, 0),
             Screen::Restore => text.push_message(Message::Restore, 0),
             Screen::Factory => text.push_message(Message::Factory, 0),
         }
         if phase == 0 && self.idle != 0 {
             self.scroll += 1;
         }
-        display.cover(text.window(digits, &mut self.scroll), digits);
+        display.cover(text.window(shape.width(), &mut self.scroll), shape);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::MenuKind;
 use crate::settings::Key;
-use crate::settings::declaration::{DECLARED, Values};
+use crate::settings::declaration::{DECLARED, word};
 
 // The bytes of an entry. Text stands right to left, padded with zeros.
 const LENGTH: u16 = 0;
@@ -166,19 +166,14 @@ impl Builder {
 
     /// Adds options to the choice: each the name of one of its setting's values, and its text.
     pub const fn options(mut self, mut options: &[(&str, &str)]) -> Self {
-        let key = self.bytes[self.entry + KEY as usize] as usize;
-        let Values::Choice(words) = DECLARED[key].values else { panic!("not a choice") };
+        let key = DECLARED[self.bytes[self.entry + KEY as usize] as usize].key;
         while let [(name, text), rest @ ..] = options {
-            let mut value = 0;
-            while !words[value].0.eq_ignore_ascii_case(name) {
-                value += 1;
-            }
-            (self, options) = (self.option(value as u8, text), rest);
+            (self, options) = (self.option(word(key, name) as u8, text), rest);
         }
         self
     }
 
-    /// A number from `lowest` to `highest`, in as many digits as that needs, or else `word`.
+    /// A number from `lowest` to `highest`, in as many digits as that needs, `or` else a word.
     pub const fn number(
         self,
         code: &str,
@@ -186,10 +181,10 @@ impl Builder {
         key: Key,
         symbol: &str,
         (lowest, highest): (u8, u8),
-        word: &str,
+        or: &str,
     ) -> Self {
         let width = if form == form::HEX { 2 } else { highest.ilog10() as u8 + 1 };
-        self.entry(code, form, key as u8, symbol, width).push(lowest).push(highest).text(word, 2)
+        self.entry(code, form, key as u8, symbol, width).push(lowest).push(highest).text(or, 2)
     }
 
     /// Makes the last number so many digits wide.

@@ -1,9 +1,8 @@
 //! What a menu shows: a few digits, put together from the right.
 
-use ldn_bsp::{MAX_DIGITS, rom};
+use ldn_bsp::rom;
 
 use super::table::Entry;
-use crate::display::font;
 
 /// A fixed message. The discriminant is its place in [`MESSAGES`].
 #[derive(Clone, Copy)]
@@ -16,15 +15,16 @@ pub(super) enum Message {
     SwitchWelcome = 20,
     Restore = 24,
     Factory = 28,
+    Failed = 32,
 }
 
 rom! {
-    static MESSAGES: [u8; 32] = *b"Edt?EcodIniUSav?WaitEditEiniFabr";
+    static MESSAGES: [u8; 36] = *b"Edt?EcodIniUSav?WaitEditEiniFabrErrU";
 }
 
-/// Segments from the rightmost digit.
+/// Cells from the rightmost digit.
 pub(super) struct Text {
-    segments: [u8; MAX_DIGITS],
+    cells: [u8; 6],
     length: u8,
     /// A bit for each digit that is dark in this half of a blink.
     dark: u8,
@@ -32,7 +32,7 @@ pub(super) struct Text {
 
 impl Text {
     pub const fn new() -> Self {
-        Self { segments: [0; MAX_DIGITS], length: 0, dark: 0 }
+        Self { cells: [0; 6], length: 0, dark: 0 }
     }
 
     pub fn clear(&mut self) {
@@ -51,15 +51,11 @@ impl Text {
     /// Adds a character on the left. Zero is padding and adds nothing.
     #[inline(never)]
     pub fn push(&mut self, character: u8) {
-        if character != 0 {
-            self.push_segments(font::segments(character));
+        if character == 0 {
+            return;
         }
-    }
-
-    #[inline(never)]
-    pub fn push_segments(&mut self, segments: u8) {
-        if let Some(digit) = self.segments.get_mut(usize::from(self.length)) {
-            *digit = if self.dark & 1 == 0 { segments } else { 0 };
+        if let Some(digit) = self.cells.get_mut(usize::from(self.length)) {
+            *digit = if self.dark & 1 == 0 { character } else { b' ' };
             self.length += 1;
         }
         self.dark >>= 1;
@@ -92,6 +88,6 @@ impl Text {
         if *step > hidden {
             *step = 0;
         }
-        self.segments.get((hidden - *step).into()..self.length.into()).unwrap_or_default()
+        self.cells.get((hidden - *step).into()..self.length.into()).unwrap_or_default()
     }
 }

@@ -40,6 +40,7 @@ impl Values {
 pub(crate) struct Declaration {
     pub key: Key,
     pub name: &'static str,
+    /// Its code in the A4 menu, or nothing.
     pub code: &'static str,
     /// What the A4 menu shows to the left of the value.
     pub symbol: &'static str,
@@ -84,7 +85,8 @@ declare! {
     /// The protocol on the line.
     Protocol "protocol" "Fn07" "P" = 1, Values::Protocol;
 
-    /// The display's address. With `none`, ASCII frames carry no address. Modbus needs 1 to 247.
+    /// The display's address. With `none`, ASCII frames carry no address. Modbus needs 1 to 247,
+    /// or to 254 with `zhongsheng`.
     Address "address" "Fn01" "Ad" = NO_BYTE, Values::Byte(("none", "__"));
 
     /// Data bits, parity (none, even, odd, mark, space) and stop bits. Modbus needs 8 data bits.
@@ -114,7 +116,7 @@ declare! {
         ("none", "000"), ("auto", "001"), ("g", "002"), ("kg", "003"), ("t", "004"),
     ]);
 
-    /// Which weight to show from a frame that holds several. ASCII and Modbus frames hold one.
+    /// Which weight to show from a frame that holds several. Only `precia` frames do.
     Weight "weight" "Fn11" "" = 0, Values::Choice(&[
         ("normal", "Unor"), ("gross", "Ugro"), ("tare", "Utar"), ("net", "Unet"),
     ]);
@@ -194,4 +196,26 @@ declare! {
     /// `zhongsheng`: what shows at power-on.
     PowerOn "power-on" "Fd08" "Pon" = 0,
         Values::Choice(&[("zero", "0"), ("address", "1"), ("stored", "2")]), used by "zhongsheng";
+
+    /// `zhongsheng`: the stored label, which register 9 writes. 0 is none, 1 text and 2 a number.
+    LabelKind "label-kind" "" "" = 0, number(2, None, "");
+
+    /// The label's first two characters, or its register 6.
+    Label1 "label-1" "" "" = 0, number(u16::MAX, None, "");
+
+    /// The label's next two characters, or its register 7.
+    Label2 "label-2" "" "" = 0, number(u16::MAX, None, "");
+
+    /// The label's last two characters.
+    Label3 "label-3" "" "" = 0, number(u16::MAX, None, "");
+}
+
+/// The stored value of the word `name` of a setting that is a choice.
+pub(crate) const fn word(key: Key, name: &str) -> u16 {
+    let Values::Choice(words) = DECLARED[key as usize].values else { panic!("not a choice") };
+    let mut value = 0;
+    while !words[value].0.eq_ignore_ascii_case(name) {
+        value += 1;
+    }
+    value as u16
 }

@@ -123,7 +123,24 @@ impl Settings {
     /// The line's rate in bits a second.
     #[inline(never)]
     pub fn baud(&self) -> u32 {
-        u32::from(HUNDREDS.word(self.byte(Key::Baud))) * 100
+        u32::from(Self::hundreds_of(self.byte(Key::Baud))) * 100
+    }
+
+    /// What a value of the `baud` setting means, in hundreds.
+    pub(crate) fn hundreds_of(value: u8) -> u16 {
+        HUNDREDS.word(value)
+    }
+
+    /// The value of the `baud` setting for a rate in hundreds that it has.
+    #[allow(dead_code, reason = "a build may have few protocols")]
+    pub(crate) fn value_of_hundreds(hundreds: u16) -> u8 {
+        (0..BAUD_WORDS.len() as u8).find(|&value| Self::hundreds_of(value) == hundreds).unwrap_or(0)
+    }
+
+    /// The value of the `format` setting that means `format`.
+    #[inline(never)]
+    pub(crate) fn value_of_format(format: Format) -> Option<u8> {
+        (0..FORMAT_WORDS.len() as u8).find(|&value| Self::format_of(value) == format)
     }
 
     /// The line's character format.

@@ -11,7 +11,7 @@ mod value_text;
 
 use ldn_bsp::rom;
 
-use crate::plugins::{self, ROWS};
+use crate::plugins::{self, PANEL_WIDTH, ROWS};
 pub use declaration::Key;
 use declaration::{DECLARED, NO_BYTE};
 #[cfg(feature = "host")]
@@ -24,6 +24,9 @@ pub use value_text::parse_format;
 /// How many settings there are.
 pub(crate) const COUNT: usize = DECLARED.len();
 
+/// The panel that defaults are for, where no other is known.
+const USUAL_WIDTH: u8 = 6;
+
 /// Why settings that are each legal cannot work together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -34,8 +37,8 @@ pub enum Conflict {
     EqualMarkers,
     /// This marker does not fit seven data bits.
     WideMarker(Key),
-    /// Modbus needs an address from 1 to 247.
-    ModbusAddress,
+    /// Modbus needs an address from 1 to this.
+    ModbusAddress(u8),
     /// The protocol is binary and needs eight data bits.
     SevenBits,
 }
@@ -47,7 +50,7 @@ impl Conflict {
             Self::ProtocolLeftOut => Key::Protocol,
             Self::EqualMarkers => Key::End,
             Self::WideMarker(key) => key,
-            Self::ModbusAddress => Key::Address,
+            Self::ModbusAddress(_) => Key::Address,
             Self::SevenBits => Key::Format,
         }
     }
@@ -76,7 +79,7 @@ rom! {
         if row(code).is_none() && !ROWS.is_empty() {
             code = ROWS[0].code;
         }
-        little_endian(Settings::for_protocol(code).0)
+        little_endian(Settings::for_protocol(code, USUAL_WIDTH).0)
     };
 }
 
@@ -114,8 +117,8 @@ impl Settings {
     /// Stands in until the real ones are loaded.
     pub(crate) const UNSET: Self = Self([0; COUNT]);
 
-    /// The defaults of the protocol with this Fn07 code.
-    const fn for_protocol(code: u8) -> Self {
+    /// The defaults of the protocol with this Fn07 code, on a panel of this width.
+    const fn for_protocol(code: u8, width: u8) -> Self {
         let mut values = [0; COUNT];
         let mut index = 0;
         while index < COUNT {
@@ -126,7 +129,7 @@ impl Settings {
         if let Some(row) = row(code) {
             let mut rest = row.defaults;
             while let [(key, value), others @ ..] = rest {
-                values[*key as usize] = *value;
+                values[*key as usize] = if *value == PANEL_WIDTH { width as u16 } else { *value };
                 rest = others;
             }
         }
@@ -154,6 +157,7 @@ impl Settings {
 
     /// Sets the setting at this place in the stored order, if there is one and `value` is in its
     /// range.
+    #[inline(never)]
     pub(crate) fn set_at(&mut self, index: u8, value: u16) -> Option<()> {
         let slot = self.0.get_mut(usize::from(index))?;
         (value <= HIGHEST.word(index)).then(|| *slot = value)

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use super::Settings;
 use super::declaration::DECLARED;
 use super::text::PRESETS;
-use crate::plugins::ROWS;
+use crate::plugins::{PANEL_WIDTH, ROWS};
 
 const INTRODUCTION: &str = "\
 # Settings
@@ -35,9 +35,11 @@ pub fn reference_page() -> String {
         Naming a protocol brings its defaults for every setting that is not named, whatever the \
         order.\n\n| Fn07 | `protocol` | Defaults that differ |\n|---|---|---|\n";
     for row in ROWS {
-        let own = Settings::for_protocol(row.code);
-        let pairs =
-            row.defaults.iter().map(|&(key, _)| format!("`{}={}`", key.name(), own.text(key)));
+        let own = Settings::for_protocol(row.code, super::USUAL_WIDTH);
+        let pairs = row.defaults.iter().map(|&(key, value)| match value {
+            PANEL_WIDTH => format!("`{}` = the panel's width", key.name()),
+            _ => format!("`{}={}`", key.name(), own.text(key)),
+        });
         let pairs = pairs.collect::<Vec<_>>().join(" ");
         page += &format!("| {:03} | `{}` | {pairs} |\n", row.code, row.name);
     }
@@ -49,7 +51,8 @@ pub fn reference_page() -> String {
     }
 
     page += "\n## Menu codes\n\n| Code | Name | Values |\n|---|---|---|\n";
-    let mut by_code: Vec<_> = DECLARED.iter().collect();
+    let mut by_code: Vec<_> =
+        DECLARED.iter().filter(|declared| !declared.code.is_empty()).collect();
     by_code.sort_by_key(|declared| (declared.code.starts_with("Fd"), declared.code));
     for declared in by_code {
         let legal = declared.values.legal_printed().replace("__", "`__`");

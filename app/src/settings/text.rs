@@ -117,7 +117,7 @@ impl Assignments {
     /// The named settings, with the named protocol's defaults for all others.
     pub fn resolve(&self) -> Result<Settings, Error> {
         let mut settings = match self.get(Key::Protocol) {
-            Some(protocol) => Settings::for_protocol(protocol.value as u8),
+            Some(protocol) => Settings::for_protocol(protocol.value as u8, super::USUAL_WIDTH),
             None => Settings::default(),
         };
         for (key, assignment) in self.preset.iter().chain(&self.named) {
@@ -151,9 +151,12 @@ impl Assignments {
                     text(Key::Format)
                 ),
             ),
-            Conflict::ModbusAddress => (
+            Conflict::ModbusAddress(highest) => (
                 &[Key::Address][..],
-                format!("address {} is not a Modbus address; use 1 to 247", text(Key::Address)),
+                format!(
+                    "address {} is not a Modbus address; use 1 to {highest}",
+                    text(Key::Address)
+                ),
             ),
             Conflict::SevenBits => (
                 &[Key::Format][..],

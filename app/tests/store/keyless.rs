@@ -40,6 +40,10 @@ impl embedded_io::Write for Wire {
 }
 
 impl Line for Wire {
+    fn is_sending(&mut self) -> bool {
+        false
+    }
+
     fn supports(_baud: u32, _format: Format) -> bool {
         true
     }
@@ -60,8 +64,8 @@ impl Line for Wire {
 struct Digits(Vec<u8>);
 
 impl Panel for Digits {
-    fn digits(&self) -> u8 {
-        4
+    fn shape(&self) -> ldn_bsp::Shape {
+        ldn_bsp::Shape::Row(4)
     }
 
     fn show(&mut self, segments: &[u8], _marks: Marks, _brightness: u8) {

@@ -46,7 +46,7 @@ fn read_flash(address: *const u8) -> u8 {
             "lpm {}, Z",
             out(reg) byte,
             in("Z") address,
-            options(pure, nomem, nostack, preserves_flags),
+            options(pure, readonly, nostack, preserves_flags),
         );
     }
     byte

@@ -1,10 +1,18 @@
 //! Modbus RTU: one engine, and the register maps that it serves.
 
+#[cfg(feature = "modbus")]
 mod a4_map;
 mod frame;
+#[cfg(feature = "modbus-m1")]
+mod m1_map;
 mod request;
 mod rtu;
+#[cfg(feature = "zhongsheng")]
+pub mod zhongsheng;
 
+#[cfg(feature = "modbus")]
 pub use a4_map::{A4Map, ValueType};
+#[cfg(feature = "modbus-m1")]
+pub use m1_map::M1Map;
 pub use request::{Exception, Map, Write};
 pub use rtu::{Config, Rtu};

@@ -3,11 +3,13 @@
 //! A frame has ended once T1.5 has passed, and may be answered once T3.5 has. All checking is done
 //! and the reply is written between the two, so that at T3.5 it only has to be sent.
 
+use core::ops::Range;
+
 use embedded_io::Write as _;
 
 use super::frame::{BROADCAST, Frame, is_stray};
-use super::request::{Exception, Map, parse, proper_length, write_in};
-use crate::checksum::modbus_crc;
+use super::request::{Exception, Map, Request, check, proper_length, write_in};
+use crate::checksum::{continue_crc, modbus_crc};
 use crate::protocol::millis;
 use crate::{Dropped, Event, Fault, Micros, Output, Protocol, Speed, Timing};
 
@@ -61,6 +63,7 @@ enum Verdict {
     Nothing,
     NotARequest,
     Refuse(Exception),
+    Read,
     Apply,
 }
 
@@ -102,6 +105,16 @@ impl<M: Map> Rtu<M> {
             map,
             frame: Frame::new(),
         }
+    }
+
+    /// Its register map.
+    pub fn map(&mut self) -> &mut M {
+        &mut self.map
+    }
+
+    /// Moves it to another address.
+    pub fn set_address(&mut self, address: u8) {
+        self.config.address = address;
     }
 
     /// Takes the usual case, a frame that simply begins or goes on, in one copy.
@@ -199,8 +212,14 @@ impl<M: Map> Rtu<M> {
         let Some(request @ &[address, function, ..]) = self.frame.request() else { return };
         self.answers = address != BROADCAST && function < 0x80;
         self.incomplete = false;
-        match parse(request).and_then(|write| self.map.check(write)) {
-            Ok(()) => {
+        match check(&self.map, request) {
+            Ok(Request::Read(registers)) => {
+                self.verdict = Verdict::Read;
+                if self.answers {
+                    write_registers(&self.map, (address, function), registers, output);
+                }
+            }
+            Ok(Request::Write) => {
                 self.verdict = Verdict::Apply;
                 if self.answers {
                     write_reply(&self.frame.echo(request), output);
@@ -250,7 +269,7 @@ impl<M: Map> Rtu<M> {
         let Some(request) = self.frame.request() else { return };
         match self.verdict {
             Verdict::Apply => {
-                if let Some(write) = write_in(request) {
+                if let Some(write) = write_in::<M>(request) {
                     self.map.apply(write, output);
                 }
             }
@@ -258,6 +277,7 @@ impl<M: Map> Rtu<M> {
                 function: request.get(1).copied().unwrap_or(0),
                 exception: exception as u8,
             }),
+            Verdict::Read => {}
             Verdict::NotARequest => output.dropped(|| Dropped::NotARequest),
             Verdict::Nothing => output.dropped(|| self.frame.diagnose(self.config.address)),
         }
@@ -265,6 +285,16 @@ impl<M: Map> Rtu<M> {
 }
 
 impl<M: Map> Protocol for Rtu<M> {
+    const HAS_EFFECTS: bool = M::HAS_EFFECTS;
+
+    fn powered_on(&mut self, output: &mut impl Output) {
+        self.map.powered_on(output);
+    }
+
+    fn timed_out(&mut self, output: &mut impl Output) {
+        self.map.timed_out(output);
+    }
+
     #[inline(never)]
     fn start(&mut self, speed: &Speed) -> Timing {
         let fixed = self.config.fixed_times && speed.baud > 19_200;
@@ -273,6 +303,7 @@ impl<M: Map> Protocol for Rtu<M> {
         // A frame may start an eighth of T3.5 early: masters count 10-bit characters, and clocks
         // differ. Above 19200 baud what is left is too short for a board's timer. With `frame-gap`
         // the silences on this line are not the sender's, and prove nothing.
+        self.closing = 0;
         if speed.baud <= 19_200 && self.config.frame_gap == 0 {
             self.closing = speed.half_bits(speed.character.wrapping_sub(T35.div_ceil(8)));
         }
@@ -319,4 +350,24 @@ impl<M: Map> Protocol for Rtu<M> {
 #[inline(never)]
 fn write_reply(reply: &[u8], output: &mut impl Output) {
     output.new_reply().write(reply).ok();
+}
+
+/// Writes the reply to a read.
+#[inline(never)]
+fn write_registers(
+    map: &impl Map,
+    (address, function): (u8, u8),
+    registers: Range<u8>,
+    output: &mut impl Output,
+) {
+    let head = [address, function, (registers.len() * 2) as u8];
+    let mut crc = modbus_crc(&head);
+    let stream = output.new_reply();
+    stream.write(&head).ok();
+    for register in registers {
+        let bytes = map.read(register).to_be_bytes();
+        crc = continue_crc(crc, &bytes);
+        stream.write(&bytes).ok();
+    }
+    stream.write(&[crc.0, crc.1]).ok();
 }

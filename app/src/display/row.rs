@@ -1,0 +1,143 @@
+//! One row of the panel: what it holds, and how a value gets there.
+
+use ldn_bsp::MAX_DIGITS;
+use ldn_protocols::{Attributes, Range, Style, Text, Value};
+
+use super::blinker::Blinker;
+use super::font::Glyphs;
+use super::format::{self, TooWide};
+use super::line;
+
+const UPPER_BAR: u8 = 0x01;
+const MIDDLE_BAR: u8 = 0x40;
+const LOWER_BAR: u8 = 0x08;
+
+/// The places of a row.
+#[derive(Clone, Copy)]
+pub(super) struct Room {
+    pub width: u8,
+    pub glyphs: Glyphs,
+}
+
+/// What each place of a row holds, from the left.
+pub(super) struct Places {
+    pub bytes: [u8; MAX_DIGITS],
+    /// They are segments even on a dot matrix, which otherwise keeps cells.
+    pub are_segments: bool,
+}
+
+pub(super) struct Row {
+    pub attributes: Attributes,
+    pub blinker: Blinker,
+    pub places: Places,
+}
+
+impl Row {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self { attributes: Attributes::default(), blinker: Blinker::STEADY, places: Places::NEW }
+    }
+
+    #[inline(always)]
+    pub fn put(&mut self, value: Value<'_>, room: Room) {
+        let places = &mut self.places;
+        match value {
+            Value::Formatted { text, dots, style } => {
+                self.format(text, dots, style, room.width, room.glyphs)
+            }
+            Value::Line { bytes, dots, layout } => {
+                line::lay_out(places.cells(room), bytes, dots, layout)
+            }
+            Value::FromRight(cells) => places.fill_from_right(cells, room.width, room.glyphs),
+            Value::FromLeft(cells) => {
+                let mut cells = cells.iter();
+                places
+                    .cells(room)
+                    .fill_with(|| room.glyphs.of(cells.next().copied().unwrap_or(b' ')));
+            }
+            Value::Cells(cells) => places.right_align(cells, Some(room.glyphs), room.width),
+            Value::Segments(segments) => places.right_align(segments, None, room.width),
+            // So is anything that this display does not know how to show.
+            _ => places.too_wide(room.width),
+        }
+    }
+
+    #[inline(never)]
+    fn format(&mut self, text: &Text, dots: u8, style: &Style, width: u8, glyphs: Glyphs) {
+        let bars = match self.attributes.range() {
+            Range::Under => LOWER_BAR,
+            Range::Over => UPPER_BAR,
+            Range::Outside => UPPER_BAR | LOWER_BAR,
+            Range::Within => {
+                let (row, minus) =
+                    (self.places.cells(Room { width, glyphs }), self.attributes.minus());
+                match format::lay_out(row, text, dots, minus, style, glyphs) {
+                    Ok(()) => return,
+                    Err(TooWide) => UPPER_BAR | MIDDLE_BAR | LOWER_BAR,
+                }
+            }
+        };
+        self.places.fill(bars, width);
+    }
+}
+
+impl Places {
+    pub const NEW: Self = Self { bytes: [0; MAX_DIGITS], are_segments: false };
+
+    #[inline(always)]
+    #[cfg(any(feature = "two-rows", feature = "matrix"))]
+    pub fn get(&self, width: u8) -> &[u8] {
+        self.bytes.get(..width.into()).unwrap_or_default()
+    }
+
+    /// The places, about to be filled with glyphs.
+    #[inline(always)]
+    fn cells(&mut self, room: Room) -> &mut [u8] {
+        if cfg!(feature = "matrix") {
+            self.are_segments = false;
+        }
+        self.bytes.get_mut(..room.width.into()).unwrap_or_default()
+    }
+
+    /// Lights the same segments in every place.
+    #[inline(always)]
+    pub fn fill(&mut self, segments: u8, width: u8) {
+        self.cells(Room { width, glyphs: Glyphs::Segments }).fill(segments);
+        if cfg!(feature = "matrix") {
+            self.are_segments = true;
+        }
+    }
+
+    pub fn too_wide(&mut self, width: u8) {
+        self.fill(UPPER_BAR | MIDDLE_BAR | LOWER_BAR, width);
+    }
+
+    pub fn middle_bars(&mut self, room: Room) {
+        self.cells(room).fill(room.glyphs.of(b'-'));
+    }
+
+    /// Takes `cells` from the rightmost place, and blanks once they run out.
+    #[inline(never)]
+    pub fn fill_from_right(&mut self, cells: &[u8], width: u8, glyphs: Glyphs) {
+        let mut cells = cells.iter();
+        for place in self.cells(Room { width, glyphs }).iter_mut().rev() {
+            *place = glyphs.of(cells.next().copied().unwrap_or(b' '));
+        }
+    }
+
+    /// Takes cells for `glyphs`, or else segments, in reading order.
+    #[inline(never)]
+    fn right_align(&mut self, bytes: &[u8], glyphs: Option<Glyphs>, width: u8) {
+        let blank = if glyphs.is_some() { b' ' } else { 0 };
+        let mut bytes = bytes.iter().rev();
+        self.fill(0, width);
+        self.are_segments = glyphs.is_none();
+        for place in self.bytes.iter_mut().take(width.into()).rev() {
+            let byte = bytes.next().copied().unwrap_or(blank);
+            *place = glyphs.map_or(byte, |glyphs| glyphs.of(byte));
+        }
+        if bytes.any(|&byte| byte != blank) {
+            self.too_wide(width);
+        }
+    }
+}

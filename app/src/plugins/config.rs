@@ -1,0 +1,166 @@
+//! Makes each protocol from the settings. What a protocol is not given here has no effect on it.
+
+#![allow(dead_code, unused_imports, reason = "a build may have few protocols")]
+
+use ldn_bsp::Shape;
+use ldn_protocols::checksum::Checksum;
+use ldn_protocols::framer::{EndMarker, Markers};
+use ldn_protocols::{self as protocols, Align, Layout, Style, a4};
+
+use super::Context;
+use crate::settings::{Key, Settings};
+
+#[cfg(feature = "service")]
+#[inline(always)]
+pub fn service<F>(context: &Context<'_, F>) -> protocols::service::Service {
+    protocols::service::Service::new(markers(context.settings))
+}
+
+#[cfg(feature = "ascii")]
+#[inline(always)]
+pub fn ascii<F>(&Context { settings, .. }: &Context<'_, F>) -> protocols::ascii::Ascii {
+    ascii_with(
+        settings,
+        a4_options(settings, settings.is_on(Key::Status)),
+        settings.is_on(Key::Reply),
+    )
+}
+
+#[cfg(feature = "signboard")]
+#[inline(always)]
+pub fn signboard<F>(&Context { settings, .. }: &Context<'_, F>) -> protocols::ascii::Ascii {
+    ascii_with(settings, a4::Options { style: style(settings), ..a4::Options::default() }, false)
+}
+
+#[cfg(any(feature = "ascii", feature = "signboard"))]
+#[inline(always)]
+fn ascii_with(settings: &Settings, options: a4::Options, reply: bool) -> protocols::ascii::Ascii {
+    let config = protocols::ascii::Config {
+        address: settings.optional_byte(Key::Address),
+        options,
+        skip: settings.byte(Key::Skip),
+        take: settings.byte(Key::Take),
+        checksum: checksum(settings),
+        reply,
+        reply_delay: settings.byte(Key::ReplyDelay),
+    };
+    protocols::ascii::Ascii::new(markers(settings), config)
+}
+
+#[cfg(feature = "precia")]
+#[inline(always)]
+pub fn precia<F>(&Context { settings, .. }: &Context<'_, F>) -> protocols::precia::Precia {
+    let config = protocols::precia::Config {
+        address: settings.optional_byte(Key::Address),
+        checksum: checksum(settings),
+        block: settings.byte(Key::Weight),
+        style: Style { cut: false, ..style(settings) },
+    };
+    protocols::precia::Precia::new(markers(settings), config)
+}
+
+#[cfg(feature = "ascii-a2")]
+#[inline(always)]
+pub fn ascii_a2<F>(
+    &Context { settings, shape, .. }: &Context<'_, F>,
+) -> protocols::ascii_a2::AsciiA2 {
+    let align = match settings.byte(Key::Align) {
+        0 => Align::Left,
+        1 => Align::Right,
+        2 => Align::LeftScroll,
+        _ => Align::RightScroll,
+    };
+    let config = protocols::ascii_a2::Config {
+        address: settings.optional_byte(Key::Address),
+        dots: settings.byte(Key::Dot) == 1,
+        attributes: settings.byte(Key::ConfigBytes) & 1 != 0,
+        brightness: !matches!(shape, Shape::Matrix(_)),
+        skip: settings.byte(Key::Skip),
+        take: settings.byte(Key::Take),
+        one_less: settings.is_on(Key::TakeOneLess),
+        skip_after: settings.byte(Key::SkipAfter),
+        show_errors: settings.is_on(Key::ShowErrors),
+        layout: Layout {
+            decimals: settings.byte(Key::Decimals),
+            blank_zeros: !settings.is_on(Key::Zeros),
+            align,
+        },
+    };
+    protocols::ascii_a2::AsciiA2::new(markers(settings), config)
+}
+
+#[cfg(feature = "modbus")]
+#[inline(always)]
+pub fn modbus<F>(
+    &Context { settings, .. }: &Context<'_, F>,
+) -> protocols::modbus::Rtu<protocols::modbus::A4Map> {
+    let value_type = protocols::modbus::ValueType::from_code(settings.byte(Key::ValueType));
+    let map = protocols::modbus::A4Map { options: a4_options(settings, true), value_type };
+    rtu(settings, settings.byte(Key::Protocol) == 4, map)
+}
+
+#[cfg(feature = "modbus-m1")]
+#[inline(always)]
+pub fn modbus_m1<F>(
+    &Context { settings, shape, .. }: &Context<'_, F>,
+) -> protocols::modbus::Rtu<protocols::modbus::M1Map> {
+    rtu(settings, settings.byte(Key::Protocol) == 8, protocols::modbus::M1Map::new(shape.width()))
+}
+
+#[cfg(any(feature = "modbus", feature = "modbus-m1", feature = "zhongsheng"))]
+#[inline(always)]
+pub fn rtu<M: protocols::modbus::Map>(
+    settings: &Settings,
+    fixed_times: bool,
+    map: M,
+) -> protocols::modbus::Rtu<M> {
+    let config = protocols::modbus::Config {
+        address: settings.byte(Key::Address),
+        fixed_times,
+        frame_gap: settings.byte(Key::FrameGap),
+        reply_delay: settings.byte(Key::ReplyDelay),
+    };
+    protocols::modbus::Rtu::new(config, map)
+}
+
+#[cfg(feature = "ssd1")]
+#[inline(always)]
+pub fn ssd1<F>(context: &Context<'_, F>) -> protocols::ssd1::Ssd1 {
+    protocols::ssd1::Ssd1::new(context.shape.width(), matches!(context.shape, Shape::Matrix(_)))
+}
+
+#[inline(always)]
+fn style(settings: &Settings) -> Style {
+    Style { keep_zeros: settings.is_on(Key::Zeros), cut: settings.is_on(Key::Overflow) }
+}
+
+#[inline(always)]
+pub fn markers(settings: &Settings) -> Markers {
+    Markers {
+        start: settings.optional_byte(Key::Start),
+        end: settings.optional_byte(Key::End).map_or(EndMarker::CrLf, EndMarker::Byte),
+    }
+}
+
+fn checksum(settings: &Settings) -> Option<Checksum> {
+    match settings.byte(Key::Checksum) {
+        0 => None,
+        1 => Some(Checksum::Xor0),
+        2 => Some(Checksum::Lrc),
+        _ => Some(Checksum::Xor1),
+    }
+}
+
+#[inline(always)]
+fn a4_options(settings: &Settings, status: bool) -> a4::Options {
+    let config_bytes = settings.byte(Key::ConfigBytes);
+    let dot = settings.byte(Key::Dot);
+    a4::Options {
+        low: config_bytes & 1 != 0,
+        high: config_bytes & 2 != 0,
+        dots: dot == 1,
+        status,
+        style: style(settings),
+        fixed_dots: if dot >= 2 { 1u8.wrapping_shl(u32::from(dot) - 1) } else { 0 },
+    }
+}

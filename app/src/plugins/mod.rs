@@ -1,0 +1,191 @@
+//! The Fn07 table: the one place where the application knows a protocol by name.
+
+mod config;
+mod rules;
+#[cfg(feature = "zhongsheng")]
+mod zhongsheng;
+
+use ldn_bsp::{Format, Shape};
+#[allow(unused_imports, reason = "a build may have few protocols")]
+use ldn_protocols::{self as protocols, Event, Output, Protocol, Timing};
+
+#[allow(unused_imports, reason = "a build may have few protocols")]
+use crate::settings::declaration::{NO_BYTE, word};
+use crate::settings::{Conflict, Key, Settings};
+
+/// A default that stands for the width of the panel.
+pub(crate) const PANEL_WIDTH: u16 = u16::MAX;
+
+/// What a protocol is started from.
+#[allow(dead_code, reason = "a build may have few protocols")]
+pub(crate) struct Context<'a, F> {
+    pub settings: &'a Settings,
+    pub shape: Shape,
+    /// Whether the board can make a rate and a format.
+    pub supports: F,
+}
+
+/// One row of the table.
+pub(crate) struct Row {
+    /// The value of Fn07.
+    pub code: u8,
+    #[cfg_attr(not(feature = "host"), expect(dead_code))]
+    pub name: &'static str,
+    #[cfg_attr(not(feature = "host"), expect(dead_code))]
+    pub feature: &'static str,
+    /// Where its defaults differ from the A4 manual's.
+    pub defaults: &'static [(Key, u16)],
+}
+
+/// Whether the protocol with this Cargo feature is built in.
+pub(crate) const fn has_feature(feature: &str) -> bool {
+    let mut features = FEATURES;
+    while let [built_in, rest @ ..] = features {
+        if built_in.eq_ignore_ascii_case(feature) {
+            return true;
+        }
+        features = rest;
+    }
+    false
+}
+
+/// Builds [`Plugin`] and [`ROWS`]. Each entry gives a Cargo feature, a variant with its state, the
+/// function that makes that state, the check of its settings, the function that hands over settings
+/// written on the bus if there can be any, and its Fn07 codes with their names and defaults.
+macro_rules! plugins {
+    ($(
+        $feature:literal $variant:ident($state:ty) = $start:path, $check:path $(, $written:path)? {
+            $($code:literal $name:literal [$($key:ident = $value:expr),*])+
+        }
+    )*) => {
+        /// The active protocol. Only its state takes RAM.
+        #[allow(clippy::large_enum_variant, reason = "there is one, and no heap to box it on")]
+        #[repr(u8)]
+        pub(crate) enum Plugin {
+            /// The line is not served.
+            Deaf,
+            $(#[cfg(feature = $feature)] $variant($state),)*
+        }
+
+        const FEATURES: &[&str] = &[$(#[cfg(feature = $feature)] $feature,)*];
+
+        /// The protocols that are built in.
+        pub(crate) const ROWS: &[Row] = &[$($(
+            #[cfg(feature = $feature)]
+            Row { code: $code, name: $name, feature: $feature, defaults: &[$((Key::$key, $value)),*] },
+        )+)*];
+
+        /// Whether any protocol that is built in has [`Protocol::HAS_EFFECTS`].
+        pub(crate) const HAS_EFFECTS: bool = any(&[$(#[cfg(feature = $feature)] <$state>::HAS_EFFECTS,)*]);
+
+        /// Whether any protocol that is built in lets the bus write settings.
+        pub(crate) const WRITES_SETTINGS: bool =
+            any(&[$(#[cfg(feature = $feature)] !concat!($(stringify!($written))?).is_empty(),)*]);
+
+        /// Checks that the protocol is built in and can work with the other settings.
+        pub(crate) fn check(settings: &Settings) -> Result<(), Conflict> {
+            match settings.byte(Key::Protocol) {
+                $($(#[cfg(feature = $feature)] $code => $check(settings),)+)*
+                _ => Err(Conflict::ProtocolLeftOut),
+            }
+        }
+
+        #[allow(unused_variables, reason = "a build may have few protocols")]
+        impl Plugin {
+            /// Becomes the protocol that the settings name.
+            #[inline(always)]
+            pub fn choose<F: Fn(u32, Format) -> bool>(&mut self, context: &Context<'_, F>) {
+                match context.settings.byte(Key::Protocol) {
+                    $(#[cfg(feature = $feature)] code if false $(|| code == $code)+ => {
+                        // Each on its own, or the compiler spills all their values at once.
+                        #[inline(never)]
+                        fn make(plugin: &mut Plugin, settings: &Settings, shape: Shape, supports: impl Fn(u32, Format) -> bool) {
+                            *plugin = Plugin::$variant($start(&Context { settings, shape, supports }));
+                        }
+                        make(self, context.settings, context.shape, &context.supports);
+                    })*
+                    _ => *self = Self::Deaf,
+                }
+            }
+
+            /// See [`Protocol::start`].
+            #[inline(never)]
+            pub fn start(&mut self, settings: &Settings) -> Timing {
+                let speed = settings.speed();
+                match self {
+                    Self::Deaf => Timing { pause: None, silence: 50_000 },
+                    $(#[cfg(feature = $feature)] Self::$variant(state) => state.start(&speed),)*
+                }
+            }
+
+            #[inline(always)]
+            pub fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
+                match self {
+                    Self::Deaf => {}
+                    $(#[cfg(feature = $feature)] Self::$variant(state) => state.handle(event, output),)*
+                }
+            }
+
+            pub fn powered_on(&mut self, output: &mut impl Output) {
+                match self {
+                    Self::Deaf => {}
+                    $(#[cfg(feature = $feature)] Self::$variant(state) => state.powered_on(output),)*
+                }
+            }
+
+            #[inline(never)]
+            pub fn timed_out(&mut self, output: &mut impl Output) {
+                match self {
+                    Self::Deaf => {}
+                    $(#[cfg(feature = $feature)] Self::$variant(state) => state.timed_out(output),)*
+                }
+            }
+
+            /// Gives `set` each setting that the bus has written, under `format` as it is now.
+            pub fn take_written(&mut self, format: Format, set: &mut impl FnMut(Key, u16)) {
+                match self {
+                    Self::Deaf => {}
+                    $(#[cfg(feature = $feature)] Self::$variant(state) => {
+                        $($written(state, format, set);)?
+                    })*
+                }
+            }
+        }
+    };
+}
+
+const fn any(flags: &[bool]) -> bool {
+    matches!(flags, [first, rest @ ..] if *first || any(rest))
+}
+
+plugins! {
+    "service" Service(protocols::service::Service) = config::service, rules::distinct_markers {
+        0 "service" []
+    }
+    "ascii" Ascii(protocols::ascii::Ascii) = config::ascii, rules::distinct_markers {
+        1 "ascii" []
+    }
+    "precia" Precia(protocols::precia::Precia) = config::precia, rules::distinct_markers {
+        2 "precia" [Start = 0x01, End = NO_BYTE, Checksum = word(Key::Checksum, "xor0")]
+    }
+    "modbus" Modbus(protocols::modbus::Rtu<protocols::modbus::A4Map>) = config::modbus, rules::modbus::<247> {
+        3 "modbus-old" [Address = 1]
+        4 "modbus" [Address = 1]
+    }
+    "signboard" Signboard(protocols::ascii::Ascii) = config::signboard, rules::distinct_markers {
+        5 "signboard" [Address = 1, Start = 0x1F, End = 0x04, Checksum = word(Key::Checksum, "xor1"), Take = 5]
+    }
+    "ascii-a2" AsciiA2(protocols::ascii_a2::AsciiA2) = config::ascii_a2, rules::distinct_markers {
+        6 "ascii-a2" [Take = PANEL_WIDTH, Zeros = word(Key::Zeros, "keep"), Brightness = 15]
+    }
+    "modbus-m1" ModbusM1(protocols::modbus::Rtu<protocols::modbus::M1Map>) = config::modbus_m1, rules::modbus::<247> {
+        7 "modbus-m1-old" [Address = 1, Baud = word(Key::Baud, "19200"), Format = word(Key::Format, "8E1"), Brightness = 15]
+        8 "modbus-m1" [Address = 1, Baud = word(Key::Baud, "19200"), Format = word(Key::Format, "8E1"), Brightness = 15]
+    }
+    "zhongsheng" Zhongsheng(zhongsheng::Server) = zhongsheng::start, rules::modbus::<254>, zhongsheng::take_written {
+        9 "zhongsheng" [Address = 1, Brightness = 7]
+    }
+    "ssd1" Ssd1(protocols::ssd1::Ssd1) = config::ssd1, rules::eight_bits {
+        10 "ssd1" [Baud = word(Key::Baud, "19200"), Format = word(Key::Format, "8E1"), Brightness = 15]
+    }
+}

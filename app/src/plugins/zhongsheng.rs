@@ -1,0 +1,77 @@
+//! Joins the Zhongsheng registers 9 to 17 to the settings that they stand for.
+
+use ldn_bsp::{Format, Parity, StopBits};
+use ldn_protocols::modbus::Rtu;
+use ldn_protocols::modbus::zhongsheng::{self as map, NO_CODE, RATES, ZhongshengMap};
+
+use super::{Context, config};
+use crate::settings::{Key, Settings};
+
+pub type Server = Rtu<ZhongshengMap>;
+
+/// Each in the order of its register's values.
+const STOP_BITS: [StopBits; 3] = [StopBits::One, StopBits::OneAndHalf, StopBits::Two];
+const PARITIES: [Parity; 3] = [Parity::None, Parity::Odd, Parity::Even];
+
+const LABEL: [Key; 4] = [Key::LabelKind, Key::Label1, Key::Label2, Key::Label3];
+
+fn code<T: PartialEq>(values: &[T], value: T) -> u16 {
+    values.iter().position(|known| *known == value).map_or(NO_CODE, |place| place as u16)
+}
+
+#[inline(always)]
+pub fn start<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Server {
+    let (settings, format) = (context.settings, context.settings.format());
+    let can_make = |&hundreds: &u16| (context.supports)(u32::from(hundreds) * 100, format);
+    let rates = RATES.iter().rev().fold(0, |bits, rate| bits << 1 | u16::from(can_make(rate)));
+    let registers = [
+        settings.get(Key::Address),
+        code(&RATES, Settings::hundreds_of(settings.byte(Key::Baud))),
+        code(&STOP_BITS, format.stop_bits),
+        code(&PARITIES, format.parity),
+        // Level n is 2n + 1, and `auto` reads as the brightest.
+        settings.get(Key::Brightness).wrapping_sub(1) / 2 % 8,
+        settings.get(Key::PowerOn),
+        settings.get(Key::Decimals),
+        settings.get(Key::Negative),
+    ];
+    config::rtu(
+        settings,
+        true,
+        ZhongshengMap::new(registers, LABEL.map(|key| settings.get(key)), rates),
+    )
+}
+
+#[inline(never)]
+pub fn take_written(server: &mut Server, mut format: Format, set: &mut impl FnMut(Key, u16)) {
+    let mut is_new_format = false;
+    for register in map::ADDRESS..=map::NEGATIVE {
+        let Some(value) = server.map().take_setting(register) else { continue };
+        let place = usize::from(value);
+        match register {
+            map::ADDRESS => {
+                server.set_address(value as u8);
+                set(Key::Address, value);
+            }
+            map::RATE => set(
+                Key::Baud,
+                Settings::value_of_hundreds(RATES[place.min(RATES.len() - 1)]).into(),
+            ),
+            map::STOP_BITS => (format.stop_bits, is_new_format) = (STOP_BITS[place.min(2)], true),
+            map::PARITY => (format.parity, is_new_format) = (PARITIES[place.min(2)], true),
+            map::BRIGHTNESS => set(Key::Brightness, 2 * value + 1),
+            map::POWER_ON => set(Key::PowerOn, value),
+            map::DECIMALS => set(Key::Decimals, value),
+            _ => set(Key::Negative, value),
+        }
+    }
+    if is_new_format {
+        // Mark and space parity, which the map has no code for, come only with 1 or 2 stop bits.
+        let two = Format { stop_bits: StopBits::Two, ..format };
+        let value = Settings::value_of_format(format).or_else(|| Settings::value_of_format(two));
+        set(Key::Format, value.unwrap_or(0).into());
+    }
+    if let Some(label) = server.map().take_label() {
+        LABEL.into_iter().zip(label).for_each(|(key, word)| set(key, word));
+    }
+}

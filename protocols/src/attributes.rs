@@ -1,0 +1,228 @@
+//! All that a frame says beside its value.
+
+/// Where the measured value stands in its range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Range {
+    /// The value is good.
+    Within,
+    /// Below the range.
+    Under,
+    /// Above the range.
+    Over,
+    /// Outside it, on an unknown side.
+    Outside,
+}
+
+/// A unit of mass.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unit {
+    /// g
+    Gram,
+    /// kg
+    Kilogram,
+    /// t
+    Tonne,
+}
+
+/// A colour of the digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Colour {
+    /// Red.
+    Red,
+    /// Green.
+    Green,
+    /// Yellow.
+    Yellow,
+}
+
+/// How fast something blinks. It is lit for the first half of each period.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BlinkRate {
+    /// Once a second.
+    OneHertz = 0x00,
+    /// Twice a second.
+    TwoHertz = 0x02,
+    /// Once in two seconds.
+    HalfHertz = 0x04,
+    /// Once in four seconds.
+    QuarterHertz = 0x06,
+}
+
+// The bits of `low`. The A4 protocols have the first two, and their reserved bits hold the others.
+const BLINK: u8 = 0x01;
+const ALARM: u8 = 0x08;
+const RATE: u8 = 0x06;
+const SOUND: u8 = 0x10;
+const BLANK: u8 = 0x20;
+const SCROLL: u8 = 0x40;
+
+// The bits of `status`.
+const MINUS: u8 = 0x08;
+const STABLE: u8 = 0x10;
+const NET: u8 = 0x20;
+
+/// All that a frame says beside its value, packed as the A4 protocols send it. The default is a
+/// frame that says nothing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Attributes {
+    /// CONFIGH.
+    high: u8,
+    /// CONFIGL.
+    low: u8,
+    /// CONFIGS.
+    status: u8,
+}
+
+impl Attributes {
+    /// From CONFIGH, CONFIGL and CONFIGS.
+    #[inline(always)]
+    pub const fn from_a4(high: u8, low: u8, status: u8) -> Self {
+        Self { high, low: low & (BLINK | ALARM), status }
+    }
+
+    /// These attributes, with a brightness from 1 to 15.
+    #[must_use]
+    pub const fn with_brightness(self, level: u8) -> Self {
+        Self { high: self.high | level & 0x0F, ..self }
+    }
+
+    /// These attributes, blinking at `rate` if there is one.
+    #[must_use]
+    pub const fn with_blink(self, rate: Option<BlinkRate>) -> Self {
+        let Some(rate) = rate else { return self };
+        Self { low: self.low | BLINK | rate as u8, ..self }
+    }
+
+    /// These attributes, with the sounder on, the panel blanked and text scrolling as given.
+    #[must_use]
+    pub const fn with_effects(self, sound: bool, blank: bool, scroll: bool) -> Self {
+        let effects = (sound as u8 * SOUND) | (blank as u8 * BLANK) | (scroll as u8 * SCROLL);
+        Self { low: self.low | effects, ..self }
+    }
+
+    /// These attributes, for a weight in `unit` that is negative, stable and net as given.
+    #[must_use]
+    #[inline(always)]
+    pub const fn with_weight(
+        self,
+        unit: Option<Unit>,
+        minus: bool,
+        stable: bool,
+        net: bool,
+    ) -> Self {
+        let unit = if let Some(unit) = unit { unit as u8 + 1 } else { 0 };
+        let marks = (minus as u8 * MINUS) | (stable as u8 * STABLE) | (net as u8 * NET);
+        Self { status: self.status | unit | marks, ..self }
+    }
+
+    /// How fast to blink.
+    #[inline(always)]
+    pub const fn blink_rate(&self) -> BlinkRate {
+        match self.low & RATE {
+            0x00 => BlinkRate::OneHertz,
+            0x02 => BlinkRate::TwoHertz,
+            0x04 => BlinkRate::HalfHertz,
+            _ => BlinkRate::QuarterHertz,
+        }
+    }
+
+    /// Switch the sounder on.
+    #[inline(always)]
+    pub const fn sound(&self) -> bool {
+        self.low & SOUND != 0
+    }
+
+    /// Leave the digits dark.
+    #[inline(always)]
+    pub const fn blank(&self) -> bool {
+        self.low & BLANK != 0
+    }
+
+    /// On a dot matrix, scroll the text even if it fits.
+    #[inline(always)]
+    pub const fn scroll(&self) -> bool {
+        self.low & SCROLL != 0
+    }
+
+    /// From 1 to 15, or 0 for the display's own setting.
+    #[inline(always)]
+    pub const fn brightness(&self) -> u8 {
+        self.high & 0x0F
+    }
+
+    /// `None` is the display's own setting.
+    #[inline(always)]
+    pub const fn colour(&self) -> Option<Colour> {
+        match self.high & 0x30 {
+            0x00 => None,
+            0x10 => Some(Colour::Red),
+            0x20 => Some(Colour::Green),
+            _ => Some(Colour::Yellow),
+        }
+    }
+
+    /// Blink the digits.
+    #[inline(always)]
+    pub const fn blink(&self) -> bool {
+        self.low & BLINK != 0
+    }
+
+    /// Switch ALARM on.
+    #[inline(always)]
+    pub const fn alarm(&self) -> bool {
+        self.low & ALARM != 0
+    }
+
+    /// The unit.
+    #[inline(always)]
+    pub const fn unit(&self) -> Option<Unit> {
+        match self.status & 0x07 {
+            1 => Some(Unit::Gram),
+            2 => Some(Unit::Kilogram),
+            3 => Some(Unit::Tonne),
+            _ => None,
+        }
+    }
+
+    /// Show a minus, whatever sign the value has.
+    #[inline(always)]
+    pub const fn minus(&self) -> bool {
+        self.status & MINUS != 0
+    }
+
+    /// The weight is stable.
+    #[inline(always)]
+    pub const fn stable(&self) -> bool {
+        self.status & STABLE != 0
+    }
+
+    /// The weight is net.
+    #[inline(always)]
+    pub const fn net(&self) -> bool {
+        self.status & NET != 0
+    }
+
+    /// Anything but [`Range::Within`] shows bars in place of the value.
+    #[inline(always)]
+    pub const fn range(&self) -> Range {
+        match self.status & 0xC0 {
+            0x00 => Range::Within,
+            0x40 => Range::Under,
+            0x80 => Range::Over,
+            _ => Range::Outside,
+        }
+    }
+
+    /// Attributes that say nothing but what these say of ALARM.
+    #[must_use]
+    #[inline(always)]
+    pub const fn alarm_only(&self) -> Self {
+        Self { high: 0, low: self.low & ALARM, status: 0 }
+    }
+
+    /// Forgets all that describes a value. Brightness, colour and ALARM stay.
+    #[inline(always)]
+    pub const fn forget_value(&mut self) {
+        (self.low, self.status) = (self.low & ALARM, 0);
+    }
+}

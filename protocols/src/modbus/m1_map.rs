@@ -1,0 +1,68 @@
+//! The M1.17 register map: dots, configuration, and a byte for each digit.
+
+use super::{Exception, Map, Write};
+use crate::{Attributes, DOT, Output, Update, Value};
+
+/// The dots and the configuration come before the digits.
+const HEAD: usize = 2;
+const MOST_DIGITS: usize = 16;
+
+/// The M1.17 register map.
+pub struct M1Map {
+    /// How many registers this panel has.
+    count: u8,
+    /// As last written. Function 6 fills them one at a time.
+    registers: [[u8; 2]; HEAD + MOST_DIGITS / 2],
+}
+
+impl M1Map {
+    /// The map of a panel of so many `digits`.
+    pub const fn new(digits: u8) -> Self {
+        Self { count: HEAD as u8 + digits.div_ceil(2), registers: [[0; 2]; _] }
+    }
+
+    fn show(&self, output: &mut impl Output) {
+        let [dots, [high, low], ref digits @ ..] = self.registers;
+        let mut dots = u16::from_be_bytes(dots);
+        let mut cells = [0; MOST_DIGITS];
+        for (cell, &byte) in cells.iter_mut().zip(digits.as_flattened()) {
+            *cell = if byte & !DOT < b' ' { b' ' } else { byte };
+            if dots & 1 != 0 {
+                *cell |= DOT;
+            }
+            dots >>= 1;
+        }
+        let brightness = match high & 7 {
+            1 => 4,
+            2 => 8,
+            3 => 11,
+            4 => 15,
+            _ => 0,
+        };
+        let attributes = Attributes::from_a4(brightness, low, 0);
+        output.show(&Update { value: Value::FromRight(&cells), attributes });
+    }
+}
+
+impl Map for M1Map {
+    const WRITES_SINGLE: bool = true;
+
+    fn check(&self, write: Write<'_>) -> Result<(), Exception> {
+        let fits = if write.single {
+            write.start < self.count.into()
+        } else {
+            write.start == 0 && write.registers.len() == self.count.into()
+        };
+        if fits { Ok(()) } else { Err(Exception::Address) }
+    }
+
+    fn apply(&mut self, write: Write<'_>, output: &mut impl Output) {
+        let start = usize::from(write.start);
+        for (register, written) in self.registers.iter_mut().skip(start).zip(write.registers) {
+            *register = *written;
+        }
+        if start + write.registers.len() == self.count.into() {
+            self.show(output);
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! Precia Molen A+.
+//!
+//! ```text
+//! SOH [HT n n] { STX b b data }... [checksum] CR LF
+//! ```
+
+use crate::checksum::{Checksum, Trailer, from_hex};
+use crate::framer::{Framer, Markers, Piece};
+use crate::{
+    Attributes, Dropped, Event, Output, Protocol, Speed, Style, Text, Timing, Unit, Update, Value,
+};
+
+const STX: u8 = 0x02;
+const HT: u8 = 0x09;
+
+// Where each part of a frame is kept. A weight's or the status's is its block's number.
+const PREAMBLE: u8 = 0;
+const GROSS: u8 = 1;
+const NET: u8 = 3;
+const STATUS: u8 = 4;
+const UNKNOWN: u8 = 5;
+/// The two digits of a block's number are coming.
+const NUMBERING: u8 = 6;
+
+/// What to show, and how frames are guarded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Config {
+    /// The instrument's number, which frames must then carry.
+    pub address: Option<u8>,
+    /// The checksum that frames end with.
+    pub checksum: Option<Checksum>,
+    /// The block to show: 1 gross, 2 tare, 3 net, or 0 for what the indicator shows.
+    pub block: u8,
+    /// The formatting.
+    pub style: Style,
+}
+
+/// A part of a frame. One byte more than a weight and its unit shows that it is too long.
+type Part = heapless::Vec<u8, 11, u8>;
+
+/// The Precia Molen A+ protocol.
+pub struct Precia {
+    framer: Framer,
+    frame: Frame,
+}
+
+/// The frame that is coming in.
+struct Frame {
+    config: Config,
+    trailer: Trailer,
+    /// The part that is coming in.
+    part: u8,
+    /// A bit for each part that has begun.
+    present: u8,
+    parts: [Part; 7],
+}
+
+impl Precia {
+    /// The protocol at power-on.
+    #[inline(always)]
+    pub fn new(markers: Markers, config: Config) -> Self {
+        let (trailer, parts) = (Trailer::default(), [const { Part::new() }; _]);
+        Self {
+            framer: Framer::new(markers),
+            frame: Frame { config, trailer, part: 0, present: 0, parts },
+        }
+    }
+}
+
+impl Frame {
+    #[inline(never)]
+    fn begin(&mut self, part: u8) {
+        self.part = part;
+        self.present |= 1u8.wrapping_shl(part.into());
+        if let Some(part) = self.parts.get_mut(usize::from(part)) {
+            part.clear();
+        }
+    }
+
+    #[inline(never)]
+    fn push(&mut self, byte: u8) {
+        match (
+            self.trailer.pass(self.config.checksum, byte),
+            self.parts.get_mut(usize::from(self.part)),
+        ) {
+            (Some(STX), _) => self.begin(NUMBERING),
+            (Some(byte), Some(part)) => {
+                part.push(byte).ok();
+                if let (NUMBERING, &[tens, units]) = (self.part, &**part) {
+                    let is_known = tens == b'0' && (b'1'..=b'4').contains(&units);
+                    self.begin(if is_known { units - b'0' } else { UNKNOWN });
+                }
+            }
+            _ => {}
+        }
+    }
+
+    #[inline(never)]
+    fn part(&self, part: u8) -> Option<&[u8]> {
+        let is_present = self.present.wrapping_shr(part.into()) & 1 != 0;
+        self.parts.get(usize::from(part)).filter(|_| is_present).map(|part| &**part)
+    }
+
+    #[inline(always)]
+    fn check_envelope(&self) -> Result<(), Dropped> {
+        if self.config.checksum.is_some() {
+            let (high, low) = self.trailer.digits().ok_or(Dropped::NoHeader)?;
+            let (seen, expected) = (byte_of(high, low)?, self.trailer.sum());
+            if seen != expected {
+                return Err(Dropped::Checksum { seen, expected });
+            }
+        }
+        match (&*self.parts[PREAMBLE as usize], self.config.address) {
+            ([] | [HT, _, _], None) => Ok(()),
+            (&[HT, high, low], Some(own)) => match byte_of(high, low)? {
+                seen if seen == own => Ok(()),
+                seen => Err(Dropped::Address { seen, own }),
+            },
+            ([], Some(_)) => Err(Dropped::Malformed("no instrument number, and address is set")),
+            _ => Err(Dropped::Malformed("bytes before the first block")),
+        }
+    }
+
+    #[inline(never)]
+    fn end(&self, output: &mut impl Output) {
+        if let Err(reason) = self.check_envelope().and_then(|()| self.show(output)) {
+            output.dropped(|| reason);
+        }
+    }
+
+    #[inline(always)]
+    fn show(&self, output: &mut impl Output) -> Result<(), Dropped> {
+        let (first, second, third, fourth) = match self.part(STATUS) {
+            None => (0, 0, 0, 0),
+            Some(&[a, b, c, d]) if (a ^ 0x30) | (b ^ 0x30) | (c ^ 0x30) | (d ^ 0x30) < 0x10 => {
+                (a, b, c, d)
+            }
+            Some(_) => return Err(Dropped::Malformed("block 04 is not four status characters")),
+        };
+        let (net_is_negative, shows_net) = (first & 8 != 0, fourth & 2 != 0);
+        let block = match self.config.block {
+            0 if shows_net => NET,
+            0 => GROSS,
+            block => block,
+        };
+        let minus = match block {
+            GROSS => third & 4 != 0 || (net_is_negative && !shows_net),
+            block => block == NET && net_is_negative,
+        };
+        let weight =
+            self.part(block).ok_or(Dropped::Malformed("no block for the weight to show"))?;
+        let not_a_weight =
+            Dropped::Malformed("the block is not seven digits with a point and a unit");
+        let Some(([digits @ .., last], unit @ ([_, _] | [_, _, _]))) =
+            weight.split_first_chunk::<7>()
+        else {
+            return Err(not_a_weight);
+        };
+        let mut text = Text::default();
+        digits.iter().for_each(|&digit| text.push(digit));
+        if !matches!(last, b'.' | b',') {
+            text.push(*last);
+        }
+        // A byte that was lost or added moves a digit into the unit, or the unit into the digits.
+        let is_plain = |&byte: &u8| byte == b' ' || (b','..=b'9').contains(&byte);
+        let is_weight = text.is_number()
+            && text.sign() | text.trailing() == 0
+            && digits.iter().all(is_plain)
+            && is_plain(last)
+            && !unit.iter().any(|&byte| byte != b' ' && is_plain(&byte));
+        let value = if (second & 1) | (third & 3) != 0 {
+            Value::TooWide
+        } else if is_weight {
+            Value::Formatted { text: &text, dots: 0, style: &self.config.style }
+        } else {
+            return Err(not_a_weight);
+        };
+        let unit = match *unit {
+            [b'k', b'g'] | [b'k', b'g', b' '] | [b' ', b'k', b'g'] => Some(Unit::Kilogram),
+            [b' ', b'g'] | [b' ', b'g', b' '] | [b'g', b' ', ..] => Some(Unit::Gram),
+            [b' ', b't'] | [b' ', b't', b' '] | [b't', b' ', ..] => Some(Unit::Tonne),
+            _ => None,
+        };
+        let attributes =
+            Attributes::default().with_weight(unit, minus, second & 2 != 0, block == NET);
+        output.show(&Update { value, attributes });
+        Ok(())
+    }
+}
+
+/// Two characters, each a hex digit or 0x30 plus four bits.
+#[inline(always)]
+fn byte_of(high: u8, low: u8) -> Result<u8, Dropped> {
+    #[inline(never)]
+    fn half(character: u8) -> Option<u8> {
+        if character & 0xF0 == 0x30 { Some(character & 0x0F) } else { from_hex(character) }
+    }
+    let half = |seen| half(seen).ok_or(Dropped::NotHex { seen });
+    Ok(half(high)? << 4 | half(low)?)
+}
+
+impl Protocol for Precia {
+    fn start(&mut self, speed: &Speed) -> Timing {
+        Framer::timing(speed)
+    }
+
+    #[inline(always)]
+    fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
+        let Self { framer, frame } = self;
+        let marker = framer.markers().start;
+        framer.handle(event, output, |piece, output| match piece {
+            Piece::Start => {
+                frame.trailer.start(frame.config.checksum, marker);
+                frame.present = 0;
+                frame.begin(PREAMBLE);
+            }
+            Piece::Data(byte) => frame.push(byte),
+            Piece::End => frame.end(output),
+        });
+    }
+
+    fn timed_out(&mut self, output: &mut impl Output) {
+        // `Er20`, from the right.
+        output.put(Value::FromRight(b"02rE"));
+    }
+}

@@ -37,7 +37,8 @@ pub(crate) struct Display {
     /// A frame has come since the timeout was last started.
     fresh: bool,
     expires: Option<Micros>,
-    timeout: Micros,
+    /// In tenths of a second, or 0.
+    timeout: u16,
     dimmer: Dimmer,
     /// A bit for each digit that blinking darkens, from the leftmost.
     blinking_digits: u16,
@@ -82,7 +83,7 @@ impl Display {
 
     /// Takes up new settings. The value on show goes: it may mean something else under them.
     pub fn start(&mut self, settings: &Settings, calibration: Calibration, board: &mut impl Board) {
-        self.timeout = Micros::from(settings.get(Key::Timeout)) * 100_000;
+        self.timeout = settings.get(Key::Timeout);
         self.dimmer.start(calibration, board.light().level());
         self.expire(board.panel().shape());
         self.upper.attributes = self.upper.attributes.alarm_only();
@@ -252,7 +253,7 @@ impl Display {
     #[inline(always)]
     pub fn draw(&mut self, board: &mut impl Board, settings: &Settings) {
         self.changed = false;
-        if core::mem::take(&mut self.fresh) {
+        if core::mem::take(&mut self.fresh) && self.timeout != 0 {
             self.start_timeout(board.clock());
         }
         let Row { attributes, blinker, places } = &mut self.upper;
@@ -314,9 +315,7 @@ impl Display {
     /// It is not due before the loop's next tick, so [`advance`](Self::advance) sees it in time.
     #[inline(never)]
     fn start_timeout(&mut self, clock: &mut impl Clock) {
-        if self.timeout != 0 {
-            self.expires = Some(clock.now().wrapping_add(self.timeout));
-        }
+        self.expires = Some(clock.now().wrapping_add(Micros::from(self.timeout) * 100_000));
     }
 }
 

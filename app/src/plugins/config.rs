@@ -16,25 +16,15 @@ pub fn service<F>(context: &Context<'_, F>) -> protocols::service::Service {
     protocols::service::Service::new(markers(context.settings))
 }
 
-#[cfg(feature = "ascii")]
-#[inline(always)]
-pub fn ascii<F>(&Context { settings, .. }: &Context<'_, F>) -> protocols::ascii::Ascii {
-    ascii_with(
-        settings,
-        a4_options(settings, settings.is_on(Key::Status)),
-        settings.is_on(Key::Reply),
-    )
-}
-
-#[cfg(feature = "signboard")]
-#[inline(always)]
-pub fn signboard<F>(&Context { settings, .. }: &Context<'_, F>) -> protocols::ascii::Ascii {
-    ascii_with(settings, a4::Options { style: style(settings), ..a4::Options::default() }, false)
-}
-
+/// A signboard frame is an ASCII frame with no configuration bytes, no fixed dot and no reply.
 #[cfg(any(feature = "ascii", feature = "signboard"))]
 #[inline(always)]
-fn ascii_with(settings: &Settings, options: a4::Options, reply: bool) -> protocols::ascii::Ascii {
+pub fn ascii<F>(&Context { settings, .. }: &Context<'_, F>) -> protocols::ascii::Ascii {
+    let mut options = a4_options(settings, settings.is_on(Key::Status));
+    let mut reply = settings.is_on(Key::Reply);
+    if cfg!(feature = "signboard") && settings.byte(Key::Protocol) == 5 {
+        (options, reply) = (a4::Options { style: options.style, ..a4::Options::default() }, false);
+    }
     let config = protocols::ascii::Config {
         address: settings.optional_byte(Key::Address),
         options,
@@ -95,7 +85,7 @@ pub fn modbus<F>(
     &Context { settings, .. }: &Context<'_, F>,
 ) -> protocols::modbus::Rtu<protocols::modbus::A4Map> {
     let value_type = protocols::modbus::ValueType::from_code(settings.byte(Key::ValueType));
-    let map = protocols::modbus::A4Map { options: a4_options(settings, true), value_type };
+    let map = protocols::modbus::A4Map::new(a4_options(settings, true), value_type);
     rtu(settings, settings.byte(Key::Protocol) == 4, map)
 }
 

@@ -49,13 +49,13 @@ pub(crate) const fn has_feature(feature: &str) -> bool {
     false
 }
 
-/// Builds [`Plugin`] and [`ROWS`]. Each entry gives a Cargo feature, a variant with its state, the
+/// Builds [`Plugin`] and [`ROWS`]. Each entry gives a variant with its state, the
 /// function that makes that state, the check of its settings, the function that hands over settings
-/// written on the bus if there can be any, and its Fn07 codes with their names and defaults.
+/// written on the bus if there can be any, and its Fn07 codes with their names, Cargo features and defaults.
 macro_rules! plugins {
     ($(
-        $feature:literal $variant:ident($state:ty) = $start:path, $check:path $(, $written:path)? {
-            $($code:literal $name:literal [$($key:ident = $value:expr),*])+
+        $variant:ident($state:ty) = $start:path, $check:path $(, $written:path)? {
+            $($code:literal $name:literal in $feature:literal [$($key:ident = $value:expr),*])+
         }
     )*) => {
         /// The active protocol. Only its state takes RAM.
@@ -64,23 +64,23 @@ macro_rules! plugins {
         pub(crate) enum Plugin {
             /// The line is not served.
             Deaf,
-            $(#[cfg(feature = $feature)] $variant($state),)*
+            $(#[cfg(any($(feature = $feature),+))] $variant($state),)*
         }
 
-        const FEATURES: &[&str] = &[$(#[cfg(feature = $feature)] $feature,)*];
+        const FEATURES: &[&str] = &[$($(#[cfg(feature = $feature)] $feature,)+)*];
 
-        /// The protocols that are built in.
-        pub(crate) const ROWS: &[Row] = &[$($(
+        /// The protocols that are built in, by their codes.
+        pub(crate) const ROWS: &[Row] = &sorted([$($(
             #[cfg(feature = $feature)]
             Row { code: $code, name: $name, feature: $feature, defaults: &[$((Key::$key, $value)),*] },
-        )+)*];
+        )+)*]);
 
         /// Whether any protocol that is built in has [`Protocol::HAS_EFFECTS`].
-        pub(crate) const HAS_EFFECTS: bool = any(&[$(#[cfg(feature = $feature)] <$state>::HAS_EFFECTS,)*]);
+        pub(crate) const HAS_EFFECTS: bool = any(&[$(#[cfg(any($(feature = $feature),+))] <$state>::HAS_EFFECTS,)*]);
 
         /// Whether any protocol that is built in lets the bus write settings.
         pub(crate) const WRITES_SETTINGS: bool =
-            any(&[$(#[cfg(feature = $feature)] !concat!($(stringify!($written))?).is_empty(),)*]);
+            any(&[$(#[cfg(any($(feature = $feature),+))] !concat!($(stringify!($written))?).is_empty(),)*]);
 
         /// Checks that the protocol is built in and can work with the other settings.
         pub(crate) fn check(settings: &Settings) -> Result<(), Conflict> {
@@ -96,7 +96,7 @@ macro_rules! plugins {
             #[inline(always)]
             pub fn choose<F: Fn(u32, Format) -> bool>(&mut self, context: &Context<'_, F>) {
                 match context.settings.byte(Key::Protocol) {
-                    $(#[cfg(feature = $feature)] code if false $(|| code == $code)+ => {
+                    $(#[cfg(any($(feature = $feature),+))] code if false $(|| code == $code)+ => {
                         // Each on its own, or the compiler spills all their values at once.
                         #[inline(never)]
                         fn make(plugin: &mut Plugin, settings: &Settings, shape: Shape, supports: impl Fn(u32, Format) -> bool) {
@@ -114,7 +114,7 @@ macro_rules! plugins {
                 let speed = settings.speed();
                 match self {
                     Self::Deaf => Timing { pause: None, silence: 50_000 },
-                    $(#[cfg(feature = $feature)] Self::$variant(state) => state.start(&speed),)*
+                    $(#[cfg(any($(feature = $feature),+))] Self::$variant(state) => state.start(&speed),)*
                 }
             }
 
@@ -122,14 +122,14 @@ macro_rules! plugins {
             pub fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
                 match self {
                     Self::Deaf => {}
-                    $(#[cfg(feature = $feature)] Self::$variant(state) => state.handle(event, output),)*
+                    $(#[cfg(any($(feature = $feature),+))] Self::$variant(state) => state.handle(event, output),)*
                 }
             }
 
             pub fn powered_on(&mut self, output: &mut impl Output) {
                 match self {
                     Self::Deaf => {}
-                    $(#[cfg(feature = $feature)] Self::$variant(state) => state.powered_on(output),)*
+                    $(#[cfg(any($(feature = $feature),+))] Self::$variant(state) => state.powered_on(output),)*
                 }
             }
 
@@ -137,7 +137,7 @@ macro_rules! plugins {
             pub fn timed_out(&mut self, output: &mut impl Output) {
                 match self {
                     Self::Deaf => {}
-                    $(#[cfg(feature = $feature)] Self::$variant(state) => state.timed_out(output),)*
+                    $(#[cfg(any($(feature = $feature),+))] Self::$variant(state) => state.timed_out(output),)*
                 }
             }
 
@@ -145,7 +145,7 @@ macro_rules! plugins {
             pub fn take_written(&mut self, format: Format, set: &mut impl FnMut(Key, u16)) {
                 match self {
                     Self::Deaf => {}
-                    $(#[cfg(feature = $feature)] Self::$variant(state) => {
+                    $(#[cfg(any($(feature = $feature),+))] Self::$variant(state) => {
                         $($written(state, format, set);)?
                     })*
                 }
@@ -154,38 +154,48 @@ macro_rules! plugins {
     };
 }
 
+const fn sorted<const COUNT: usize>(mut rows: [Row; COUNT]) -> [Row; COUNT] {
+    let mut place = 1;
+    while place < COUNT {
+        if rows[place - 1].code > rows[place].code {
+            rows.swap(place - 1, place);
+            place = 0;
+        }
+        place += 1;
+    }
+    rows
+}
+
 const fn any(flags: &[bool]) -> bool {
     matches!(flags, [first, rest @ ..] if *first || any(rest))
 }
 
 plugins! {
-    "service" Service(protocols::service::Service) = config::service, rules::distinct_markers {
-        0 "service" []
+    Service(protocols::service::Service) = config::service, rules::distinct_markers {
+        0 "service" in "service" []
     }
-    "ascii" Ascii(protocols::ascii::Ascii) = config::ascii, rules::distinct_markers {
-        1 "ascii" []
+    Ascii(protocols::ascii::Ascii) = config::ascii, rules::distinct_markers {
+        1 "ascii" in "ascii" []
+        5 "signboard" in "signboard" [Address = 1, Start = 0x1F, End = 0x04, Checksum = word(Key::Checksum, "xor1"), Take = 5]
     }
-    "precia" Precia(protocols::precia::Precia) = config::precia, rules::distinct_markers {
-        2 "precia" [Start = 0x01, End = NO_BYTE, Checksum = word(Key::Checksum, "xor0")]
+    Precia(protocols::precia::Precia) = config::precia, rules::distinct_markers {
+        2 "precia" in "precia" [Start = 0x01, End = NO_BYTE, Checksum = word(Key::Checksum, "xor0")]
     }
-    "modbus" Modbus(protocols::modbus::Rtu<protocols::modbus::A4Map>) = config::modbus, rules::modbus::<247> {
-        3 "modbus-old" [Address = 1]
-        4 "modbus" [Address = 1]
+    Modbus(protocols::modbus::Rtu<protocols::modbus::A4Map>) = config::modbus, rules::modbus::<247> {
+        3 "modbus-old" in "modbus" [Address = 1]
+        4 "modbus" in "modbus" [Address = 1]
     }
-    "signboard" Signboard(protocols::ascii::Ascii) = config::signboard, rules::distinct_markers {
-        5 "signboard" [Address = 1, Start = 0x1F, End = 0x04, Checksum = word(Key::Checksum, "xor1"), Take = 5]
+    AsciiA2(protocols::ascii_a2::AsciiA2) = config::ascii_a2, rules::distinct_markers {
+        6 "ascii-a2" in "ascii-a2" [Take = PANEL_WIDTH, Zeros = word(Key::Zeros, "keep"), Brightness = 15]
     }
-    "ascii-a2" AsciiA2(protocols::ascii_a2::AsciiA2) = config::ascii_a2, rules::distinct_markers {
-        6 "ascii-a2" [Take = PANEL_WIDTH, Zeros = word(Key::Zeros, "keep"), Brightness = 15]
+    ModbusM1(protocols::modbus::Rtu<protocols::modbus::M1Map>) = config::modbus_m1, rules::modbus::<247> {
+        7 "modbus-m1-old" in "modbus-m1" [Address = 1, Baud = word(Key::Baud, "19200"), Format = word(Key::Format, "8E1"), Brightness = 15]
+        8 "modbus-m1" in "modbus-m1" [Address = 1, Baud = word(Key::Baud, "19200"), Format = word(Key::Format, "8E1"), Brightness = 15]
     }
-    "modbus-m1" ModbusM1(protocols::modbus::Rtu<protocols::modbus::M1Map>) = config::modbus_m1, rules::modbus::<247> {
-        7 "modbus-m1-old" [Address = 1, Baud = word(Key::Baud, "19200"), Format = word(Key::Format, "8E1"), Brightness = 15]
-        8 "modbus-m1" [Address = 1, Baud = word(Key::Baud, "19200"), Format = word(Key::Format, "8E1"), Brightness = 15]
+    Zhongsheng(zhongsheng::Server) = zhongsheng::start, rules::modbus::<254>, zhongsheng::take_written {
+        9 "zhongsheng" in "zhongsheng" [Address = 1, Brightness = 7]
     }
-    "zhongsheng" Zhongsheng(zhongsheng::Server) = zhongsheng::start, rules::modbus::<254>, zhongsheng::take_written {
-        9 "zhongsheng" [Address = 1, Brightness = 7]
-    }
-    "ssd1" Ssd1(protocols::ssd1::Ssd1) = config::ssd1, rules::eight_bits {
-        10 "ssd1" [Baud = word(Key::Baud, "19200"), Format = word(Key::Format, "8E1"), Brightness = 15]
+    Ssd1(protocols::ssd1::Ssd1) = config::ssd1, rules::eight_bits {
+        10 "ssd1" in "ssd1" [Baud = word(Key::Baud, "19200"), Format = word(Key::Format, "8E1"), Brightness = 15]
     }
 }

@@ -51,10 +51,18 @@ impl ValueType {
 
 /// The A4 register map.
 pub struct A4Map {
-    /// The configuration bytes that count.
-    pub options: a4::Options,
-    /// How the value is read.
-    pub value_type: ValueType,
+    options: a4::Options,
+    value_type: ValueType,
+    /// Kept here and not on the stack, where an 8-bit chip is slower to reach it.
+    text: Text,
+}
+
+impl A4Map {
+    /// The map with the configuration bytes of `options`, and a value of this type.
+    #[inline(always)]
+    pub fn new(options: a4::Options, value_type: ValueType) -> Self {
+        Self { options, value_type, text: Text::default() }
+    }
 }
 
 impl Map for A4Map {
@@ -82,7 +90,8 @@ impl Map for A4Map {
             (1, [second, value @ ..]) => (&[0, 0], second, value),
             (_, value) => (&[0, 0], &[0, 0], value),
         };
-        let mut text = Text::default();
+        let text = &mut self.text;
+        *text = Text::default();
         match (self.value_type, value) {
             (ValueType::Short { signed }, [only, ..]) => {
                 let negative = signed && only[0] >= 0x80;
@@ -95,11 +104,11 @@ impl Map for A4Map {
                 text.push_integer(bits, signed && high[0] >= 0x80);
             }
             (ValueType::Text { packed, low_first, reversed }, _) => {
-                push_text(&mut text, value, packed, low_first, reversed);
+                push_text(text, value, packed, low_first, reversed);
             }
             _ => return,
         }
-        self.options.show(&text, (first[0], first[1]), (second[0], second[1]), output);
+        self.options.show(text, (first[0], first[1]), (second[0], second[1]), output);
     }
 }
 

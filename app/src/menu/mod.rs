@@ -13,10 +13,11 @@ mod keypad;
 mod kind;
 #[cfg(any(feature = "menu-m1", feature = "menu-a2"))]
 mod older;
+mod show;
 mod table;
 mod text;
 
-use ldn_bsp::{Board, KeySet, Line, Panel, Shape};
+use ldn_bsp::{Board, KeySet, Line, Panel};
 
 use crate::display::Display;
 use crate::settings::{Conflict, Key, Settings};
@@ -25,7 +26,7 @@ use field::{Entered, Field};
 use keypad::{Keypad, Press};
 pub use kind::MenuKind;
 use table::{Entry, form};
-use text::{Message, Text};
+use text::Text;
 
 // In ticks, of which a second has 32.
 const HALF_BLINK: u8 = 16;
@@ -301,49 +302,5 @@ impl Menu {
             // The message has been up for long enough to read, and what follows starts lit.
             (self.screen, self.idle) = (if resetting { Screen::Entry } else { Screen::Welcome }, 0);
         }
-    }
-
-    #[inline(never)]
-    fn show(&mut self, display: &mut Display, shape: Shape) {
-        let phase = self.idle as u8 % (2 * HALF_BLINK);
-        let dark = phase >= HALF_BLINK;
-        let (text, has_switch) = (&mut self.text, self.kind.has_switch());
-        text.clear();
-        text.darken(0);
-        match self.screen {
-            Screen::Closed => {}
-            Screen::Welcome | Screen::Saving | Screen::Resetting if has_switch => {
-                text.push_message(Message::SwitchWelcome, 0);
-            }
-            Screen::Welcome => {
-                text.darken(dark.into());
-                text.push_message(Message::Welcome, 0);
-            }
-            Screen::Entry if self.entry.form() == form::END => {
-                text.darken(dark.into());
-                text.push_message(Message::Confirm, 0);
-            }
-            Screen::Entry => {
-                text.darken(if dark { 0b11 } else { 0 });
-                text.push_from(self.entry, Entry::CODE, 3);
-                text.push(b'F');
-            }
-            Screen::Value => self.field.show(self.entry, dark, text),
-            Screen::Code => text.push_message(Message::Code, self.step),
-            Screen::Test => {
-                let lit =
-                    if self.step == 0 { 0xFF } else { 1u8.wrapping_shl((self.step - 1).into()) };
-                return display.cover_all(lit, shape);
-            }
-            Screen::Saving => text.push_message(Message::Wait, 0),
-            Screen::Resetting => text.push_message(Message::Resetting, 0),
-            Screen::Failed => text.push_message(Message::Failed, 0),
-            Screen::Restore => text.push_message(Message::Restore, 0),
-            Screen::Factory => text.push_message(Message::Factory, 0),
-        }
-        if phase == 0 && self.idle != 0 {
-            self.scroll += 1;
-        }
-        display.cover(text.window(shape.width(), &mut self.scroll), shape);
     }
 }

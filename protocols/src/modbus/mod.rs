@@ -5,6 +5,7 @@ mod a4_map;
 mod frame;
 #[cfg(feature = "modbus-m1")]
 mod m1_map;
+mod reply;
 mod request;
 mod rtu;
 #[cfg(feature = "zhongsheng")]

@@ -3,13 +3,10 @@
 //! A frame has ended once T1.5 has passed, and may be answered once T3.5 has. All checking is done
 //! and the reply is written between the two, so that at T3.5 it only has to be sent.
 
-use core::ops::Range;
-
-use embedded_io::Write as _;
-
 use super::frame::{BROADCAST, Frame, is_stray};
+use super::reply::{write_registers, write_reply};
 use super::request::{Exception, Map, Request, check, proper_length, write_in};
-use crate::checksum::{continue_crc, modbus_crc};
+use crate::checksum::modbus_crc;
 use crate::protocol::millis;
 use crate::{Dropped, Event, Fault, Micros, Output, Protocol, Speed, Timing};
 
@@ -345,29 +342,4 @@ impl<M: Map> Protocol for Rtu<M> {
             (Event::Pause | Event::Silence | Event::Timer, _) => {}
         }
     }
-}
-
-#[inline(never)]
-fn write_reply(reply: &[u8], output: &mut impl Output) {
-    output.new_reply().write(reply).ok();
-}
-
-/// Writes the reply to a read.
-#[inline(never)]
-fn write_registers(
-    map: &impl Map,
-    (address, function): (u8, u8),
-    registers: Range<u8>,
-    output: &mut impl Output,
-) {
-    let head = [address, function, (registers.len() * 2) as u8];
-    let mut crc = modbus_crc(&head);
-    let stream = output.new_reply();
-    stream.write(&head).ok();
-    for register in registers {
-        let bytes = map.read(register).to_be_bytes();
-        crc = continue_crc(crc, &bytes);
-        stream.write(&bytes).ok();
-    }
-    stream.write(&[crc.0, crc.1]).ok();
 }

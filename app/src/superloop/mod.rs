@@ -1,14 +1,14 @@
 //! The superloop: serves the line, does what time has made due, and says when to run again.
 
-use ldn_bsp::{
-    BATCH, Board, Clock, Format, KeySet, Keys, Line, LineConfig, Micros, Panel, Watchdog, has_come,
-};
+mod in_force;
+
+use ldn_bsp::{BATCH, Board, Clock, KeySet, Keys, Micros, Panel, Watchdog, has_come};
 
 use crate::display::Display;
 use crate::link::{Link, Monitor, Timer};
 use crate::menu::{Menu, MenuKind};
-use crate::plugins::{Context, Plugin, WRITES_SETTINGS};
-use crate::settings::{Key, Settings};
+use crate::plugins::{Plugin, WRITES_SETTINGS};
+use crate::settings::Settings;
 use crate::startup::Startup;
 use crate::store::{Loaded, Store};
 
@@ -169,32 +169,6 @@ impl<B: Board, M: Monitor> App<B, M> {
         }
     }
 
-    /// Takes up and stores the settings that the bus has written, once their reply has left.
-    #[inline(never)]
-    fn take_up_written(&mut self) {
-        let Link { board, display, settings, timer, settings_written, .. } = &mut self.link;
-        if !matches!(timer, Timer::Idle) || board.line().is_sending() {
-            return;
-        }
-        *settings_written = false;
-        let (mut has_changed, mut is_new_line) = (false, false);
-        self.plugin.take_written(settings.format(), &mut |key, value| {
-            if settings.at(key as u8) != value {
-                settings.set_at(key as u8, value);
-                self.menu.follow(key, value);
-                has_changed = true;
-                is_new_line |= matches!(key, Key::Baud | Key::Format);
-            }
-        });
-        if has_changed {
-            self.store.save_user(board.storage(), self.menu.saved().unwrap_or(settings));
-            display.touch();
-        }
-        if is_new_line {
-            self.start_line();
-        }
-    }
-
     #[inline(always)]
     fn tick(&mut self) {
         let Link { board, display, .. } = &mut self.link;
@@ -237,39 +211,6 @@ impl<B: Board, M: Monitor> App<B, M> {
             self.apply_settings();
         }
     }
-
-    /// Starts the protocol, the line and the display afresh.
-    #[inline(never)]
-    fn apply_settings(&mut self) {
-        let Link { board, display, settings, timer, settings_written, .. } = &mut self.link;
-        (*timer, *settings_written) = (Timer::Idle, false);
-        display.start(settings, self.store.calibration(), board);
-        if self.startup.is_deaf() {
-            self.plugin = Plugin::Deaf;
-        } else {
-            let shape = board.panel().shape();
-            self.plugin.choose(&Context { settings, shape, supports: supports_of(board.line()) });
-        }
-        self.start_line();
-        self.plugin.powered_on(&mut self.link);
-    }
-
-    #[inline(never)]
-    fn start_line(&mut self) {
-        let Link { board, settings, .. } = &mut self.link;
-        let timing = self.plugin.start(settings);
-        board.line().configure(&LineConfig {
-            baud: settings.baud(),
-            format: settings.format(),
-            tty: settings.is_on(Key::Tty),
-            pause: timing.pause,
-            silence: timing.silence,
-        });
-    }
-}
-
-fn supports_of<L: Line>(_line: &L) -> impl Fn(u32, Format) -> bool + use<L> {
-    L::supports
 }
 
 fn has_keys<K: Keys>(_keys: &K) -> bool {

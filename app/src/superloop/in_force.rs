@@ -1,0 +1,69 @@
+//! Brings settings into force: all of them at a start, or those that the bus has written.
+
+use ldn_bsp::{Board, Format, Line, LineConfig, Panel};
+
+use super::App;
+use crate::link::{Link, Monitor, Timer};
+use crate::plugins::{Context, Plugin};
+use crate::settings::Key;
+
+impl<B: Board, M: Monitor> App<B, M> {
+    /// Starts the protocol, the line and the display afresh.
+    #[inline(never)]
+    pub(super) fn apply_settings(&mut self) {
+        let Link { board, display, settings, timer, settings_written, .. } = &mut self.link;
+        (*timer, *settings_written) = (Timer::Idle, false);
+        display.start(settings, self.store.calibration(), board);
+        if self.startup.is_deaf() {
+            self.plugin = Plugin::Deaf;
+        } else {
+            let shape = board.panel().shape();
+            self.plugin.choose(&Context { settings, shape, supports: supports_of(board.line()) });
+        }
+        self.start_line();
+        self.plugin.powered_on(&mut self.link);
+    }
+
+    #[inline(never)]
+    fn start_line(&mut self) {
+        let Link { board, settings, .. } = &mut self.link;
+        let timing = self.plugin.start(settings);
+        board.line().configure(&LineConfig {
+            baud: settings.baud(),
+            format: settings.format(),
+            tty: settings.is_on(Key::Tty),
+            pause: timing.pause,
+            silence: timing.silence,
+        });
+    }
+
+    /// Takes up and stores the settings that the bus has written, once their reply has left.
+    #[inline(never)]
+    pub(super) fn take_up_written(&mut self) {
+        let Link { board, display, settings, timer, settings_written, .. } = &mut self.link;
+        if !matches!(timer, Timer::Idle) || board.line().is_sending() {
+            return;
+        }
+        *settings_written = false;
+        let (mut has_changed, mut is_new_line) = (false, false);
+        self.plugin.take_written(settings.format(), &mut |key, value| {
+            if settings.at(key as u8) != value {
+                settings.set_at(key as u8, value);
+                self.menu.follow(key, value);
+                has_changed = true;
+                is_new_line |= matches!(key, Key::Baud | Key::Format);
+            }
+        });
+        if has_changed {
+            self.store.save_user(board.storage(), self.menu.saved().unwrap_or(settings));
+            display.touch();
+        }
+        if is_new_line {
+            self.start_line();
+        }
+    }
+}
+
+fn supports_of<L: Line>(_line: &L) -> impl Fn(u32, Format) -> bool + use<L> {
+    L::supports
+}

@@ -6,34 +6,12 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use ldn_app::MenuKind;
-use ldn_app::settings::{Assignments, Key, Settings};
+use ldn_app::settings::{Key, Settings};
 use ldn_app::store::{self, Identity};
 
 use crate::board::Board;
 use crate::elf::{Elf, intel_hex};
 use crate::toolchain::{self, Toolchain, target_folder};
-
-/// The `--set` option.
-#[derive(clap::Args)]
-pub struct Sets {
-    /// A setting for the user's record; see docs/settings.md
-    #[arg(long = "set", value_name = "NAME=VALUE")]
-    pairs: Vec<String>,
-}
-
-impl Sets {
-    pub fn is_empty(&self) -> bool {
-        self.pairs.is_empty()
-    }
-
-    pub fn assignments(&self) -> Result<Assignments> {
-        let mut assignments = Assignments::default();
-        for pair in &self.pairs {
-            assignments.assign_pair(pair, "--set")?;
-        }
-        Ok(assignments)
-    }
-}
 
 /// All that goes on one unit.
 pub struct Image {

@@ -6,9 +6,10 @@ use std::process::Command;
 use std::time::SystemTime;
 
 use anyhow::{Context, Result, bail, ensure};
+use ldn_sim::sets::Sets;
 
 use crate::board::Board;
-use crate::build::{Image, Sets};
+use crate::build::Image;
 use crate::chip::Architecture;
 use crate::elf::intel_hex;
 use crate::toolchain::{self, is_installed, target_folder};
@@ -24,7 +25,7 @@ pub struct Arguments {
     board: String,
     #[command(flatten)]
     sets: Sets,
-    /// Replace the stored settings with the defaults, as any --set also does
+    /// Replace the stored settings with the defaults, as --set and --settings also do
     #[arg(long)]
     reset_settings: bool,
     /// Print the commands and run none of them

@@ -17,9 +17,10 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::Parser;
+use ldn_sim::sets::Sets;
 
 use board::Board;
-use build::{Image, Sets};
+use build::Image;
 
 /// Builds, emulates, measures and flashes ldn's firmware.
 #[derive(Parser)]

@@ -17,7 +17,7 @@ use declaration::{DECLARED, NO_BYTE};
 #[cfg(feature = "host")]
 pub use page::reference_page;
 #[cfg(feature = "host")]
-pub use text::{Assignments, Error};
+pub use text::{Assignments, Error, quote};
 #[cfg(feature = "host")]
 pub use value_text::parse_format;
 

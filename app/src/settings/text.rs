@@ -32,8 +32,6 @@ impl core::error::Error for Error {}
 struct Assignment {
     value: u16,
     place: String,
-    /// Later assignments have higher numbers.
-    order: usize,
 }
 
 /// Settings that someone has named, each with the place where they did.
@@ -51,6 +49,8 @@ pub struct Assignments {
     named: Vec<(Key, Assignment)>,
     /// What presets bring. A setting that is named as well wins, whatever the order.
     preset: Vec<(Key, Assignment)>,
+    /// What these have been laid over, weakest first.
+    beneath: Vec<(Key, Assignment)>,
 }
 
 impl Assignments {
@@ -83,9 +83,45 @@ impl Assignments {
             let cause = format!("{name} ({code}) is given twice, first at {}", first.place);
             return Err(error(place, cause));
         }
-        let assignment = Assignment { value, place: place.into(), order: self.named.len() };
-        self.named.push((declared.key, assignment));
+        self.named.push((declared.key, Assignment { value, place: place.into() }));
         Ok(())
+    }
+
+    /// As [`assign`](Self::assign), for a value that stands in a file without quotes. There `true`
+    /// and `false` are on and off, and a number looks decimal even where the menu counts in hex.
+    pub fn assign_bare(&mut self, name: &str, value: &str, place: &str) -> Result<(), Error> {
+        let Ok((declared, by_code)) = find(name.trim()) else {
+            return self.assign(name, value, place);
+        };
+        let Declaration { name: word, code, values, .. } = declared;
+        if by_code
+            && matches!(values, Values::Byte(_))
+            && let Ok(decimal) = value.parse::<u16>()
+            && let Some(hex) = values.parse_printed(value).filter(|&hex| hex != decimal)
+        {
+            let cause = format!(
+                "{code} = {value} could be decimal or the menu's hex; write {code} = \"{value}\" \
+                 for {word} {hex}, or {word} = {decimal}"
+            );
+            return Err(error(place, cause));
+        }
+        let parse = if by_code { Values::parse_printed } else { Values::parse };
+        let switch = [("true", "on"), ("false", "off")].into_iter().find(|(flag, position)| {
+            flag.eq_ignore_ascii_case(value) && parse(values, position).is_some()
+        });
+        self.assign(name, switch.map_or(value, |(_, position)| position), place)
+    }
+
+    /// These, presets included, and what `weaker` has for other settings.
+    #[must_use]
+    pub fn over(mut self, weaker: Self) -> Self {
+        self.beneath.splice(..0, weaker.all().cloned());
+        self
+    }
+
+    /// Every assignment. Of two for one setting, the later holds.
+    fn all(&self) -> impl DoubleEndedIterator<Item = &(Key, Assignment)> {
+        self.beneath.iter().chain(&self.preset).chain(&self.named)
     }
 
     fn assign_preset(&mut self, name: &str, place: &str) -> Result<(), Error> {
@@ -111,16 +147,30 @@ impl Assignments {
     }
 
     fn get(&self, key: Key) -> Option<&Assignment> {
-        lookup(&self.named, key).or_else(|| lookup(&self.preset, key))
+        self.last_of(&[key])
+    }
+
+    fn last_of(&self, keys: &[Key]) -> Option<&Assignment> {
+        self.all().rfind(|(key, _)| keys.contains(key)).map(|(_, assignment)| assignment)
     }
 
     /// The named settings, with the named protocol's defaults for all others.
     pub fn resolve(&self) -> Result<Settings, Error> {
-        let mut settings = match self.get(Key::Protocol) {
-            Some(protocol) => Settings::for_protocol(protocol.value as u8, super::USUAL_WIDTH),
-            None => Settings::default(),
-        };
-        for (key, assignment) in self.preset.iter().chain(&self.named) {
+        self.resolve_over(&Settings::default())
+    }
+
+    /// The named settings, with `stored` for all others. Naming another protocol brings its
+    /// defaults only where `stored` has those of its own: what someone has chosen stays.
+    pub fn resolve_over(&self, stored: &Settings) -> Result<Settings, Error> {
+        let mut settings = stored.clone();
+        if let Some(protocol) = self.get(Key::Protocol) {
+            let old = Settings::for_protocol(stored.byte(Key::Protocol), super::USUAL_WIDTH);
+            let new = Settings::for_protocol(protocol.value as u8, super::USUAL_WIDTH);
+            for key in Key::all().into_iter().filter(|&key| stored.get(key) == old.get(key)) {
+                settings.0[key as usize] = new.get(key);
+            }
+        }
+        for (key, assignment) in self.all() {
             settings.0[*key as usize] = assignment.value;
         }
         settings.check().map_err(|conflict| self.explain(conflict, &settings))?;
@@ -167,8 +217,7 @@ impl Assignments {
                 ),
             ),
         };
-        let last = keys.iter().filter_map(|&key| self.get(key)).max_by_key(|named| named.order);
-        let named = last.or_else(|| self.get(Key::Protocol));
+        let named = self.last_of(keys).or_else(|| self.get(Key::Protocol));
         error(named.map_or("settings", |named| &named.place), cause)
     }
 }
@@ -190,19 +239,24 @@ fn find(name: &str) -> Result<(&'static Declaration, bool), String> {
     }
     let names = || DECLARED.iter().map(|declared| declared.name).chain(["preset"]);
     let typed: String = name.to_lowercase().chars().take(40).collect();
-    let nearest = names().min_by_key(|known| strsim::damerau_levenshtein(known, &typed));
-    let hint = match nearest {
-        Some(known) if strsim::damerau_levenshtein(known, &typed) <= known.len().div_ceil(2) => {
-            format!("did you mean {known}? The settings are")
-        }
-        _ => "the settings are".into(),
+    let distance = |known: &str| strsim::damerau_levenshtein(&known.to_lowercase(), &typed);
+    // All codes are near each other, so one is offered only for its own number: Fn1, or F01.
+    let number = |text: &str| text.trim_start_matches(|c: char| !c.is_ascii_digit()).parse::<u8>();
+    let codes = DECLARED.iter().map(|declared| declared.code);
+    let candidates = names().chain(codes.filter(|code| number(code) == number(&typed)));
+    // "baudrate" and "slave-address" are far from their names, but hold them.
+    let is_near =
+        |known: &&str| distance(known) <= known.len().div_ceil(2) || typed.contains(known);
+    let hint = match candidates.filter(is_near).min_by_key(|known| distance(known)) {
+        Some(known) => format!("did you mean {known}? The settings are"),
+        None => "the settings are".into(),
     };
     let all = names().collect::<Vec<_>>().join(", ");
     Err(format!("there is no setting {}; {hint} {all}", quote(name)))
 }
 
 /// A user's text, made safe for a terminal and short enough for one line.
-fn quote(text: &str) -> String {
+pub fn quote(text: &str) -> String {
     let short: String = text.chars().take(40).collect();
     format!("{short:?}{}", if short.len() < text.len() { "..." } else { "" })
 }

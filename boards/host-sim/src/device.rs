@@ -1,7 +1,7 @@
 //! A display as the outside world meets it: a line, keys and LEDs.
 
 use anyhow::Result;
-use ldn_app::settings::Settings;
+use ldn_app::settings::{Settings, quote};
 use ldn_app::{Dropped, MenuKind};
 use ldn_bsp::{KeySet, MAX_DIGITS};
 
@@ -30,7 +30,7 @@ impl Default for Setup {
 pub fn parse_panel(text: &str) -> Result<u8, String> {
     match text.parse::<u8>() {
         Ok(digits) if (1..=MAX_DIGITS).contains(&digits.into()) => Ok(digits),
-        _ => Err(format!("there is no panel {text:?}; use 1 to {MAX_DIGITS} digits")),
+        _ => Err(format!("there is no panel {}; use 1 to {MAX_DIGITS} digits", quote(text))),
     }
 }
 

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 /// The text of a file of at most `mebibytes`, with LF at the end of each line.
 ///
@@ -24,13 +24,31 @@ pub fn read(path: &Path, mebibytes: u64) -> Result<String> {
         Ok(bytes)
     };
     let bytes = read_bytes().with_context(|| format!("{}: cannot read this file", name(path)))?;
-    let guess = match *bytes {
-        [1..=255, 0, ..] => UTF_16LE,
-        [0, 1..=255, ..] => UTF_16BE,
-        _ => UTF_8,
-    };
+    let is_utf_32 = matches!(*bytes, [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..]);
+    ensure!(!is_utf_32, "{}: it is in UTF-32; save it as UTF-8", name(path));
     // A byte-order mark overrides the guess.
-    Ok(guess.decode(&bytes).0.replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(tidy(&guess_encoding(&bytes).decode(&bytes).0))
+}
+
+/// UTF-16 has a zero beside each ASCII character, and other text has no zeros at all.
+fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+    let start = &bytes[..bytes.len().min(1024)];
+    let zeros = |side| start.chunks_exact(2).filter(|pair| pair[side] == 0).count();
+    match (zeros(0), zeros(1)) {
+        (even, odd) if odd > even + start.len() / 32 => UTF_16LE,
+        (even, odd) if even > odd + start.len() / 32 => UTF_16BE,
+        _ => UTF_8,
+    }
+}
+
+/// Unifies the line ends, and drops DOS's end-of-file mark and the byte-order marks that joining
+/// files leaves at the start of a line.
+fn tidy(text: &str) -> String {
+    let mut tidy = String::with_capacity(text.len() + 1);
+    for line in text.trim_end_matches('\x1A').lines().flat_map(|line| line.split('\r')) {
+        tidy.extend([line.trim_start_matches('\u{FEFF}'), "\n"]);
+    }
+    tidy
 }
 
 /// A path for a message, with nothing in it that a terminal would act on.

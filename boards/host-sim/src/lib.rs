@@ -11,5 +11,7 @@ pub mod live;
 pub mod picture;
 pub mod probe;
 pub mod scenario;
+pub mod sets;
+pub mod settings_file;
 pub mod state;
 pub mod wire;

@@ -8,9 +8,10 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, ensure};
 use clap::{Parser, Subcommand};
 use ldn_sim::device::Device;
-use ldn_sim::host::Host;
 use ldn_sim::input_file::name;
-use ldn_sim::{picture, scenario};
+use ldn_sim::picture;
+use ldn_sim::scenario::{Outcome, Scenario};
+use ldn_sim::sets::Sets;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,9 +30,8 @@ struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
 
-    /// Change a setting, by name or menu code; may be repeated
-    #[arg(long, value_name = "NAME=VALUE")]
-    set: Vec<String>,
+    #[command(flatten)]
+    sets: Sets,
 
     /// The number of digits, 1 to 16
     #[arg(long, value_name = "P", default_value = "6", allow_negative_numbers = true)]
@@ -72,15 +72,11 @@ fn main() -> ExitCode {
 
 #[cfg(unix)]
 fn live(arguments: &Arguments) -> Result<ExitCode> {
-    use ldn_app::settings::Assignments;
     use ldn_sim::device::{Setup, parse_panel};
+    use ldn_sim::host::Host;
     use ldn_sim::live;
 
-    let mut named = Assignments::default();
-    for pair in &arguments.set {
-        named.assign_pair(pair, "--set")?;
-    }
-    let settings = live::resolve(named)?;
+    let settings = live::resolve(arguments.sets.assignments()?)?;
     let digits = parse_panel(&arguments.panel).map_err(anyhow::Error::msg).context("--panel")?;
     let mut host =
         Host::new(&Setup { digits, settings: Some(settings.clone()), ..Setup::default() });
@@ -104,25 +100,27 @@ fn run(paths: &[PathBuf], svg: Option<&Path>) -> Result<ExitCode> {
             name(svg)
         );
     }
-    let files = paths.iter().map(|path| scenario::load(path)).collect::<Result<Vec<_>>>()?;
+    let files = paths.iter().map(|path| Scenario::load(path)).collect::<Result<Vec<_>>>()?;
     let mut output = BufWriter::new(io::stdout().lock());
     let (mut passed, mut failed) = (0, 0);
     let mut last = None;
-    for case in files.iter().flatten() {
-        let mut host = Host::new(&case.setup);
-        let mismatch = scenario::run(case, &mut host, &mut output)
-            .and_then(|mismatch| Ok(output.flush().map(|()| mismatch)?))
-            .context("cannot write to standard output")?;
-        if let Some(mismatch) = mismatch {
-            writeln!(io::stderr(), "{mismatch}").ok();
-            failed += 1;
-        } else {
-            passed += 1;
-        }
-        last = Some((host, &case.title));
+    for file in files {
+        file.run(&mut output, |outcome| {
+            if let Some(mismatch) = &outcome.mismatch {
+                io::stderr().write_all(format!("{mismatch}\n").as_bytes()).ok();
+                failed += 1;
+            } else {
+                passed += 1;
+            }
+            last = Some(outcome);
+        })
+        .map_err(|error| match error.is::<io::Error>() {
+            true => error.context("cannot write to standard output"),
+            false => error,
+        })?;
     }
-    if let Some((path, (host, title))) = svg.zip(last) {
-        fs::write(path, picture::svg(&host.state(), title))
+    if let Some((path, Outcome { host, title, .. })) = svg.zip(last) {
+        fs::write(path, picture::svg(&host.state(), &title))
             .with_context(|| format!("--svg {}: cannot write this file", name(path)))?;
     }
     writeln!(io::stderr(), "{passed} passed, {failed} failed").ok();

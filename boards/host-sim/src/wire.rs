@@ -132,7 +132,12 @@ impl Driver {
     }
 
     fn is_low(&self, time: Nanos) -> bool {
-        self.low.iter().find(|span| span.end > time).is_some_and(|span| span.start <= time)
+        let next = self.low.get(self.low.partition_point(|span| span.end <= time));
+        next.is_some_and(|span| span.start <= time)
+    }
+
+    fn next_edge(&self, from: Nanos) -> Option<Nanos> {
+        self.low.get(self.low.partition_point(|span| span.start < from)).map(|span| span.start)
     }
 }
 
@@ -155,26 +160,41 @@ impl Wire {
         self.drivers[1].send(now, character);
     }
 
+    fn is_high(&self, time: Nanos) -> bool {
+        !self.drivers.iter().any(|driver| driver.is_low(time))
+    }
+
+    /// The first falling edge from `from` on, and where to look next if it is no start bit.
+    fn next_edge(&self, from: Nanos, framing: Framing) -> Option<(Nanos, Option<Nanos>)> {
+        let edge = self.drivers.iter().filter_map(|driver| driver.next_edge(from)).min()?;
+        let middle = edge + framing.quarter_bits(2);
+        if edge > 0 && !self.is_high(edge - 1) {
+            return Some((edge, Some(edge + 1)));
+        }
+        // It may be too short for a start bit.
+        Some((edge, self.is_high(middle).then_some(middle)))
+    }
+
+    /// Forgets the edges that have proved by `now` to be no start bits. A sender that is far too
+    /// fast makes nothing else, and each would be looked at again for every later character.
+    pub fn forget_glitches(&mut self, now: Nanos, framing: Framing) {
+        while let Some((_, Some(next))) = self.next_edge(self.listening_from, framing)
+            && next < now
+        {
+            self.listen_from(next);
+        }
+    }
+
     /// The next character that a UART set to `framing` will report, unless more is sent first.
     pub fn next_arrival(&self, framing: Framing) -> Option<Arrival> {
-        let is_high = |time| !self.drivers.iter().any(|driver| driver.is_low(time));
         let mut from = self.listening_from;
         let start = loop {
-            let starts = self.drivers.iter().filter_map(|driver| {
-                driver.low.iter().map(|span| span.start).find(|&start| start >= from)
-            });
-            let edge = starts.min()?;
-            let middle = edge + framing.quarter_bits(2);
-            if edge > 0 && !is_high(edge - 1) {
-                from = edge + 1;
-            } else if is_high(middle) {
-                // Too short for a start bit.
-                from = middle;
-            } else {
-                break edge;
+            match self.next_edge(from, framing)? {
+                (_, Some(next)) => from = next,
+                (edge, None) => break edge,
             }
         };
-        let sample = |bit: u32| is_high(start + framing.quarter_bits(4 * bit + 2));
+        let sample = |bit: u32| self.is_high(start + framing.quarter_bits(4 * bit + 2));
         let data_bits = u32::from(framing.format.data_bits);
         let byte = (0..data_bits).map(|bit| u8::from(sample(1 + bit)) << bit).sum();
         let fault = if !sample(framing.stop_bit()) {

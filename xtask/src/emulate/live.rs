@@ -5,15 +5,16 @@ use std::process::ExitCode;
 use anyhow::Result;
 use ldn_sim::device::Setup;
 use ldn_sim::live;
+use ldn_sim::sets::Sets;
 
 use super::{Emulator, Misbehaviour};
 use crate::board::Board;
-use crate::build::{Image, Sets};
+use crate::build::Image;
 
 // A scenario has its own settings and needs no port, so beside one these would do nothing.
 #[derive(clap::Args)]
 #[group(id = "live", multiple = true, conflicts_with = "scenarios")]
-#[group(args = ["pairs", "link", "port", "tcp", "json"])]
+#[group(args = ["pairs", "settings", "link", "port", "tcp", "json"])]
 pub struct Arguments {
     #[command(flatten)]
     sets: Sets,

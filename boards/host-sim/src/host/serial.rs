@@ -70,6 +70,7 @@ impl Serial {
         // What starts after the coming character has been sampled cannot change it.
         let start = end - character.framing.character_time();
         if self.coming.is_none_or(|coming| coming.time >= start) {
+            self.wire.forget_glitches(now, self.framing);
             self.coming = self.wire.next_arrival(self.framing);
         }
         end

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use ldn_app::settings::quote;
+
 use crate::wire::{MILLISECOND, Nanos};
 
 /// The longest `wait`: over a year.
@@ -25,8 +27,7 @@ impl Token<'_> {
 /// Shows the token safely and briefly, for a message.
 impl fmt::Display for Token<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let short: String = self.text().chars().take(40).collect();
-        write!(f, "{short:?}{}", if short.len() < self.text().len() { "..." } else { "" })
+        f.write_str(&quote(self.text()))
     }
 }
 

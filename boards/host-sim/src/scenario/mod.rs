@@ -1,5 +1,6 @@
 //! Scenario files: a display's behaviour, one step a line. `docs/scenarios.md` has the grammar.
 
+mod file;
 mod lexer;
 mod parser;
 mod runner;
@@ -12,6 +13,7 @@ use ldn_bsp::KeySet;
 use crate::device::Setup;
 use crate::input_file;
 use crate::wire::{Framing, Nanos};
+pub use file::{Outcome, Scenario};
 pub use runner::{Mismatch, run};
 
 /// The largest scenario file, in MiB.

@@ -1,5 +1,8 @@
 //! Turns a scenario's text into cases and steps.
 
+use std::iter::{Peekable, Zip};
+use std::ops::RangeFrom;
+use std::str::Lines;
 use std::sync::Arc;
 
 use anyhow::{Result, anyhow, ensure};
@@ -22,34 +25,66 @@ const ON_OFF: [(&str, bool); 2] = [("on", true), ("off", false)];
 
 const MODBUS_CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS);
 
+/// Takes each step with its line number.
+type Steps<'a> = dyn FnMut(usize, Step) + 'a;
+
 pub fn parse(file: &str, text: &str) -> Result<Vec<Case>> {
-    let file: Arc<str> = file.into();
-    let mut cases = Vec::new();
-    let mut draft: Option<Draft> = None;
-    for (line, number) in text.lines().zip(1..) {
-        let at_line = |cause| anyhow!("{file}:{number}: {cause}");
-        let mut words = Lexer(line);
-        let Some(first) = words.next().map_err(at_line)? else { continue };
-        if first.text().eq_ignore_ascii_case("case") {
-            cases.extend(draft.take().map(Draft::finish).transpose()?);
-            let title =
-                words.value("a title in quotes", |text| Some(text.into())).map_err(at_line)?;
-            draft = Some(Draft::new(&file, title));
-        } else {
-            let draft = draft.get_or_insert_with(|| Draft::new(&file, String::new()));
-            if first.text().eq_ignore_ascii_case("set") && !draft.booted {
-                draft.set(&mut words, number)?;
-            } else {
-                draft.add(&first, &mut words, number).map_err(at_line)?;
-            }
-        }
-        if let Some(extra) = words.next().map_err(at_line)? {
-            return Err(at_line(format!("{extra} is too much for {first}; use # for a comment")));
-        }
+    let mut parser = Parser::new(&file.into(), text);
+    let (mut cases, mut steps) = (Vec::new(), Vec::new());
+    while let Some(case) = parser.next_case(&mut |line, step| steps.push((line, step)))? {
+        steps.shrink_to_fit();
+        cases.push(Case { steps: std::mem::take(&mut steps), ..case });
     }
-    cases.extend(draft.map(Draft::finish).transpose()?);
-    ensure!(!cases.is_empty(), "{file}: there are no steps in it; start with boot");
     Ok(cases)
+}
+
+/// A place in a scenario's text, between two cases.
+#[derive(Clone)]
+pub struct Parser<'a> {
+    file: Arc<str>,
+    lines: Peekable<Zip<Lines<'a>, RangeFrom<usize>>>,
+    has_read_a_case: bool,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(file: &Arc<str>, text: &'a str) -> Self {
+        Self { file: file.clone(), lines: text.lines().zip(1..).peekable(), has_read_a_case: false }
+    }
+
+    /// Reads a case. Its steps go to `steps`, and are not in the result.
+    pub fn next_case(&mut self, steps: &mut Steps<'_>) -> Result<Option<Case>> {
+        let file = &self.file;
+        let mut draft: Option<Draft> = None;
+        while let Some(&(line, number)) = self.lines.peek() {
+            let at_line = |cause| anyhow!("{file}:{number}: {cause}");
+            let mut words = Lexer(line);
+            if let Some(first) = words.next().map_err(at_line)? {
+                if first.text().eq_ignore_ascii_case("case") {
+                    if draft.is_some() {
+                        break;
+                    }
+                    let title = words.value("a title in quotes", |text| Some(text.into()));
+                    draft = Some(Draft::new(file, title.map_err(at_line)?));
+                } else {
+                    let draft = draft.get_or_insert_with(|| Draft::new(file, String::new()));
+                    if first.text().eq_ignore_ascii_case("set") && !draft.booted {
+                        draft.set(&mut words, number)?;
+                    } else {
+                        let step = &mut |step| steps(number, step);
+                        draft.add(&first, &mut words, step).map_err(at_line)?;
+                    }
+                }
+                if let Some(extra) = words.next().map_err(at_line)? {
+                    let cause = format!("{extra} is too much for {first}; use # for a comment");
+                    return Err(at_line(cause));
+                }
+            }
+            self.lines.next();
+        }
+        self.has_read_a_case |= draft.is_some();
+        ensure!(self.has_read_a_case, "{file}: there are no steps in it; start with boot");
+        draft.map(Draft::finish).transpose()
+    }
 }
 
 /// A case that is being read.
@@ -75,7 +110,6 @@ impl Draft {
     fn finish(mut self) -> Result<Case> {
         let settings = self.settings.resolve()?;
         self.case.setup.settings = (!self.blank).then_some(settings);
-        self.case.steps.shrink_to_fit();
         Ok(self.case)
     }
 
@@ -93,7 +127,12 @@ impl Draft {
         }
     }
 
-    fn add(&mut self, first: &Token<'_>, words: &mut Lexer<'_>, line: usize) -> Result<(), String> {
+    fn add(
+        &mut self,
+        first: &Token<'_>,
+        words: &mut Lexer<'_>,
+        take: &mut dyn FnMut(Step),
+    ) -> Result<(), String> {
         let name = first.text().to_ascii_lowercase();
         let step = match name.as_str() {
             "panel" | "menu" | "set" | "storage" if self.booted => {
@@ -137,11 +176,11 @@ impl Draft {
                     decimal(text.strip_suffix('%')?).filter(|&percent| percent <= 100.0)?;
                 Some((percent * 255.0 / 100.0).round() as u8)
             })?),
-            "expect" => return self.expect(words, line),
+            "expect" => return Self::expect(words, take),
             "print" => Step::Print,
             _ => return Err(format!("there is no step {first}; use {STEPS}")),
         };
-        self.case.steps.push((line, step));
+        take(step);
         Ok(())
     }
 
@@ -160,7 +199,7 @@ impl Draft {
         Ok(())
     }
 
-    fn expect(&mut self, words: &mut Lexer<'_>, line: usize) -> Result<(), String> {
+    fn expect(words: &mut Lexer<'_>, take: &mut dyn FnMut(Step)) -> Result<(), String> {
         let has_row = words.accept("row");
         if has_row {
             words.value("1: this panel has one row", |text| (text == "1").then_some(()))?;
@@ -185,11 +224,11 @@ impl Draft {
         } else {
             let mut step = property(words)?;
             while !words.is_done() {
-                self.case.steps.push((line, std::mem::replace(&mut step, property(words)?)));
+                take(std::mem::replace(&mut step, property(words)?));
             }
             step
         };
-        self.case.steps.push((line, step));
+        take(step);
         Ok(())
     }
 }

@@ -15,6 +15,9 @@ use crate::wire::{Character, Framing, MILLISECOND, Nanos};
 /// `seek` gives up after this many: more than any list in a menu has values.
 const MOST_PRESSES: u32 = 300;
 
+/// The most bytes or characters of one thing in a message: any Modbus frame is shown whole.
+const LONGEST_SHOWN: usize = 256;
+
 /// An `expect` that did not hold. It prints as one line.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mismatch(String);
@@ -32,30 +35,15 @@ pub fn run(
     device: &mut dyn Device,
     output: &mut dyn Write,
 ) -> Result<Option<Mismatch>> {
-    let mut runner = Runner {
-        device,
-        surroundings: Surroundings::default(),
-        sender: None,
-        reply: Vec::new(),
-        last_sent: 0,
-    };
-    for (line, step) in &case.steps {
-        if let Some((wanted, seen)) = runner.step(step, output)? {
-            let title = if case.title.is_empty() {
-                String::new()
-            } else {
-                format!(" (case {:?})", case.title)
-            };
-            let file = &case.file;
-            return Ok(Some(Mismatch(format!(
-                "{file}:{line}: wanted {wanted}, seen {seen}{title}"
-            ))));
-        }
-    }
-    Ok(None)
+    let mut runner = Runner::new(case, device);
+    case.steps
+        .iter()
+        .find_map(|(line, step)| runner.take(*line, step, output).transpose())
+        .transpose()
 }
 
-struct Runner<'a> {
+pub struct Runner<'a> {
+    case: &'a Case,
     device: &'a mut dyn Device,
     surroundings: Surroundings,
     /// With `None` the sender follows the display.
@@ -64,7 +52,27 @@ struct Runner<'a> {
     last_sent: Nanos,
 }
 
-impl Runner<'_> {
+impl<'a> Runner<'a> {
+    pub fn new(case: &'a Case, device: &'a mut dyn Device) -> Self {
+        let surroundings = Surroundings::default();
+        Self { case, device, surroundings, sender: None, reply: Vec::new(), last_sent: 0 }
+    }
+
+    /// Takes the step that stands on `line`.
+    pub fn take(
+        &mut self,
+        line: usize,
+        step: &Step,
+        output: &mut dyn Write,
+    ) -> Result<Option<Mismatch>> {
+        let Case { file, title, .. } = self.case;
+        Ok(self.step(step, output)?.map(|(wanted, seen)| {
+            let title =
+                if title.is_empty() { String::new() } else { format!(" (case {})", brief(title)) };
+            Mismatch(format!("{file}:{line}: wanted {wanted}, seen {seen}{title}"))
+        }))
+    }
+
     /// Returns what was wanted and what was seen, where they differ.
     fn step(&mut self, step: &Step, output: &mut dyn Write) -> Result<Option<(String, String)>> {
         match *step {
@@ -97,7 +105,7 @@ impl Runner<'_> {
                 while self.device.state().segments != wanted {
                     if presses == MOST_PRESSES {
                         let seen = format!("other text for {MOST_PRESSES} presses");
-                        return Ok(Some((format!("text {text:?}"), seen)));
+                        return Ok(Some((format!("text {}", brief(text)), seen)));
                     }
                     self.press(key, 100 * MILLISECOND)?;
                     presses += 1;
@@ -112,8 +120,8 @@ impl Runner<'_> {
                 let state = self.device.state();
                 if state.segments != *segments {
                     let wanted = match text {
-                        Some(text) => format!("text {text:?} ({})", hex(segments)),
-                        None => format!("segments {}", hex(segments)),
+                        Some(text) => format!("text {} ({})", brief(text), brief_hex(segments)),
+                        None => format!("segments {}", brief_hex(segments)),
                     };
                     let seen = format!("{:?} ({})", state.text(), hex(&state.segments));
                     return Ok(Some((wanted, seen)));
@@ -122,8 +130,9 @@ impl Runner<'_> {
             Step::ExpectReply(ref wanted) => {
                 let seen = std::mem::take(&mut self.reply);
                 if seen != *wanted {
-                    let show =
-                        |bytes: &[u8]| if bytes.is_empty() { "none".into() } else { hex(bytes) };
+                    let show = |bytes: &[u8]| {
+                        if bytes.is_empty() { "none".into() } else { brief_hex(bytes) }
+                    };
                     return Ok(Some((format!("reply {}", show(wanted)), show(&seen))));
                 }
             }
@@ -188,6 +197,18 @@ impl Runner<'_> {
             }
         }
         Ok(())
+    }
+}
+
+fn brief(text: &str) -> String {
+    let end = text.char_indices().nth(LONGEST_SHOWN).map_or(text.len(), |(index, _)| index);
+    format!("{:?}{}", &text[..end], if end < text.len() { "..." } else { "" })
+}
+
+fn brief_hex(bytes: &[u8]) -> String {
+    match bytes.len() {
+        ..=LONGEST_SHOWN => hex(bytes),
+        count => format!("{} ... ({count} bytes)", hex(&bytes[..LONGEST_SHOWN])),
     }
 }
 

@@ -1,0 +1,62 @@
+//! A scenario file that has been checked, and is run straight from its text.
+//!
+//! Parsed steps and cases take up to twenty times the room of their text, so none are kept.
+
+use std::io::Write;
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::parser::Parser;
+use super::runner::Runner;
+use super::{Case, LARGEST, Mismatch};
+use crate::host::Host;
+use crate::input_file;
+
+/// A scenario file in which every step is legal.
+pub struct Scenario {
+    file: Arc<str>,
+    text: String,
+}
+
+/// What became of a case on the host board.
+pub struct Outcome {
+    /// The case's title.
+    pub title: String,
+    /// The display, as the case left it.
+    pub host: Host,
+    /// The `expect` that stopped the case, if one did.
+    pub mismatch: Option<Mismatch>,
+}
+
+impl Scenario {
+    /// Reads a file, with the errors of [`load`](super::load).
+    pub fn load(path: &Path) -> Result<Self> {
+        let (file, text) = (input_file::name(path).into(), input_file::read(path, LARGEST)?);
+        let mut parser = Parser::new(&file, &text);
+        while parser.next_case(&mut |_, _| {})?.is_some() {}
+        Ok(Self { file, text })
+    }
+
+    /// Runs each case on a host board of its own. `print` writes to `output`.
+    pub fn run(&self, output: &mut dyn Write, mut take: impl FnMut(Outcome)) -> Result<()> {
+        let mut parser = Parser::new(&self.file, &self.text);
+        // The set-up is known only at the end of a case, so its steps come from a second reading.
+        let mut again = parser.clone();
+        while let Some(case) = parser.next_case(&mut |_, _| {})? {
+            let mut host = Host::new(&case.setup);
+            let mut runner = Runner::new(&case, &mut host);
+            let mut result = Ok(None);
+            again.next_case(&mut |line, step| {
+                if matches!(result, Ok(None)) {
+                    result = runner.take(line, &step, output);
+                }
+            })?;
+            let (mismatch, Case { title, .. }) = (result?, case);
+            output.flush()?;
+            take(Outcome { title, host, mismatch });
+        }
+        Ok(())
+    }
+}

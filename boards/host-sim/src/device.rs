@@ -5,6 +5,7 @@ use ldn_app::settings::{Settings, quote};
 use ldn_app::{Dropped, MenuKind};
 use ldn_bsp::{KeySet, MAX_DIGITS};
 
+use crate::memory::Memory;
 use crate::state::State;
 use crate::wire::{Character, Framing, Nanos};
 
@@ -93,6 +94,16 @@ pub trait Device {
 
     /// What it shows.
     fn state(&self) -> State;
+
+    /// The settings in force, while it is on. Only the host board can tell.
+    fn settings(&self) -> Option<&Settings> {
+        None
+    }
+
+    /// A copy of its storage. Only the host board can tell.
+    fn memory(&self) -> Option<Memory> {
+        None
+    }
 
     /// Takes what it has done since the last call, with the times, oldest first.
     fn take_events(&mut self) -> Vec<(Nanos, Event)>;

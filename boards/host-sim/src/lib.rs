@@ -8,6 +8,7 @@ pub mod host;
 pub mod input_file;
 #[cfg(unix)]
 pub mod live;
+pub mod memory;
 pub mod picture;
 pub mod probe;
 pub mod scenario;

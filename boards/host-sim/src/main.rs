@@ -11,7 +11,6 @@ use ldn_sim::device::Device;
 use ldn_sim::input_file::name;
 use ldn_sim::picture;
 use ldn_sim::scenario::{Outcome, Scenario};
-use ldn_sim::sets::Sets;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,6 +18,7 @@ Examples:
   ldn-sim --set protocol=modbus --link /tmp/ldn    A Modbus display at a path that you choose
   ldn-sim --set baud=19200 --port /dev/ttyUSB0     On a real serial port
   ldn-sim --panel 8 --tcp 5020 --json              Eight digits on TCP, for a program to watch
+  ldn-sim --settings a.toml --storage a.bin        Settings from a file; keep what the menu saves
   ldn-sim run scenarios/ascii.scn                  Run a scenario file";
 
 /// A simulated serial LED display.
@@ -30,16 +30,9 @@ struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
 
-    #[command(flatten)]
-    sets: Sets,
-
-    /// The number of digits, 1 to 16
-    #[arg(long, value_name = "P", default_value = "6", allow_negative_numbers = true)]
-    panel: String,
-
     #[cfg(unix)]
     #[command(flatten)]
-    live: ldn_sim::live::Options,
+    live: ldn_sim::live::Simulated,
 }
 
 #[derive(Subcommand)]
@@ -72,15 +65,7 @@ fn main() -> ExitCode {
 
 #[cfg(unix)]
 fn live(arguments: &Arguments) -> Result<ExitCode> {
-    use ldn_sim::device::{Setup, parse_panel};
-    use ldn_sim::host::Host;
-    use ldn_sim::live;
-
-    let settings = live::resolve(arguments.sets.assignments()?)?;
-    let digits = parse_panel(&arguments.panel).map_err(anyhow::Error::msg).context("--panel")?;
-    let mut host =
-        Host::new(&Setup { digits, settings: Some(settings.clone()), ..Setup::default() });
-    live::run(&mut host, &settings, &arguments.live)?;
+    arguments.live.run()?;
     Ok(ExitCode::SUCCESS)
 }
 

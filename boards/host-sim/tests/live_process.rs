@@ -18,6 +18,8 @@ fn a_bad_argument_gets_one_line_with_its_place_and_the_legal_values() {
     for (words, place, legal) in [
         ("--set baud=9601", "--set: ", "9600"),
         ("--set buad=9600", "--set: ", "baud"),
+        ("--menu a5", "--menu: ", "a4, m1, a2"),
+        ("--settings /dev/zero", "/dev/zero: ", "1 MiB"),
         ("--set baud", "--set: ", "NAME=VALUE"),
         ("--set protocol=modbus --set address=250", "--set: ", "1 to 247"),
         ("--panel 17", "--panel: ", "1 to 16"),

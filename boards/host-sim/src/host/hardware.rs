@@ -5,9 +5,10 @@ use std::rc::Rc;
 
 use ldn_bsp::{Clock, LightSensor, Micros, has_come};
 
-use super::eeprom::Eeprom;
 use super::serial::{Interrupt, Serial};
+use super::storage::Chip;
 use crate::device::{Event, Surroundings};
+use crate::memory::Memory;
 use crate::probe::PanelProbe;
 use crate::wire::Nanos;
 
@@ -18,20 +19,20 @@ pub struct Hardware {
     wake: Nanos,
     pub serial: Serial,
     pub panel: PanelProbe,
-    pub eeprom: Eeprom,
+    pub storage: Chip,
     pub surroundings: Surroundings,
     pub events: Vec<(Nanos, Event)>,
 }
 
 impl Hardware {
-    pub fn new(digits: u8, storage: &[u8]) -> Self {
+    pub fn new(digits: u8, memory: Memory) -> Self {
         Self {
             now: 0,
             powered_since: 0,
             wake: 0,
             serial: Serial::default(),
             panel: PanelProbe::new(digits),
-            eeprom: Eeprom::new(storage),
+            storage: Chip::new(memory),
             surroundings: Surroundings::default(),
             events: Vec::new(),
         }

@@ -1,9 +1,9 @@
 //! The host board: the firmware and its real drivers, on simulated hardware and virtual time.
 
-mod eeprom;
 mod hardware;
 mod pins;
 mod serial;
+mod storage;
 
 use std::rc::Rc;
 
@@ -16,6 +16,7 @@ use ldn_bsp::{Board, Clock, KeySet, Parts};
 use ldn_drivers::{KeyPins, OutputPins, Rs485, Shared, SharedLine, ShiftRegisterPanel};
 
 use crate::device::{Device, Event, Setup, Surroundings};
+use crate::memory::{EEPROM_SIZE, Memory};
 use crate::state::State;
 use crate::wire::{Character, Framing, Nanos};
 use hardware::{Handle, Hardware};
@@ -54,7 +55,7 @@ impl Host {
     /// A display that is switched off.
     pub fn new(setup: &Setup) -> Self {
         let storage = setup.settings.as_ref().map_or_else(Vec::new, |user| {
-            store::image(eeprom::SIZE, None, &Identity::BUILT_IN, &Settings::default(), user)
+            store::image(EEPROM_SIZE, None, &Identity::BUILT_IN, &Settings::default(), user)
         });
         Self {
             menu: setup.menu.unwrap_or(MenuKind::FIRST),
@@ -64,8 +65,13 @@ impl Host {
 
     /// A display that is switched off, with these bytes at the start of its storage.
     pub fn with_storage(digits: u8, storage: &[u8]) -> Self {
+        Self::with_memory(digits, Memory::eeprom(storage))
+    }
+
+    /// A display that is switched off, with any board's storage.
+    pub fn with_memory(digits: u8, memory: Memory) -> Self {
         Self {
-            hardware: Handle::new(Hardware::new(digits, storage)),
+            hardware: Handle::new(Hardware::new(digits, memory)),
             digits,
             menu: MenuKind::FIRST,
             firmware: None,
@@ -74,7 +80,7 @@ impl Host {
 
     /// The bytes of its storage.
     pub fn storage(&self) -> Vec<u8> {
-        self.hardware.get().eeprom.bytes.clone()
+        self.hardware.get().storage.memory.bytes().into()
     }
 
     /// The settings in force, while it is on.
@@ -168,7 +174,15 @@ impl Device for Host {
 
     fn state(&self) -> State {
         let hardware = self.hardware.get();
-        State { writes: hardware.eeprom.writes, ..hardware.panel.lit() }
+        State { writes: hardware.storage.writes, ..hardware.panel.lit() }
+    }
+
+    fn settings(&self) -> Option<&Settings> {
+        Host::settings(self)
+    }
+
+    fn memory(&self) -> Option<Memory> {
+        Some(self.hardware.get().storage.memory.clone())
     }
 
     fn take_events(&mut self) -> Vec<(Nanos, Event)> {

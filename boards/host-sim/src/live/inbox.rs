@@ -9,6 +9,8 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
 
+use super::controls::Action;
+
 /// With this many bytes waiting, the ports stop reading and their clients' writes block.
 const BACKLOG: usize = 4096;
 
@@ -43,6 +45,7 @@ pub struct Chunk {
 pub enum Command {
     Quit,
     Redraw,
+    Act(Action),
     Fail(anyhow::Error),
 }
 

@@ -48,6 +48,10 @@ impl Lines {
 }
 
 impl View for Lines {
+    fn set_heading(&mut self, heading: Heading) {
+        self.heading = Some(heading);
+    }
+
     fn show(&mut self, reports: &[(Nanos, Report)]) -> io::Result<()> {
         if let Some(Heading { port, settings, suggestion }) = self.heading.take() {
             self.say(&format!("port: {port}"))?;

@@ -5,14 +5,15 @@ use std::sync::{Arc, Weak};
 use std::time::Instant;
 
 use anyhow::Result;
-use ldn_app::settings::Settings;
+use ldn_app::settings::{Key, Settings};
 
 use super::clock::Clock;
 use super::inbox::{Byte, Client, Inbox};
-use super::silence::Silences;
+use super::pieces::Pieces;
+use super::silence::{Silences, is_modbus};
 use super::traffic::{Report, Traffic};
 use crate::device::{Device, Event};
-use crate::wire::{Character, MILLISECOND, Nanos};
+use crate::wire::{Character, Framing, MILLISECOND, Nanos};
 
 /// How far time moves between two looks at the device, with the line in use and without.
 const BUSY_STEP: Nanos = MILLISECOND;
@@ -31,6 +32,11 @@ struct Playing {
 
 pub struct Replay<'a> {
     device: &'a mut dyn Device,
+    /// The settings in force, as far as the device tells, and the framing that goes with them.
+    line: (Settings, Framing),
+    is_paced: bool,
+    joins_pieces: bool,
+    pieces: Pieces,
     silences: Silences,
     traffic: Traffic,
     playing: Option<Playing>,
@@ -46,10 +52,21 @@ pub struct Replay<'a> {
 }
 
 impl<'a> Replay<'a> {
-    pub fn new(device: &'a mut dyn Device, settings: &Settings, is_paced: bool) -> Self {
+    pub fn new(
+        device: &'a mut dyn Device,
+        settings: &Settings,
+        is_paced: bool,
+        joins_pieces: bool,
+    ) -> Self {
+        let mut pieces = Pieces::default();
+        pieces.is_on = joins_pieces && is_strict_modbus(settings);
         Self {
             traffic: Traffic::new(settings, device.now(), device.state()),
+            line: (settings.clone(), device.framing()),
             device,
+            is_paced,
+            joins_pieces,
+            pieces,
             silences: Silences::new(settings, is_paced),
             playing: None,
             character: None,
@@ -64,9 +81,40 @@ impl<'a> Replay<'a> {
         self.device.now()
     }
 
+    pub fn device(&self) -> &dyn Device {
+        self.device
+    }
+
+    pub fn device_mut(&mut self) -> &mut dyn Device {
+        self.device
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.line.0
+    }
+
+    /// Whether Modbus frames are being put together before the display hears them.
+    pub fn is_joining(&self) -> bool {
+        self.pieces.is_on
+    }
+
+    /// Catches up with what a menu has changed, and returns whether there was anything.
+    pub fn follow_settings(&mut self) -> bool {
+        let (settings, framing) =
+            (self.device.settings().unwrap_or(&self.line.0), self.device.framing());
+        if (settings, framing) == (&self.line.0, self.line.1) {
+            return false;
+        }
+        self.silences = Silences::new(settings, self.is_paced);
+        self.pieces.is_on = self.joins_pieces && is_strict_modbus(settings);
+        self.traffic.follow(settings);
+        self.line = (settings.clone(), framing);
+        true
+    }
+
     /// Whether it has bytes in hand, and so no use yet for more.
     pub fn has_input(&self) -> bool {
-        self.playing.is_some() || self.character.is_some()
+        self.playing.is_some() || self.character.is_some() || self.pieces.has_ready()
     }
 
     /// Whether the line is in use, or a reply may be about to start.
@@ -99,7 +147,8 @@ impl<'a> Replay<'a> {
         }
         let framing = self.device.framing();
         if self.playing.is_none() {
-            let chunk = inbox.pop()?;
+            let now = self.device.now();
+            let chunk = self.pieces.pop(inbox, |instant| clock.at(instant) <= now)?;
             let client = Arc::downgrade(&chunk.client);
             let is_new = self.asker.as_ref().is_none_or(|asker| !asker.ptr_eq(&client));
             self.playing = Some(Playing {
@@ -163,6 +212,10 @@ impl<'a> Replay<'a> {
     }
 }
 
+fn is_strict_modbus(settings: &Settings) -> bool {
+    is_modbus(settings) && settings.get(Key::FrameGap) == 0
+}
+
 #[cfg(test)]
 mod tests {
     use std::sync::Mutex;
@@ -170,6 +223,7 @@ mod tests {
 
     use super::*;
     use crate::live::inbox::Chunk;
+    use crate::live::silence::MODBUS_CRC;
     use crate::live::testing::{display, settings};
 
     #[derive(Default)]
@@ -194,7 +248,7 @@ mod tests {
             inbox.push(Chunk { bytes, client: client.clone(), arrived, apart });
         }
         let (mut host, clock) = (display(&settings, 6), Clock::start(0));
-        let mut replay = Replay::new(&mut host, &settings, false);
+        let mut replay = Replay::new(&mut host, &settings, false, true);
         while replay.now() < 10_000 * MILLISECOND {
             replay.step(Nanos::MAX, &clock, &inbox).unwrap();
         }
@@ -214,20 +268,42 @@ mod tests {
         }
     }
 
+    /// The display puts up with pauses, or the pieces are joined for it.
+    const MODBUS: [&str; 2] = ["protocol=modbus", "protocol=modbus frame-gap=standard"];
+
     #[test]
     fn noise_that_came_before_a_frame_is_not_joined_to_it() {
-        let client = Arc::default();
-        play("protocol=modbus", &[(&client, 0, &[0x55; 200]), (&client, 5, WRITE)]);
-        assert_eq!(*client.0.lock().unwrap(), [ANSWER]);
+        for (pairs, length) in MODBUS.into_iter().flat_map(|it| [(it, 1), (it, 200), (it, 500)]) {
+            let (client, noise) = (Arc::default(), vec![0x55; length]);
+            play(pairs, &[(&client, 0, &noise), (&client, 5, WRITE)]);
+            assert_eq!(*client.0.lock().unwrap(), [ANSWER], "{pairs} {length}");
+        }
     }
 
     #[test]
     fn a_frame_may_come_in_pieces_within_the_frame_gap() {
-        for (apart, answers) in [(0, 1), (3, 1), (30, 1), (200, 0)] {
-            let client = Arc::default();
-            play("protocol=modbus", &[(&client, 0, &WRITE[..5]), (&client, apart, &WRITE[5..])]);
-            assert_eq!(client.0.lock().unwrap().len(), answers, "{apart} ms");
+        for pairs in MODBUS {
+            for (apart, answers) in [(0, 1), (3, 1), (30, 1), (200, 0)] {
+                let client = Arc::default();
+                let reports =
+                    play(pairs, &[(&client, 0, &WRITE[..5]), (&client, apart, &WRITE[5..])]);
+                assert_eq!(client.0.lock().unwrap().len(), answers, "{pairs} {apart} ms");
+                let heard = times(&reports, |report| matches!(report, Report::Received(_)));
+                assert_eq!(heard.len(), WRITE.len());
+            }
         }
+    }
+
+    #[test]
+    fn a_frame_is_joined_byte_by_byte_after_noise_even_if_its_crc_ends_in_zero() {
+        let frames = (0..=u16::MAX).map(|value| {
+            let body = [&WRITE[..7], &value.to_be_bytes(), &[0, 0]].concat();
+            [&body[..], &MODBUS_CRC.checksum(&body).to_le_bytes()].concat()
+        });
+        let (frame, client) = ({ frames }.find(|frame| frame[12] == 0).unwrap(), Arc::default());
+        let bytes = [0x55, 0xAA].chunks(1).chain(frame.chunks(1));
+        play(MODBUS[1], &bytes.map(|byte| (&client, 20, byte)).collect::<Vec<_>>());
+        assert_eq!(*client.0.lock().unwrap(), [ANSWER]);
     }
 
     #[test]

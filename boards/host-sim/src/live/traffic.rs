@@ -38,21 +38,28 @@ pub struct Traffic {
 
 impl Traffic {
     pub fn new(settings: &Settings, time: Nanos, state: State) -> Self {
-        let (start_marker, awaited) = if is_modbus(settings) {
+        let mut traffic = Self {
+            reports: vec![(time, Report::Shows(state.clone()))],
+            state,
+            start_marker: None,
+            awaited: String::new(),
+            is_monitored: false,
+            open_bytes: 0,
+            has_warned: false,
+        };
+        traffic.follow(settings);
+        traffic
+    }
+
+    /// The display has started afresh with these settings.
+    pub fn follow(&mut self, settings: &Settings) {
+        (self.open_bytes, self.has_warned) = (0, false);
+        (self.start_marker, self.awaited) = if is_modbus(settings) {
             (None, "a silence".into())
         } else {
             let end = format!("the end marker {}", settings.text(Key::End));
             (settings.get(Key::Start).try_into().ok(), end)
         };
-        Self {
-            reports: vec![(time, Report::Shows(state.clone()))],
-            state,
-            start_marker,
-            awaited,
-            is_monitored: false,
-            open_bytes: 0,
-            has_warned: false,
-        }
     }
 
     pub fn take_reports(&mut self) -> Vec<(Nanos, Report)> {

@@ -2,19 +2,27 @@
 
 use std::io;
 
-use ldn_app::settings::{Key, Settings};
+use ldn_app::settings::Key;
 
+use super::pieces::LONGEST_PAUSE;
 use super::port::Port;
+use super::replay::Replay;
 use super::silence::is_modbus;
 use super::suggestion::{Suggestion, suggest};
 use super::traffic::Report;
-use crate::device::Device;
+use crate::device::Surroundings;
 use crate::wire::{MILLISECOND, Nanos};
 
 pub trait View {
     /// Takes what has happened since the last call, which may be nothing. Fails with
     /// [`io::ErrorKind::BrokenPipe`] once nobody is watching.
     fn show(&mut self, reports: &[(Nanos, Report)]) -> io::Result<()>;
+
+    /// The settings have changed.
+    fn set_heading(&mut self, heading: Heading);
+
+    /// Where the keys, the switch and the light stand, which may be where they stood.
+    fn set_surroundings(&mut self, _surroundings: Surroundings) {}
 
     /// The terminal has changed its size.
     fn invalidate(&mut self) {}
@@ -29,7 +37,8 @@ pub struct Heading {
 }
 
 impl Heading {
-    pub fn new(port: &Port, settings: &Settings, device: &dyn Device) -> Self {
+    pub fn new(port: &Port, replay: &Replay<'_>) -> Self {
+        let (settings, device) = (replay.settings(), replay.device());
         let keys: &[Key] = if is_modbus(settings) {
             &[Key::Address, Key::ValueType, Key::FrameGap]
         } else if settings.text(Key::Protocol) == "service" {
@@ -39,6 +48,9 @@ impl Heading {
         };
         let mut text = format!("{} {}", settings.text(Key::Protocol), device.framing());
         text.extend(keys.iter().map(|&key| format!(" {}={}", key.name(), settings.text(key))));
+        if replay.is_joining() {
+            text += &format!(" (pieces up to {LONGEST_PAUSE:?} apart are joined)");
+        }
         let suggestion = suggest(settings, device.state().segments.len(), port.target());
         Self { port: port.name().into(), settings: text, suggestion }
     }

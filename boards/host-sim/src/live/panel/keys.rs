@@ -4,20 +4,36 @@ use std::io;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use ldn_bsp::KeySet;
 use ratatui::crossterm::event::{self, Event, KeyCode, KeyEvent, KeyModifiers};
 
+use crate::live::controls::{Action, LONG_PRESS, TAP};
 use crate::live::inbox::{Command, Inbox};
 use crate::live::view::check_output;
 
-/// The keys, as the panel lists them.
+/// The key that the legend leaves to the rule above the log.
 pub const HELP: &str = "q quits";
 
 fn command(key: KeyEvent) -> Option<Command> {
-    match (key.code, key.modifiers.contains(KeyModifiers::CONTROL)) {
+    if key.modifiers.contains(KeyModifiers::CONTROL) {
         // A terminal in raw mode passes Ctrl-C on as a key.
-        (KeyCode::Char('q' | 'Q'), false) | (KeyCode::Char('c'), true) => Some(Command::Quit),
-        _ => None,
+        return (key.code == KeyCode::Char('c')).then_some(Command::Quit);
     }
+    Some(Command::Act(match key.code {
+        KeyCode::Char('q' | 'Q') => return Some(Command::Quit),
+        KeyCode::Char('a') | KeyCode::Esc => Action::Press(KeySet::ESCAPE, TAP),
+        KeyCode::Char('s' | ' ') => Action::Press(KeySet::CHANGE, TAP),
+        KeyCode::Char('d') | KeyCode::Enter => Action::Press(KeySet::ENTER, TAP),
+        KeyCode::Char('A') => Action::Toggle(KeySet::ESCAPE),
+        KeyCode::Char('S') => Action::Toggle(KeySet::CHANGE),
+        KeyCode::Char('D') => Action::Toggle(KeySet::ENTER),
+        KeyCode::Char('m' | 'M') => Action::Press(KeySet::ENTER, LONG_PRESS),
+        KeyCode::Char('p' | 'P') => Action::Toggle(KeySet::PROGRAM),
+        KeyCode::Char('+' | '=') => Action::Light(1),
+        KeyCode::Char('-' | '_') => Action::Light(-1),
+        KeyCode::Char('r' | 'R') => Action::PowerCycle,
+        _ => return None,
+    }))
 }
 
 /// Runs on a thread of its own, because half an escape sequence blocks the read.

@@ -2,6 +2,7 @@
 
 mod digits;
 mod keys;
+mod legend;
 mod log;
 mod screen;
 
@@ -16,6 +17,7 @@ use rustix::{process, termios};
 use super::inbox::Inbox;
 use super::traffic::Report;
 use super::view::{Heading, View, check_output};
+use crate::device::Surroundings;
 use crate::wire::Nanos;
 use screen::Screen;
 
@@ -69,6 +71,15 @@ impl View for Panel {
             (self.is_stale, self.next_draw) = (false, Instant::now() + FRAME);
         }
         check_output()
+    }
+
+    fn set_heading(&mut self, heading: Heading) {
+        (self.screen.heading, self.is_stale) = (heading, true);
+    }
+
+    fn set_surroundings(&mut self, surroundings: Surroundings) {
+        self.is_stale |= self.screen.surroundings != surroundings;
+        self.screen.surroundings = surroundings;
     }
 
     fn invalidate(&mut self) {

@@ -1,4 +1,4 @@
-//! Lays out the front panel: digits, marks, port, suggested command and traffic.
+//! Lays out the front panel: digits, marks, legend, port, suggested command and traffic.
 
 use ratatui::Frame;
 use ratatui::style::{Color, Style, Stylize};
@@ -6,7 +6,8 @@ use ratatui::text::{Line, Span, Text};
 use ratatui::widgets::Paragraph;
 
 use super::log::{Log, fold};
-use super::{digits, keys};
+use super::{digits, keys, legend};
+use crate::device::Surroundings;
 use crate::live::shell::wrap;
 use crate::live::traffic::Report;
 use crate::live::view::Heading;
@@ -21,7 +22,8 @@ const UNLIT: Color = Color::Indexed(242);
 const LOG_ROWS: usize = 5;
 
 pub struct Screen {
-    heading: Heading,
+    pub heading: Heading,
+    pub surroundings: Surroundings,
     true_colour: bool,
     state: State,
     log: Log,
@@ -29,7 +31,13 @@ pub struct Screen {
 
 impl Screen {
     pub fn new(heading: Heading, true_colour: bool) -> Self {
-        Self { heading, true_colour, state: State::default(), log: Log::default() }
+        Self {
+            heading,
+            surroundings: Surroundings::default(),
+            true_colour,
+            state: State::default(),
+            log: Log::default(),
+        }
     }
 
     pub fn report(&mut self, time: Nanos, report: &Report) {
@@ -107,7 +115,8 @@ impl Screen {
 
     fn details(&self, width: usize) -> Vec<Line<'static>> {
         let Heading { port, settings, suggestion } = &self.heading;
-        let mut rows = vec![Line::from(vec!["port: ".dim(), port.clone().bold()])];
+        let mut rows = legend::rows(self.surroundings, width);
+        rows.push(Line::from(vec!["port: ".dim(), port.clone().bold()]));
         rows.extend(fold(&format!("line: {settings}"), width).into_iter().map(Line::from));
         let colon = if suggestion.command.is_some() { ":" } else { "" };
         let label = fold(&format!("{}{colon}", suggestion.label), width);

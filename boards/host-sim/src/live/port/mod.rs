@@ -26,6 +26,7 @@ pub struct Port {
     target: Target,
     /// Before `_running`, so that the link goes before its pseudo-terminal does.
     link: Option<Link>,
+    serial: Option<serial::Serial>,
     _running: PipeWriter,
 }
 
@@ -33,6 +34,7 @@ impl Port {
     pub fn open(transport: &Transport<'_>, framing: Framing, inbox: &Inbox) -> Result<Self> {
         let (stop, running) = io::pipe().context("cannot make a pipe")?;
         let stop = Stop::new(stop);
+        let mut serial = None;
         let (name, target, link) = match *transport {
             Transport::PseudoTerminal { link } => {
                 let device = pseudo_terminal::open(inbox, stop)
@@ -44,7 +46,7 @@ impl Port {
                 (name(path), Target::Path(name(typed)), link)
             }
             Transport::Serial(device) => {
-                serial::open(device, framing, inbox, stop)?;
+                serial = Some(serial::open(device, framing, inbox, stop)?);
                 (name(device), Target::Cable, None)
             }
             Transport::Tcp(address) => {
@@ -52,7 +54,7 @@ impl Port {
                 (address.to_string(), Target::Tcp(tcp::reachable(address)), None)
             }
         };
-        Ok(Self { name, target, link, _running: running })
+        Ok(Self { name, target, link, serial, _running: running })
     }
 
     pub fn name(&self) -> &str {
@@ -70,6 +72,11 @@ impl Port {
     /// Whether its bytes have already come over a real line.
     pub fn is_paced(&self) -> bool {
         matches!(self.target, Target::Cable)
+    }
+
+    /// Changes the rate and format, where they mean anything.
+    pub fn set_framing(&mut self, framing: Framing) -> Result<()> {
+        self.serial.as_mut().map_or(Ok(()), |serial| serial.set_framing(framing))
     }
 
     /// Call it often.

@@ -1,5 +1,6 @@
 //! A real serial port, at the display's rate and format.
 
+use std::fmt::Display;
 use std::os::fd::OwnedFd;
 use std::path::Path;
 use std::sync::Arc;
@@ -9,7 +10,7 @@ use ldn_bsp::{Parity, StopBits};
 use rustix::fs::{self, Mode, OFlags};
 use rustix::io::Errno;
 use rustix::termios::{self, InputModes, OptionalActions, QueueSelector};
-use serialport::{DataBits, TTYPort};
+use serialport::{DataBits, SerialPort, TTYPort};
 
 use super::reader::{Stop, pump};
 use crate::input_file::name;
@@ -26,21 +27,30 @@ impl Client for Cable {
     }
 }
 
-pub fn open(device: &Path, framing: Framing, inbox: &Inbox, stop: Stop) -> Result<()> {
+/// `serialport` locks the port and sets the line, but offers neither writes that never block nor
+/// marks on damaged bytes. The traffic goes through a second handle, which has both.
+pub struct Serial {
+    place: String,
+    cable: Arc<Cable>,
+    claim: TTYPort,
+    framing: Option<Framing>,
+}
+
+pub fn open(device: &Path, framing: Framing, inbox: &Inbox, stop: Stop) -> Result<Serial> {
     let place = format!("--port {}", name(device));
-    let (cable, claim) = set_up(device, framing).context(place.clone())?;
+    let (cable, claim) = claim(device, framing).context(place.clone())?;
     let cable = Arc::new(cable);
+    let mut serial = Serial { place: place.clone(), cable: cable.clone(), claim, framing: None };
+    serial.set_framing(framing)?;
     inbox.spawn(move |inbox| {
-        let _claim = claim;
         let mut marks = Marks::None;
         pump(&cable.0, cable.clone(), |byte| marks.decode(byte), inbox, &stop)
             .map_err(|_| anyhow!("{place}: the device has gone; plug it in and start again"))
-    })
+    })?;
+    Ok(serial)
 }
 
-/// `serialport` locks the port and sets the line, but offers neither writes that never block nor
-/// marks on damaged bytes. The traffic goes through a second handle, which has both.
-fn set_up(device: &Path, framing: Framing) -> Result<(Cable, TTYPort)> {
+fn claim(device: &Path, framing: Framing) -> Result<(Cable, TTYPort)> {
     let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::NONBLOCK | OFlags::CLOEXEC;
     let handle = match fs::open(device, flags, Mode::empty()) {
         Ok(handle) => handle,
@@ -55,36 +65,58 @@ fn set_up(device: &Path, framing: Framing) -> Result<(Cable, TTYPort)> {
     };
     ensure!(termios::isatty(&handle), "it is not a serial port; use one such as /dev/ttyUSB0");
 
-    let Framing { baud, format } = framing;
-    let claim = serialport::new(device.to_string_lossy(), baud)
-        .data_bits(if format.data_bits == 7 { DataBits::Seven } else { DataBits::Eight })
-        .parity(match format.parity {
+    let claim = serialport::new(device.to_string_lossy(), framing.baud).open_native();
+    let claim = claim.map_err(|error| match error.kind() {
+        serialport::ErrorKind::NoDevice => anyhow!(BUSY),
+        _ => refusal(framing, error),
+    })?;
+    Ok((Cable(handle), claim))
+}
+
+fn refusal(framing: Framing, error: impl Display) -> anyhow::Error {
+    anyhow!("cannot set it to {framing}: {error}; use another baud or format")
+}
+
+impl Serial {
+    pub fn set_framing(&mut self, framing: Framing) -> Result<()> {
+        if self.framing.replace(framing) == Some(framing) {
+            return Ok(());
+        }
+        self.apply(framing).map_err(|error| refusal(framing, error)).context(self.place.clone())
+    }
+
+    fn apply(&mut self, Framing { baud, format }: Framing) -> Result<()> {
+        let (claim, handle) = (&mut self.claim, &self.cable.0);
+        // A reply that is still leaving belongs to the old rate.
+        termios::tcdrain(handle)?;
+        claim.set_baud_rate(baud)?;
+        claim.set_stop_bits(match format.stop_bits {
+            StopBits::One => serialport::StopBits::One,
+            StopBits::OneAndHalf | StopBits::Two => serialport::StopBits::Two,
+        })?;
+        claim.set_data_bits(if format.data_bits == 7 {
+            DataBits::Seven
+        } else {
+            DataBits::Eight
+        })?;
+        claim.set_parity(match format.parity {
             Parity::None => serialport::Parity::None,
             Parity::Even | Parity::Space => serialport::Parity::Even,
             Parity::Odd | Parity::Mark => serialport::Parity::Odd,
-        })
-        .stop_bits(match format.stop_bits {
-            StopBits::One => serialport::StopBits::One,
-            StopBits::OneAndHalf | StopBits::Two => serialport::StopBits::Two,
-        })
-        .open_native()
-        .map_err(|error| match error.kind() {
-            serialport::ErrorKind::NoDevice => anyhow!(BUSY),
-            _ => anyhow!("cannot set it to {framing}: {error}; use another baud or format"),
         })?;
 
-    let mut modes = termios::tcgetattr(&handle)?;
-    // Otherwise a damaged digit vanishes, and the rest show as a wrong number.
-    modes.input_modes |= InputModes::INPCK | InputModes::PARMRK;
-    modes.input_modes -= InputModes::IGNPAR;
-    let has_fixed_parity = matches!(format.parity, Parity::Mark | Parity::Space);
-    #[cfg(target_os = "linux")]
-    modes.control_modes.set(termios::ControlModes::CMSPAR, has_fixed_parity);
-    #[cfg(not(target_os = "linux"))]
-    ensure!(!has_fixed_parity, "mark and space parity need Linux; use none, even or odd");
-    termios::tcsetattr(&handle, OptionalActions::Now, &modes)?;
-    termios::tcflush(&handle, QueueSelector::IFlush)?;
-    Ok((Cable(handle), claim))
+        let mut modes = termios::tcgetattr(handle)?;
+        // Otherwise a damaged digit vanishes, and the rest show as a wrong number.
+        modes.input_modes |= InputModes::INPCK | InputModes::PARMRK;
+        modes.input_modes -= InputModes::IGNPAR;
+        let has_fixed_parity = matches!(format.parity, Parity::Mark | Parity::Space);
+        #[cfg(target_os = "linux")]
+        modes.control_modes.set(termios::ControlModes::CMSPAR, has_fixed_parity);
+        #[cfg(not(target_os = "linux"))]
+        ensure!(!has_fixed_parity, "mark and space parity need Linux");
+        termios::tcsetattr(handle, OptionalActions::Now, &modes)?;
+        Ok(termios::tcflush(handle, QueueSelector::IFlush)?)
+    }
 }
 
 /// How much has come of the system's `FF 00` before a damaged byte. A true `FF` comes twice.

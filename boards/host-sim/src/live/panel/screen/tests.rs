@@ -1,6 +1,7 @@
 //! The front panel, as ratatui's test backend shows it.
 
 use ldn_app::Dropped;
+use ldn_bsp::KeySet;
 use ratatui::Terminal;
 use ratatui::backend::TestBackend;
 use ratatui::buffer::Buffer;
@@ -111,4 +112,15 @@ fn the_log_shows_the_latest_bytes_as_text_and_why_a_frame_was_dropped() {
     for row in ["port: /dev/pts/7", "line: ascii 9600 8N1", "printf '1' > /dev/pts/7"] {
         assert!(rows.contains(&row.into()), "{rows:#?}");
     }
+}
+
+#[test]
+fn the_legend_lists_the_keys_and_where_they_stand() {
+    let mut screen = screen(lit(&[0x40; 6]));
+    screen.surroundings.keys = KeySet::CHANGE.with(KeySet::PROGRAM, true);
+    screen.surroundings.light = 102;
+    let text = rows(&screen, 80, 24).join("\n");
+    let legend = "a escape   s change DOWN   d enter   A S D hold, let go\n\
+                  m enter for 3 s (menu)   p switch: program   - + light: 40%   r power cycle\n";
+    assert!(text.contains(legend), "{text}");
 }

@@ -31,6 +31,8 @@ pub struct Config {
     pub checksum: Option<Checksum>,
     /// The block to show: 1 gross, 2 tare, 3 net, or 0 for what the indicator shows.
     pub block: u8,
+    /// The timeout shows `Er20`. On one or two digits the end of that would read as a weight.
+    pub shows_error: bool,
     /// The formatting.
     pub style: Style,
 }
@@ -221,6 +223,8 @@ impl Protocol for Precia {
 
     fn timed_out(&mut self, output: &mut impl Output) {
         // `Er20`, from the right.
-        output.put(Value::FromRight(b"02rE"));
+        if self.frame.config.shows_error {
+            output.put(Value::FromRight(b"02rE"));
+        }
     }
 }

@@ -86,6 +86,8 @@ impl Toolchain {
             .env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"))
             .env("CARGO", self.programs.join(program("cargo")))
             .env("RUSTC", self.programs.join(program("rustc")))
+            // Or each link warns that an old avr-gcc lacks -no-pie, which rustc then does without.
+            .env("RUSTC_LOG", "error")
             .env("PATH", env::join_paths(path)?)
             // `cargo run` points this at its own toolchain's libraries.
             .env_remove("LD_LIBRARY_PATH");

@@ -39,10 +39,11 @@ pub fn ascii<F>(&Context { settings, .. }: &Context<'_, F>) -> protocols::ascii:
 
 #[cfg(feature = "precia")]
 #[inline(always)]
-pub fn precia<F>(&Context { settings, .. }: &Context<'_, F>) -> protocols::precia::Precia {
+pub fn precia<F>(&Context { settings, shape, .. }: &Context<'_, F>) -> protocols::precia::Precia {
     let config = protocols::precia::Config {
         address: settings.optional_byte(Key::Address),
         checksum: checksum(settings),
+        shows_error: shape.width() > 2,
         block: settings.byte(Key::Weight),
         style: Style { cut: false, ..style(settings) },
     };

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use ldn_bsp::Shape;
 use serde::Deserialize;
 
 use crate::chip::Chip;
@@ -38,6 +39,12 @@ pub struct Board {
 #[serde(deny_unknown_fields)]
 pub struct Panel {
     pub digits: u8,
+}
+
+impl Panel {
+    pub const fn shape(&self) -> Shape {
+        Shape::Row(self.digits)
+    }
 }
 
 #[derive(Clone, Debug, Deserialize)]

@@ -102,7 +102,7 @@ impl Files {
 /// `cargo xtask flash`.
 pub fn run(arguments: &Arguments) -> Result<()> {
     let board = Board::named(&arguments.board)?;
-    let settings = arguments.sets.assignments()?.resolve()?;
+    let settings = arguments.sets.assignments()?.resolve_for(board.panel.digits)?;
     let replaces_settings = arguments.reset_settings || !arguments.sets.is_empty();
     let folder = target_folder().join("flash").join(&board.name);
     let files = Files::in_folder(&folder, replaces_settings);

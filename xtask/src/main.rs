@@ -82,7 +82,8 @@ fn run(task: Task) -> Result<ExitCode> {
         }
         Task::Setup => toolchain::setup()?,
         Task::Build { board, sets, out } => {
-            let (board, settings) = (Board::named(&board)?, sets.assignments()?.resolve()?);
+            let board = Board::named(&board)?;
+            let settings = sets.assignments()?.resolve_for(board.panel.digits)?;
             let image = Image::build(&board, &settings)?;
             image.write(&out)?;
             let (flash, ram) = (image.elf.flash()?, image.elf.static_ram()?);

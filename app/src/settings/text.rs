@@ -154,18 +154,24 @@ impl Assignments {
         self.all().rfind(|(key, _)| keys.contains(key)).map(|(_, assignment)| assignment)
     }
 
-    /// The named settings, with the named protocol's defaults for all others.
+    /// As [`resolve_for`](Self::resolve_for), on a panel of the usual six digits.
     pub fn resolve(&self) -> Result<Settings, Error> {
-        self.resolve_over(&Settings::default())
+        self.resolve_for(super::USUAL_WIDTH)
+    }
+
+    /// The named settings, with the named protocol's defaults on a panel of this width for all
+    /// others.
+    pub fn resolve_for(&self, width: u8) -> Result<Settings, Error> {
+        self.resolve_over(&Settings::default(), width)
     }
 
     /// The named settings, with `stored` for all others. Naming another protocol brings its
     /// defaults only where `stored` has those of its own: what someone has chosen stays.
-    pub fn resolve_over(&self, stored: &Settings) -> Result<Settings, Error> {
+    pub fn resolve_over(&self, stored: &Settings, width: u8) -> Result<Settings, Error> {
         let mut settings = stored.clone();
         if let Some(protocol) = self.get(Key::Protocol) {
-            let old = Settings::for_protocol(stored.byte(Key::Protocol), super::USUAL_WIDTH);
-            let new = Settings::for_protocol(protocol.value as u8, super::USUAL_WIDTH);
+            let old = Settings::for_protocol(stored.byte(Key::Protocol), width);
+            let new = Settings::for_protocol(protocol.value as u8, width);
             for key in Key::all().into_iter().filter(|&key| stored.get(key) == old.get(key)) {
                 settings.0[key as usize] = new.get(key);
             }

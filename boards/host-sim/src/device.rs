@@ -1,19 +1,20 @@
 //! A display as the outside world meets it: a line, keys and LEDs.
 
 use anyhow::Result;
-use ldn_app::settings::{Settings, quote};
+use ldn_app::settings::Settings;
 use ldn_app::{Dropped, MenuKind};
-use ldn_bsp::{KeySet, MAX_DIGITS};
+use ldn_bsp::{KeySet, Shape};
 
 use crate::memory::Memory;
+use crate::shape;
 use crate::state::State;
 use crate::wire::{Character, Framing, Nanos};
 
 /// How a display is built and what its storage holds, before it is first switched on.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Setup {
-    /// How many digits the panel has.
-    pub digits: u8,
+    /// Its panel.
+    pub panel: Shape,
     /// Its menu, where that matters. `None` is the board's own.
     pub menu: Option<MenuKind>,
     /// The user's settings. `None` leaves the storage erased.
@@ -23,15 +24,7 @@ pub struct Setup {
 impl Default for Setup {
     /// Six digits, fresh from the factory.
     fn default() -> Self {
-        Self { digits: 6, menu: None, settings: Some(Settings::default()) }
-    }
-}
-
-/// Reads a panel's description, as `--panel` and the `panel` step give it.
-pub fn parse_panel(text: &str) -> Result<u8, String> {
-    match text.parse::<u8>() {
-        Ok(digits) if (1..=MAX_DIGITS).contains(&digits.into()) => Ok(digits),
-        _ => Err(format!("there is no panel {}; use 1 to {MAX_DIGITS} digits", quote(text))),
+        Self { panel: shape::USUAL, menu: None, settings: Some(Settings::default()) }
     }
 }
 

@@ -6,6 +6,7 @@
 pub mod device;
 pub mod host;
 pub mod input_file;
+pub mod lettering;
 #[cfg(unix)]
 pub mod live;
 pub mod memory;
@@ -14,5 +15,6 @@ pub mod probe;
 pub mod scenario;
 pub mod sets;
 pub mod settings_file;
+pub mod shape;
 pub mod state;
 pub mod wire;

@@ -2,13 +2,14 @@
 
 use std::collections::VecDeque;
 
-use ldn_bsp::MAX_BRIGHTNESS;
+use ldn_bsp::{MAX_BRIGHTNESS, Shape};
 
 use crate::state::State;
 
-/// A chain of 74HC595, one for each digit and one for the marks, and the two switched outputs.
+/// A chain of 74HC595, one for each byte of the picture and one for the marks, and the two outputs.
 #[derive(Clone, Debug)]
 pub struct PanelProbe {
+    shape: Shape,
     shifted: VecDeque<u8>,
     latched: VecDeque<u8>,
     latch_is_high: bool,
@@ -21,9 +22,11 @@ pub struct PanelProbe {
 
 impl PanelProbe {
     /// A panel at power-on: dark, with every register full, as the worst that they could hold.
-    pub fn new(digits: u8) -> Self {
-        let full = VecDeque::from(vec![0xFF; usize::from(digits) + 1]);
+    pub fn new(shape: impl Into<Shape>) -> Self {
+        let shape = shape.into();
+        let full = VecDeque::from(vec![0xFF; usize::from(shape.bytes()) + 1]);
         Self {
+            shape,
             shifted: full.clone(),
             latched: full,
             latch_is_high: false,
@@ -35,7 +38,7 @@ impl PanelProbe {
 
     /// Switches it off and on.
     pub fn reset(&mut self) {
-        *self = Self::new(self.shifted.len() as u8 - 1);
+        *self = Self::new(self.shape);
     }
 
     /// Shifts a byte in.
@@ -61,9 +64,9 @@ impl PanelProbe {
     /// What is lit.
     pub fn lit(&self) -> State {
         let mask = if self.brightness == 0 { 0 } else { 0xFF };
-        let mut segments: Vec<u8> = self.latched.iter().map(|byte| byte & mask).collect();
-        let marks = segments.pop().unwrap_or(0);
-        let Self { alarm, sound, brightness, .. } = *self;
-        State { segments, marks, alarm, sound, brightness, writes: 0 }
+        let mut picture: Vec<u8> = self.latched.iter().map(|byte| byte & mask).collect();
+        let marks = picture.pop().unwrap_or(0);
+        let Self { shape, alarm, sound, brightness, .. } = *self;
+        State { shape, picture, marks, alarm, sound, brightness, writes: 0 }
     }
 }

@@ -2,16 +2,28 @@
 
 use std::fmt::Write;
 
-use ldn_app::font;
+use ldn_bsp::Shape;
 use serde::Serialize;
 
 use crate::wire::Nanos;
+use crate::{lettering, shape};
+
+/// The lamps beside a row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub struct Lamps {
+    /// The red one is lit.
+    pub red: bool,
+    /// The green one is lit.
+    pub green: bool,
+}
 
 /// What a display shows.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct State {
-    /// The lit segments of each digit from the left: bit 0 is a, bit 6 is g, bit 7 the dot.
-    pub segments: Vec<u8>,
+    /// Its panel.
+    pub shape: Shape,
+    /// What is lit, laid out as [`Shape`] says.
+    pub picture: Vec<u8>,
     /// The lit marks, as [`ldn_bsp::Marks::bits`] gives them.
     pub marks: u8,
     /// ALARM is on.
@@ -24,7 +36,40 @@ pub struct State {
     pub writes: u64,
 }
 
+impl Default for State {
+    fn default() -> Self {
+        Self::dark(shape::USUAL)
+    }
+}
+
 impl State {
+    /// A display that is switched off.
+    pub fn dark(shape: Shape) -> Self {
+        let picture = vec![0; shape.bytes().into()];
+        Self { shape, picture, marks: 0, alarm: false, sound: false, brightness: 0, writes: 0 }
+    }
+
+    /// Whether its one row holds columns of dots, in place of segments.
+    pub fn is_matrix(&self) -> bool {
+        matches!(self.shape, Shape::Matrix(_))
+    }
+
+    /// Each row from the top: the segments of its digits, or the columns of a matrix.
+    pub fn rows(&self) -> Vec<&[u8]> {
+        match self.shape {
+            Shape::TwoRows(digits) => self.picture.chunks(digits.into()).take(2).collect(),
+            _ => vec![&self.picture],
+        }
+    }
+
+    /// The lamps of each row from the top, if it has any.
+    pub fn lamps(&self) -> Vec<Lamps> {
+        let (Shape::TwoRows(_), Some(&bits)) = (self.shape, self.picture.last()) else {
+            return Vec::new();
+        };
+        [bits, bits >> 2].map(|bits| Lamps { red: bits & 1 != 0, green: bits & 2 != 0 }).into()
+    }
+
     /// `none`, `g`, `kg` or `t`.
     pub fn unit(&self) -> &'static str {
         match self.marks & 0x07 {
@@ -51,23 +96,32 @@ impl State {
         ["none", "red", "green", "yellow"][usize::from(self.marks >> 5 & 3)]
     }
 
-    /// The digits as text, as near as segments can be read back. A dot follows its character.
+    /// The upper or only row as text, as near as it can be read back.
     pub fn text(&self) -> String {
-        let mut text = String::new();
-        for &segments in &self.segments {
-            let likeliest = (b'0'..=b'9').chain(*b" -nrot").chain(b'A'..=b'~').chain(b'!'..=b'@');
-            let mut alike = likeliest.filter(|&byte| font::segments(byte) == segments & 0x7F);
-            text.push(match segments & 0x7F {
-                0x01 => '‾',
-                0x09 => '⁐',
-                0x49 => '≡',
-                _ => alike.next().map_or('¿', char::from),
-            });
-            if segments & 0x80 != 0 {
-                text.push('.');
-            }
+        self.read(self.rows()[0])
+    }
+
+    fn read(&self, row: &[u8]) -> String {
+        if self.is_matrix() {
+            lettering::read_columns(row).0
+        } else {
+            lettering::read_segments(row)
         }
-        text
+    }
+
+    /// Each row in brackets, with the lamps that are lit beside it: `[ 12.5](red)`.
+    pub fn describe_rows(&self) -> Vec<String> {
+        let lamps = self.lamps();
+        let describe = |(index, row)| {
+            let lit = match lamps.get(index) {
+                Some(Lamps { red: true, green: true }) => "(red, green)",
+                Some(Lamps { red: true, .. }) => "(red)",
+                Some(Lamps { green: true, .. }) => "(green)",
+                _ => "",
+            };
+            format!("[{}]{lit}", self.read(row))
+        };
+        self.rows().into_iter().enumerate().map(describe).collect()
     }
 
     /// All of it in words: `[ -12.50] kg NET red 15/15`.
@@ -81,7 +135,7 @@ impl State {
         ];
         let lit: String =
             marks.iter().filter(|mark| mark.0).flat_map(|mark| [" ", mark.1]).collect();
-        format!("[{}]{lit} {} {}/15", self.text(), self.colour(), self.brightness)
+        format!("{}{lit} {} {}/15", self.describe_rows().join(" "), self.colour(), self.brightness)
     }
 
     /// The line that `print` writes at `time`, with the bytes that the display has sent.
@@ -89,7 +143,12 @@ impl State {
         #[derive(Serialize)]
         struct Line {
             ms: f64,
-            segments: [String; 1],
+            #[serde(skip_serializing_if = "Option::is_none")]
+            segments: Option<Vec<String>>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            pixels: Option<[String; lettering::MATRIX_HEIGHT]>,
+            #[serde(skip_serializing_if = "Vec::is_empty")]
+            lamps: Vec<Lamps>,
             unit: &'static str,
             net: bool,
             stable: bool,
@@ -102,7 +161,9 @@ impl State {
         }
         let line = Line {
             ms: (time / 1000) as f64 / 1000.0,
-            segments: [hex(&self.segments)],
+            segments: (!self.is_matrix()).then(|| self.rows().into_iter().map(hex).collect()),
+            pixels: self.is_matrix().then(|| lettering::pixels(&self.picture)),
+            lamps: self.lamps(),
             unit: self.unit(),
             net: self.net(),
             stable: self.stable(),

@@ -77,9 +77,8 @@ fn start(link: &Path) -> (Sender<Ending>, JoinHandle<Result<()>>) {
     let display = thread::spawn(move || {
         let mut named = Assignments::default();
         named.assign("protocol", "modbus", "test")?;
-        let settings = live::resolve(named)?;
-        let host =
-            Host::new(&Setup { digits: 6, settings: Some(settings.clone()), ..Setup::default() });
+        let settings = live::resolve(named, 6)?;
+        let host = Host::new(&Setup { settings: Some(settings.clone()), ..Setup::default() });
         live::run(&mut Slow(host, receiver), &settings, &options)
     });
     wait_until("the link appears", || link.exists());

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use ldn_sim::host::Host;
-use ldn_sim::scenario::{self, Case, Step};
+use ldn_sim::scenario::{self, Case};
 use libtest_mimic::{Arguments, Failed, Trial};
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag};
 
@@ -41,12 +41,7 @@ fn blocks(page: &str) -> Vec<(usize, String)> {
 fn run(cases: Vec<Case>) -> Result<(), Failed> {
     let mut failures = Vec::new();
     for case in cases {
-        let checks = |(_, step): &(usize, Step)| {
-            matches!(
-                step,
-                Step::ExpectSegments { .. } | Step::ExpectReply(_) | Step::ExpectValue(..)
-            )
-        };
+        let checks = |(_, step): &(usize, scenario::Step)| step.is_expectation();
         if !case.steps.iter().any(checks) {
             failures.push(format!("case {:?} expects nothing", case.title));
         }

@@ -34,8 +34,8 @@ impl Rig {
             assignments.assign_pair(pair, "bench")?;
         }
         let setup = Setup {
-            digits: self.board.panel.digits,
-            settings: Some(assignments.resolve()?),
+            panel: self.board.panel.shape(),
+            settings: Some(assignments.resolve_for(self.board.panel.digits)?),
             ..Setup::default()
         };
         let image = Image::new(&self.board, self.program.clone(), setup.settings.as_ref())?;

@@ -8,7 +8,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
-use ldn_sim::scenario::{self, Case};
+use ldn_sim::scenario::{self, Case, Step};
+use ldn_sim::shape;
 
 use super::{Emulator, Misbehaviour, parallel};
 use crate::board::Board;
@@ -55,11 +56,13 @@ fn files_below(folder: PathBuf) -> Result<Vec<PathBuf>> {
 }
 
 fn obstacle(board: &Board, emulator: &dyn Emulator, case: &Case) -> Option<String> {
-    if case.setup.digits != board.panel.digits {
-        return Some(format!(
-            "its panel is {} wide, and the board's is {}",
-            case.setup.digits, board.panel.digits
-        ));
+    if case.setup.panel != board.panel.shape() {
+        let [wanted, own] = [case.setup.panel, board.panel.shape()].map(shape::name);
+        return Some(format!("it needs panel {wanted}, and the board has panel {own}"));
+    }
+    // A board without the switch reads it as 0.
+    if case.steps.iter().any(|(_, step)| matches!(step, Step::Dip(1..))) {
+        return Some("it sets the DIP switch, and the board has none".into());
     }
     let line = case.setup.settings.as_ref().map(|settings| build::check_line(board, settings));
     if let Some(Err(refusal)) = line {

@@ -23,9 +23,9 @@ pub struct Arguments {
 }
 
 pub fn run(board: &Board, emulator: &dyn Emulator, arguments: &Arguments) -> Result<ExitCode> {
-    let settings = live::resolve(arguments.sets.assignments()?)?;
+    let settings = live::resolve(arguments.sets.assignments()?, board.panel.digits)?;
     let setup =
-        Setup { digits: board.panel.digits, settings: Some(settings.clone()), ..Setup::default() };
+        Setup { panel: board.panel.shape(), settings: Some(settings.clone()), ..Setup::default() };
     let mut device = emulator.start(&Image::build(board, &settings)?, &setup)?;
     match live::run(&mut *device, &settings, &arguments.options) {
         Err(error) if error.is::<Misbehaviour>() => {

@@ -3,7 +3,7 @@
 use std::cell::{RefCell, RefMut};
 use std::rc::Rc;
 
-use ldn_bsp::{Clock, LightSensor, Micros, has_come};
+use ldn_bsp::{Clock, LightSensor, Micros, Shape, has_come};
 
 use super::serial::{Interrupt, Serial};
 use super::storage::Chip;
@@ -25,13 +25,13 @@ pub struct Hardware {
 }
 
 impl Hardware {
-    pub fn new(digits: u8, memory: Memory) -> Self {
+    pub fn new(panel: Shape, memory: Memory) -> Self {
         Self {
             now: 0,
             powered_since: 0,
             wake: 0,
             serial: Serial::default(),
-            panel: PanelProbe::new(digits),
+            panel: PanelProbe::new(panel),
             storage: Chip::new(memory),
             surroundings: Surroundings::default(),
             events: Vec::new(),

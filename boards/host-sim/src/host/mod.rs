@@ -8,19 +8,18 @@ mod storage;
 use std::rc::Rc;
 
 use anyhow::Result;
-use embedded_hal::digital::PinState;
 use ldn_app::settings::Settings;
 use ldn_app::store::{self, Identity};
 use ldn_app::{App, Dropped, MenuKind, Monitor};
-use ldn_bsp::{Board, Clock, KeySet, Parts};
-use ldn_drivers::{KeyPins, OutputPins, Rs485, Shared, SharedLine, ShiftRegisterPanel};
+use ldn_bsp::{Board, Clock, Parts, Shape};
+use ldn_drivers::{OutputPins, Rs485, Shared, SharedLine, ShiftRegisterPanel};
 
 use crate::device::{Device, Event, Setup, Surroundings};
 use crate::memory::{EEPROM_SIZE, Memory};
 use crate::state::State;
 use crate::wire::{Character, Framing, Nanos};
 use hardware::{Handle, Hardware};
-use pins::{KeyPin, Pin, Signal};
+use pins::{Pin, Signal, Switches};
 use serial::Interrupt;
 
 type Driver = Rc<Shared<Rs485<Handle, Handle, Pin, Pin>>>;
@@ -28,8 +27,8 @@ type Driver = Rc<Shared<Rs485<Handle, Handle, Pin, Pin>>>;
 type HostBoard = Parts<
     Handle,
     SharedLine<Driver>,
-    ShiftRegisterPanel<Handle, Pin, Handle>,
-    KeyPins<KeyPin, KeyPin, KeyPin, KeyPin>,
+    ShiftRegisterPanel<Handle, Pin, Handle, Shape>,
+    Switches,
     Handle,
     OutputPins<Pin, Pin>,
     Handle,
@@ -45,7 +44,7 @@ struct Firmware {
 /// A display on the host board.
 pub struct Host {
     hardware: Handle,
-    digits: u8,
+    panel: Shape,
     /// Its menu, from the next power-on.
     pub menu: MenuKind,
     firmware: Option<Firmware>,
@@ -59,20 +58,21 @@ impl Host {
         });
         Self {
             menu: setup.menu.unwrap_or(MenuKind::FIRST),
-            ..Self::with_storage(setup.digits, &storage)
+            ..Self::with_storage(setup.panel, &storage)
         }
     }
 
     /// A display that is switched off, with these bytes at the start of its storage.
-    pub fn with_storage(digits: u8, storage: &[u8]) -> Self {
-        Self::with_memory(digits, Memory::eeprom(storage))
+    pub fn with_storage(panel: impl Into<Shape>, storage: &[u8]) -> Self {
+        Self::with_memory(panel, Memory::eeprom(storage))
     }
 
     /// A display that is switched off, with any board's storage.
-    pub fn with_memory(digits: u8, memory: Memory) -> Self {
+    pub fn with_memory(panel: impl Into<Shape>, memory: Memory) -> Self {
+        let panel = panel.into();
         Self {
-            hardware: Handle::new(Hardware::new(digits, memory)),
-            digits,
+            hardware: Handle::new(Hardware::new(panel, memory)),
+            panel,
             menu: MenuKind::FIRST,
             firmware: None,
         }
@@ -91,20 +91,13 @@ impl Host {
     fn wire_up(&self) -> Firmware {
         let handle = || self.hardware.clone();
         let pin = |signal| Pin(handle(), signal);
-        let key = |key| KeyPin(handle(), key);
         let line = Rs485::new(handle(), handle(), pin(Signal::DriverEnable), pin(Signal::Tty));
         let line = Rc::new(Shared::new(line));
         let board = Parts {
             clock: handle(),
             line: SharedLine(line.clone()),
-            panel: ShiftRegisterPanel::new(handle(), pin(Signal::Latch), handle(), self.digits),
-            keys: KeyPins::new(
-                key(KeySet::ESCAPE),
-                key(KeySet::CHANGE),
-                key(KeySet::ENTER),
-                key(KeySet::PROGRAM),
-                PinState::Low,
-            ),
+            panel: ShiftRegisterPanel::new(handle(), pin(Signal::Latch), handle(), self.panel),
+            keys: Switches::new(handle()),
             light: handle(),
             outputs: OutputPins { alarm: pin(Signal::Alarm), sounder: pin(Signal::Sounder) },
             storage: handle(),

@@ -3,7 +3,8 @@
 use std::convert::Infallible;
 
 use embedded_hal::{digital, pwm, spi};
-use ldn_bsp::KeySet;
+use ldn_bsp::{KeySet, Keys};
+use ldn_drivers::KeyPins;
 
 use super::hardware::Handle;
 
@@ -48,8 +49,36 @@ impl digital::OutputPin for Pin {
     }
 }
 
+/// The keys, the mode switch and the address switch.
+pub struct Switches {
+    keys: KeyPins<KeyPin, KeyPin, KeyPin, KeyPin>,
+    hardware: Handle,
+}
+
+impl Switches {
+    pub fn new(hardware: Handle) -> Self {
+        let [escape, change, enter, program] =
+            [KeySet::ESCAPE, KeySet::CHANGE, KeySet::ENTER, KeySet::PROGRAM]
+                .map(|key| KeyPin(hardware.clone(), key));
+        Self {
+            keys: KeyPins::new(escape, change, enter, program, digital::PinState::Low),
+            hardware,
+        }
+    }
+}
+
+impl Keys for Switches {
+    fn down(&mut self) -> KeySet {
+        self.keys.down()
+    }
+
+    fn dip(&mut self) -> u8 {
+        self.hardware.get().surroundings.dip
+    }
+}
+
 /// A key that closes to ground.
-pub struct KeyPin(pub Handle, pub KeySet);
+struct KeyPin(Handle, KeySet);
 
 impl digital::ErrorType for KeyPin {
     type Error = Infallible;

@@ -42,6 +42,10 @@ pub struct Controls {
 }
 
 impl Controls {
+    pub fn with_dip(dip: u8) -> Self {
+        Self { surroundings: Surroundings { dip, ..Surroundings::default() }, ..Self::default() }
+    }
+
     pub fn surroundings(&self) -> Surroundings {
         self.surroundings
     }

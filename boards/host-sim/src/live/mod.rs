@@ -38,11 +38,11 @@ pub use simulated::Simulated;
 
 /// The settings for a live display: those named, and `frame-gap=50ms` unless that is among them,
 /// because a PC's serial stack loses the timing inside a frame.
-pub fn resolve(mut named: Assignments) -> Result<Settings> {
+pub fn resolve(mut named: Assignments, width: u8) -> Result<Settings> {
     if !named.has(Key::FrameGap) {
         named.assign(Key::FrameGap.name(), "50ms", "live mode")?;
     }
-    Ok(named.resolve()?)
+    Ok(named.resolve_for(width)?)
 }
 
 /// Switches on `device`, whose storage holds `settings`, and serves it until the user quits, a
@@ -71,12 +71,13 @@ mod testing {
     pub fn settings(pairs: &str) -> Settings {
         let mut named = Assignments::default();
         pairs.split_whitespace().for_each(|pair| named.assign_pair(pair, "test").unwrap());
-        resolve(named).unwrap()
+        resolve(named, 6).unwrap()
     }
 
-    pub fn display(settings: &Settings, digits: u8) -> Host {
+    pub fn display(settings: &Settings, panel: impl Into<ldn_bsp::Shape>) -> Host {
+        let panel = panel.into();
         let mut host =
-            Host::new(&Setup { digits, settings: Some(settings.clone()), ..Setup::default() });
+            Host::new(&Setup { panel, settings: Some(settings.clone()), ..Setup::default() });
         power_on(&mut host).unwrap();
         host
     }

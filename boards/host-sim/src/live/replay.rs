@@ -327,7 +327,7 @@ mod tests {
     fn every_change_is_seen_at_the_highest_rate() {
         let reports = play("baud=256000", &[(&Arc::default(), 0, b"\x021\x03\x022\x03\x023\x03")]);
         let shown = reports.iter().filter_map(|(_, report)| match report {
-            Report::Shows(state) => Some(state.segments[5]),
+            Report::Shows(state) => Some(state.picture[5]),
             _ => None,
         });
         assert_eq!(shown.collect::<Vec<_>>(), [0x40, 0x06, 0x5B, 0x4F]);

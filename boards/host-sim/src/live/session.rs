@@ -34,15 +34,19 @@ pub struct Extras {
     pub storage: Option<StorageFile>,
     /// Join the pieces of a Modbus frame while `frame-gap` is `standard`.
     pub joins_pieces: bool,
+    /// The address switch.
+    pub dip: u8,
 }
 
 pub fn serve(
     device: &mut dyn Device,
     settings: &Settings,
     options: &Options,
-    Extras { mut storage, joins_pieces }: Extras,
+    Extras { mut storage, joins_pieces, dip }: Extras,
 ) -> Result<()> {
     let transport = options.transport()?;
+    let controls = Controls::with_dip(dip);
+    device.surround(controls.surroundings());
     power_on(device)?;
 
     let inbox = Inbox::open();
@@ -60,19 +64,19 @@ pub fn serve(
         Some(panel) => Box::new(panel),
         None => Box::new(Lines::new(heading, options.json)),
     };
-    let result = take_turns(replay, &mut port, &mut *view, &inbox, storage.as_mut());
+    let result = take_turns(replay, controls, &mut port, &mut *view, &inbox, storage.as_mut());
     result.and(storage.map_or(Ok(()), |file| file.close(device)))
 }
 
 fn take_turns(
     mut replay: Replay<'_>,
+    mut controls: Controls,
     port: &mut Port,
     view: &mut dyn View,
     inbox: &Inbox,
     mut storage: Option<&mut StorageFile>,
 ) -> Result<()> {
     let mut clock = Clock::start(replay.now());
-    let mut controls = Controls::default();
     let mut action = None;
     loop {
         let (began, target) = (Instant::now(), clock.now());

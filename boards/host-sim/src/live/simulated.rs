@@ -10,9 +10,10 @@ use ldn_app::store::Condition;
 use super::session::{Extras, serve};
 use super::storage_file::StorageFile;
 use super::{Options, resolve};
-use crate::device::{Device, Setup, parse_panel};
+use crate::device::{Device, Setup};
 use crate::host::Host;
 use crate::sets::Sets;
+use crate::shape;
 
 /// A live display on the host board.
 #[derive(clap::Args, Clone, Debug)]
@@ -24,9 +25,14 @@ pub struct Simulated {
     #[arg(long, value_name = "FILE")]
     storage: Option<PathBuf>,
 
-    /// The number of digits, 1 to 16
+    /// The panel, 1 to 16 wide: 6 for digits, 2x6 for two rows with lamps, matrix 8 for a dot matrix
     #[arg(long, value_name = "P", default_value = "6", allow_negative_numbers = true)]
-    panel: String,
+    #[arg(num_args = 1..=2, action = clap::ArgAction::Set)]
+    panel: Vec<String>,
+
+    /// The address switch, 0 to 15, which ssd1 reads
+    #[arg(long, value_name = "N", default_value = "0", allow_negative_numbers = true)]
+    dip: String,
 
     /// The key menu: a4, m1 or a2
     #[arg(long, value_name = "MENU", default_value = "a4")]
@@ -40,7 +46,11 @@ impl Simulated {
     /// Runs it, as [`run`](super::run) does any device.
     pub fn run(&self) -> Result<()> {
         let named = self.sets.assignments()?;
-        let digits = parse_panel(&self.panel).map_err(anyhow::Error::msg).context("--panel")?;
+        let panel =
+            shape::parse(&self.panel.join(" ")).map_err(anyhow::Error::msg).context("--panel")?;
+        let dip = self.dip.parse().ok().filter(|&dip| dip <= 15).with_context(|| {
+            format!("--dip: there is no position {}; use 0 to 15", quote(&self.dip))
+        })?;
         let menu = self.menu()?;
         let joins_pieces = !named.has(Key::FrameGap);
         let storage = self.storage.as_deref().map(StorageFile::open).transpose()?;
@@ -51,15 +61,18 @@ impl Simulated {
             .context("the host board has no storage")?;
         let (found, before) = memory.load();
         // A file may end up on a real display, which must get only what its user has chosen.
-        let settings =
-            if storage.is_some() { named.resolve_over(&before)? } else { resolve(named)? };
+        let settings = if storage.is_some() {
+            named.resolve_over(&before, panel.width())?
+        } else {
+            resolve(named, panel.width())?
+        };
         if settings != before || (found.user != Condition::Good && !self.sets.is_empty()) {
             memory.save(&settings);
         }
 
-        let mut host = Host::with_memory(digits, memory);
+        let mut host = Host::with_memory(panel, memory);
         host.menu = menu;
-        serve(&mut host, &settings, &self.options, Extras { storage, joins_pieces })
+        serve(&mut host, &settings, &self.options, Extras { storage, joins_pieces, dip })
     }
 
     /// This check is not left to clap, whose messages take several lines.

@@ -51,7 +51,7 @@ impl Heading {
         if replay.is_joining() {
             text += &format!(" (pieces up to {LONGEST_PAUSE:?} apart are joined)");
         }
-        let suggestion = suggest(settings, device.state().segments.len(), port.target());
+        let suggestion = suggest(settings, device.state().shape.width().into(), port.target());
         Self { port: port.name().into(), settings: text, suggestion }
     }
 }

@@ -26,10 +26,10 @@ const RED: &str = "#ff3524";
 
 /// An SVG file of `state`. `caption`, which may be anything, goes in its title.
 pub fn svg(state: &State, caption: &str) -> String {
-    let row_width = state.segments.len() as i32 * digit::PITCH;
+    let row_width = state.rows()[0].len() as i32 * digit::PITCH;
     let inner_width = row_width.max(MARKS_WIDTH);
     let (width, height) = (inner_width + 2 * MARGIN, digit::HEIGHT + MARKS_HEIGHT + 2 * MARGIN - 8);
-    let segments = || state.segments.iter().copied();
+    let segments = || state.rows()[0].iter().copied();
     let digits = at(MARGIN + (inner_width - row_width) / 2, MARGIN)
         .add(digit::row(segments().map(|lit| !lit)).set("class", "unlit").set("fill", UNLIT))
         .add(lit(digit::row(segments()), state).set("filter", "url(#glow)"));

@@ -56,8 +56,8 @@ pub enum Step {
     Echo(bool),
     /// `press`: the key, and for how long.
     Press(KeySet, Nanos),
-    /// `seek`: the key, and the text that ends it.
-    Seek(KeySet, String),
+    /// `seek`: the key, and the text that ends it, with the row that shows that.
+    Seek(KeySet, String, Vec<u8>),
     /// `hold`, `release` or `switch`.
     Hold(KeySet, bool),
     /// `dip`.
@@ -65,11 +65,22 @@ pub enum Step {
     /// `light`, from 0 to 255.
     Light(u8),
     /// `expect text` or `expect segments`.
-    ExpectSegments {
-        /// The row, from the left.
-        segments: Vec<u8>,
-        /// The text, if that is how it was given.
-        text: Option<String>,
+    ExpectRow {
+        /// From 0 at the top.
+        row: usize,
+        /// Its segments, or a matrix's columns, from the left.
+        lit: Vec<u8>,
+        /// How the step gave them, for a message.
+        wanted: String,
+    },
+    /// One `COLOUR=VALUE` of an `expect lamps`.
+    ExpectLamp {
+        /// From 0 at the top.
+        row: usize,
+        /// It is the green one, not the red.
+        is_green: bool,
+        /// It is on.
+        is_lit: bool,
     },
     /// `expect reply`.
     ExpectReply(Vec<u8>),
@@ -77,6 +88,19 @@ pub enum Step {
     ExpectValue(Property, String),
     /// `print`.
     Print,
+}
+
+impl Step {
+    /// Whether it is an `expect`.
+    pub fn is_expectation(&self) -> bool {
+        matches!(
+            self,
+            Self::ExpectRow { .. }
+                | Self::ExpectLamp { .. }
+                | Self::ExpectReply(_)
+                | Self::ExpectValue(..)
+        )
+    }
 }
 
 /// What `expect NAME=VALUE` can ask about.

@@ -7,13 +7,15 @@ use std::sync::Arc;
 
 use anyhow::{Result, anyhow, ensure};
 use ldn_app::settings::{Assignments, parse_format};
-use ldn_app::{MenuKind, font};
-use ldn_bsp::KeySet;
+use ldn_app::{MenuKind, matrix_font};
+use ldn_bsp::{KeySet, Shape};
 
 use super::lexer::{Lexer, Token, decimal, hex_byte, number};
+use super::runner::{brief, brief_hex};
 use super::{Case, Property, Step};
-use crate::device::{Setup, parse_panel};
+use crate::device::Setup;
 use crate::wire::{Framing, MILLISECOND};
+use crate::{lettering, shape};
 
 const STEPS: &str = "case, panel, menu, set, storage, boot, power-cycle, send, stream, wait, line, \
     echo, press, seek, hold, release, switch, dip, light, expect or print";
@@ -108,7 +110,7 @@ impl Draft {
     }
 
     fn finish(mut self) -> Result<Case> {
-        let settings = self.settings.resolve()?;
+        let settings = self.settings.resolve_for(self.case.setup.panel.width())?;
         self.case.setup.settings = (!self.blank).then_some(settings);
         Ok(self.case)
     }
@@ -165,7 +167,11 @@ impl Draft {
                     if words.is_done() { 100 * MILLISECOND } else { words.duration()? },
                 )
             }
-            "seek" => Step::Seek(words.choice(&KEYS)?, row_text(words)?),
+            "seek" => {
+                let (key, text) = (words.choice(&KEYS)?, row_text(words)?);
+                let lit = lettering::draw(&text, self.case.setup.panel)?;
+                Step::Seek(key, text, lit)
+            }
             "hold" | "release" => Step::Hold(words.choice(&KEYS)?, name == "hold"),
             "switch" => {
                 Step::Hold(KeySet::PROGRAM, words.choice(&[("program", true), ("run", false)])?)
@@ -176,7 +182,7 @@ impl Draft {
                     decimal(text.strip_suffix('%')?).filter(|&percent| percent <= 100.0)?;
                 Some((percent * 255.0 / 100.0).round() as u8)
             })?),
-            "expect" => return Self::expect(words, take),
+            "expect" => return self.expect(words, take),
             "print" => Step::Print,
             _ => return Err(format!("there is no step {first}; use {STEPS}")),
         };
@@ -187,8 +193,10 @@ impl Draft {
     fn set_up(&mut self, name: &str, words: &mut Lexer<'_>) -> Result<(), String> {
         match name {
             "panel" => {
-                let panel = words.next()?;
-                self.case.setup.digits = parse_panel(panel.as_ref().map_or("", Token::text))?;
+                let kind = if words.accept("matrix") { "matrix " } else { "" };
+                let size = words.next()?;
+                let text = format!("{kind}{}", size.as_ref().map_or("", Token::text));
+                self.case.setup.panel = shape::parse(text.trim_end())?;
             }
             "menu" => self.case.setup.menu = Some(words.choice(MenuKind::ALL)?),
             _ if self.has_settings => {
@@ -199,22 +207,43 @@ impl Draft {
         Ok(())
     }
 
-    fn expect(words: &mut Lexer<'_>, take: &mut dyn FnMut(Step)) -> Result<(), String> {
+    fn expect(&self, words: &mut Lexer<'_>, take: &mut dyn FnMut(Step)) -> Result<(), String> {
+        let panel = self.case.setup.panel;
         let has_row = words.accept("row");
-        if has_row {
-            words.value("1: this panel has one row", |text| (text == "1").then_some(()))?;
-        }
+        let row = match panel {
+            _ if !has_row => 0,
+            Shape::TwoRows(_) => words.choice(&[("1", 0), ("2", 1)])?,
+            _ => words.value("1: this panel has one row", |text| (text == "1").then_some(0))?,
+        };
         let step = if words.accept("text") {
-            let text = row_text(words)?;
-            Step::ExpectSegments { segments: segments_of(&text), text: Some(text) }
+            let (lit, wanted) = expected_text(words, panel)?;
+            Step::ExpectRow { row, lit, wanted }
         } else if words.accept("segments") {
-            let mut segments = Vec::new();
-            while segments.is_empty() || !words.is_done() {
-                segments.push(words.value("two hex digits for each digit", hex_byte)?);
+            let mut lit = Vec::new();
+            while lit.is_empty() || !words.is_done() {
+                lit.push(words.value("two hex digits for each digit", hex_byte)?);
             }
-            Step::ExpectSegments { segments, text: None }
+            let wanted = format!("segments {}", brief_hex(&lit));
+            if let Shape::Matrix(_) = panel {
+                lit = lit.into_iter().flat_map(matrix_font::columns_of_segments).collect();
+            }
+            Step::ExpectRow { row, lit, wanted }
+        } else if words.accept("lamps") {
+            if !matches!(panel, Shape::TwoRows(_)) {
+                return Err("this panel has no lamps; use two rows, as in panel 2x6".into());
+            }
+            loop {
+                let is_green = words.choice(&[("red", false), ("green", true)])?;
+                if !words.accept("=") {
+                    return Err("a lamp has no value; use red=on green=off".into());
+                }
+                take(Step::ExpectLamp { row, is_green, is_lit: words.choice(&ON_OFF)? });
+                if words.is_done() {
+                    return Ok(());
+                }
+            }
         } else if has_row {
-            return Err("a row needs text or segments".into());
+            return Err("a row needs text, segments or lamps".into());
         } else if words.accept("reply") {
             let bytes = if words.accept("none") { Vec::new() } else { items(words)? };
             if bytes.iter().any(|&(_, broken)| broken) {
@@ -285,9 +314,28 @@ fn items(words: &mut Lexer<'_>) -> Result<Vec<(u8, bool)>, String> {
     Ok(bytes)
 }
 
+/// The row that an `expect text` asks for, and its words for a message.
+fn expected_text(words: &mut Lexer<'_>, panel: Shape) -> Result<(Vec<u8>, String), String> {
+    let text = row_text(words)?;
+    let (lit, text) = (lettering::draw(&text, panel)?, brief(&text));
+    match (panel, words.accept("at")) {
+        (Shape::Matrix(_), true) => {
+            let first: i16 = words.value("a column, such as 0 or -3", |text| text.parse().ok())?;
+            let lit = lettering::place(&lit, first.into(), panel.bytes().into());
+            Ok((lit, format!("text {text} at {first}")))
+        }
+        (Shape::Matrix(_), false) => Ok((lit, format!("text {text}"))),
+        (_, true) => Err("digits have no columns; leave out at, or use panel matrix 8".into()),
+        (_, false) => {
+            let wanted = format!("text {text} ({})", brief_hex(&lit));
+            Ok((lit, wanted))
+        }
+    }
+}
+
 fn row_text(words: &mut Lexer<'_>) -> Result<String, String> {
     match words.next()? {
-        Some(Token::Quoted(text)) => ascii(text),
+        Some(Token::Quoted(text)) => Ok(text),
         _ => Err("the text is missing; use the whole row, in quotes".into()),
     }
 }
@@ -297,16 +345,4 @@ fn ascii(text: String) -> Result<String, String> {
         Some(other) => Err(format!("{other:?} is not ASCII; write it as hex, outside the quotes")),
         None => Ok(text),
     }
-}
-
-/// A dot joins the character before it, unless that has one.
-pub fn segments_of(text: &str) -> Vec<u8> {
-    let mut row: Vec<u8> = Vec::new();
-    for segments in text.bytes().map(font::segments) {
-        match row.last_mut() {
-            Some(last) if segments == 0x80 && *last < 0x80 => *last |= segments,
-            _ => row.push(segments),
-        }
-    }
-    row
 }

@@ -6,9 +6,9 @@ use std::io::Write;
 use anyhow::{Result, ensure};
 use ldn_bsp::KeySet;
 
-use super::parser::segments_of;
 use super::{Case, Property, Step};
 use crate::device::{Device, Event, Surroundings};
+use crate::lettering;
 use crate::state::{State, hex};
 use crate::wire::{Character, Framing, MILLISECOND, Nanos};
 
@@ -99,10 +99,9 @@ impl<'a> Runner<'a> {
             Step::Line(framing) => self.sender = Some(framing),
             Step::Echo(on) => self.change(|around| around.echo = on),
             Step::Press(key, time) => self.press(key, time)?,
-            Step::Seek(key, ref text) => {
-                let wanted = segments_of(text);
+            Step::Seek(key, ref text, ref lit) => {
                 let mut presses = 0;
-                while self.device.state().segments != wanted {
+                while self.device.state().rows()[0] != lit {
                     if presses == MOST_PRESSES {
                         let seen = format!("other text for {MOST_PRESSES} presses");
                         return Ok(Some((format!("text {}", brief(text)), seen)));
@@ -116,15 +115,30 @@ impl<'a> Runner<'a> {
             }
             Step::Dip(dip) => self.change(|around| around.dip = dip),
             Step::Light(light) => self.change(|around| around.light = light),
-            Step::ExpectSegments { ref segments, ref text } => {
+            Step::ExpectRow { row, ref lit, ref wanted } => {
                 let state = self.device.state();
-                if state.segments != *segments {
-                    let wanted = match text {
-                        Some(text) => format!("text {} ({})", brief(text), brief_hex(segments)),
-                        None => format!("segments {}", brief_hex(segments)),
+                let seen = state.rows().get(row).copied().unwrap_or_default();
+                if seen != lit {
+                    let seen = match state.is_matrix().then(|| lettering::read_columns(seen)) {
+                        Some((text, 0)) => format!("{text:?}"),
+                        Some((text, first)) => format!("{text:?} at {first}"),
+                        None => format!("{:?} ({})", lettering::read_segments(seen), hex(seen)),
                     };
-                    let seen = format!("{:?} ({})", state.text(), hex(&state.segments));
-                    return Ok(Some((wanted, seen)));
+                    let row = if row == 0 { "" } else { "row 2 " };
+                    return Ok(Some((format!("{row}{wanted}"), seen)));
+                }
+            }
+            Step::ExpectLamp { row, is_green, is_lit } => {
+                let lamps = self.device.state().lamps();
+                let seen =
+                    lamps.get(row).is_some_and(|it| if is_green { it.green } else { it.red });
+                if seen != is_lit {
+                    let name = if is_green { "green" } else { "red" };
+                    let lamp = |is_lit| format!("{name}={}", if is_lit { "on" } else { "off" });
+                    return Ok(Some((
+                        format!("row {} lamps {}", row + 1, lamp(is_lit)),
+                        lamp(seen),
+                    )));
                 }
             }
             Step::ExpectReply(ref wanted) => {
@@ -200,12 +214,12 @@ impl<'a> Runner<'a> {
     }
 }
 
-fn brief(text: &str) -> String {
+pub(super) fn brief(text: &str) -> String {
     let end = text.char_indices().nth(LONGEST_SHOWN).map_or(text.len(), |(index, _)| index);
     format!("{:?}{}", &text[..end], if end < text.len() { "..." } else { "" })
 }
 
-fn brief_hex(bytes: &[u8]) -> String {
+pub(super) fn brief_hex(bytes: &[u8]) -> String {
     match bytes.len() {
         ..=LONGEST_SHOWN => hex(bytes),
         count => format!("{} ... ({count} bytes)", hex(&bytes[..LONGEST_SHOWN])),

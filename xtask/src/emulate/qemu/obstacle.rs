@@ -31,7 +31,7 @@ const LONG: &str = "it lasts more than 20 s, which is slow under QEMU";
 /// Why QEMU cannot run `case`, if it cannot.
 pub fn find(case: &Case) -> Option<&'static str> {
     let in_steps = case.steps.iter().find_map(|(_, step)| match step {
-        Step::Press(..) | Step::Seek(..) | Step::Hold(_, true) | Step::Dip(1..) => Some(KEYS),
+        Step::Press(..) | Step::Seek(..) | Step::Hold(_, true) => Some(KEYS),
         Step::Light(light) if *light < u8::MAX => Some(LIGHT),
         _ => None,
     });
@@ -40,9 +40,7 @@ pub fn find(case: &Case) -> Option<&'static str> {
 
 fn rehearse(case: &Case) -> Option<&'static str> {
     let mut actions = case.clone();
-    actions.steps.retain(|(_, step)| {
-        !matches!(step, Step::ExpectSegments { .. } | Step::ExpectReply(_) | Step::ExpectValue(..))
-    });
+    actions.steps.retain(|(_, step)| !step.is_expectation());
     let mut rehearsal = Rehearsal {
         host: Host::new(&case.setup),
         wire: Wire::default(),

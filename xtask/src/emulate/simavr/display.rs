@@ -288,7 +288,7 @@ impl Display {
         self.panel.alarm = self.registers.is_high(pins::ALARM);
         self.panel.sound = self.registers.is_high(pins::SOUNDER);
         if levels.latch && !before.latch {
-            self.note(cycle, Trace::Latched(self.panel.lit().segments));
+            self.note(cycle, Trace::Latched(self.panel.lit().picture));
         }
         if levels.driver_enabled != before.driver_enabled {
             self.note(cycle, Trace::DriverEnabled(levels.driver_enabled));

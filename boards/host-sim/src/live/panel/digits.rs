@@ -12,8 +12,8 @@ const HALVES: [char; 4] = [' ', '▀', '▄', '█'];
 
 /// Rows of equal width that show every digit, or `None` if even plain text does not fit.
 pub fn draw(state: &State, width: usize, height: usize) -> Option<Vec<String>> {
-    let in_blocks = SIZES.iter().map(|&size| blocks(&state.segments, size));
-    let smaller = [strokes(&state.segments), vec![format!("[{}]", state.text())]];
+    let in_blocks = SIZES.iter().map(|&size| blocks(state.rows()[0], size));
+    let smaller = [strokes(state.rows()[0]), vec![format!("[{}]", state.text())]];
     in_blocks.chain(smaller).find(|rows| rows.len() <= height && rows[0].chars().count() <= width)
 }
 

@@ -21,7 +21,12 @@ fn screen(state: State) -> Screen {
 }
 
 fn lit(segments: &[u8]) -> State {
-    State { segments: segments.into(), marks: RED, brightness: 15, ..State::default() }
+    State {
+        picture: segments.into(),
+        marks: RED,
+        brightness: 15,
+        ..State::dark((segments.len() as u8).into())
+    }
 }
 
 fn draw(screen: &Screen, width: u16, height: u16) -> Buffer {

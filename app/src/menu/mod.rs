@@ -143,7 +143,8 @@ impl Menu {
             (self.age, self.first_keys) = (self.age + 1, keys);
         }
         let was_open = self.screen != Screen::Closed;
-        if press == Press::Nothing {
+        // A save ignores the keys, and so does the time for which its message stays.
+        if press == Press::Nothing || matches!(self.screen, Screen::Saving | Screen::Resetting) {
             self.idle = self.idle.wrapping_add(1);
         } else {
             (self.idle, self.scroll) = (0, 0);

@@ -51,6 +51,8 @@ struct Frame {
     header: Header,
     trailer: Trailer,
     data_length: u16,
+    /// There is a 00 among the bytes that are skipped or taken.
+    has_zero: bool,
     text: Text,
 }
 
@@ -59,7 +61,7 @@ impl Frame {
     fn start(&mut self, config: &Config, marker: Option<u8>) {
         self.header.start(config.fields());
         self.trailer.start(config.checksum, marker);
-        self.data_length = 0;
+        (self.data_length, self.has_zero) = (0, false);
         self.text.clear();
     }
 
@@ -69,10 +71,12 @@ impl Frame {
         if self.header.take(byte) {
             return;
         }
-        if let Some(index) = self.data_length.checked_sub(config.skip.into())
-            && (config.take == 0 || index < config.take.into())
-        {
-            self.text.push(byte);
+        let index = self.data_length.checked_sub(config.skip.into());
+        if index.is_none_or(|index| config.take == 0 || index < config.take.into()) {
+            self.has_zero |= byte == 0;
+            if index.is_some() {
+                self.text.push(byte);
+            }
         }
         self.data_length = self.data_length.saturating_add(1);
     }
@@ -106,6 +110,14 @@ impl Frame {
         let expected = u16::from(config.skip) + u16::from(config.take);
         if self.data_length < expected {
             return Err(Dropped::ShortData { seen: self.data_length, expected });
+        }
+        // No checksum sees a 00 that noise has added, and it would push a digit out of `take`.
+        if self.has_zero
+            && config.checksum.is_some()
+            && config.take != 0
+            && self.data_length > expected
+        {
+            return Err(Dropped::Malformed("a 00 that may have moved the value"));
         }
         Ok(())
     }

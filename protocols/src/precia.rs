@@ -54,6 +54,7 @@ struct Frame {
     part: u8,
     /// A bit for each part that has begun.
     present: u8,
+    is_broken: bool,
     parts: [Part; 7],
 }
 
@@ -64,7 +65,7 @@ impl Precia {
         let (trailer, parts) = (Trailer::default(), [const { Part::new() }; _]);
         Self {
             framer: Framer::new(markers),
-            frame: Frame { config, trailer, part: 0, present: 0, parts },
+            frame: Frame { config, trailer, part: 0, present: 0, is_broken: false, parts },
         }
     }
 }
@@ -72,8 +73,15 @@ impl Precia {
 impl Frame {
     #[inline(never)]
     fn begin(&mut self, part: u8) {
-        self.part = part;
-        self.present |= 1u8.wrapping_shl(part.into());
+        // A lost STX or a lost frame end shows as a block that is too long, or that comes twice.
+        let length = self.parts.get(usize::from(self.part)).map_or(0, |part| part.len() as u8);
+        let bit = 1u8.wrapping_shl(part.into());
+        self.is_broken |= match self.part {
+            GROSS..=NET => !(9..=10).contains(&length),
+            NUMBERING => part == NUMBERING || (part != UNKNOWN && self.present & bit != 0),
+            _ => false,
+        };
+        (self.part, self.present) = (part, self.present | bit);
         if let Some(part) = self.parts.get_mut(usize::from(part)) {
             part.clear();
         }
@@ -89,6 +97,7 @@ impl Frame {
             (Some(byte), Some(part)) => {
                 part.push(byte).ok();
                 if let (NUMBERING, &[tens, units]) = (self.part, &**part) {
+                    self.is_broken |= tens.min(units) < b'0';
                     let is_known = tens == b'0' && (b'1'..=b'4').contains(&units);
                     self.begin(if is_known { units - b'0' } else { UNKNOWN });
                 }
@@ -112,6 +121,11 @@ impl Frame {
                 return Err(Dropped::Checksum { seen, expected });
             }
         }
+        if self.is_broken {
+            return Err(Dropped::Malformed(
+                "a block has no number or the wrong length, or comes twice",
+            ));
+        }
         match (&*self.parts[PREAMBLE as usize], self.config.address) {
             ([] | [HT, _, _], None) => Ok(()),
             (&[HT, high, low], Some(own)) => match byte_of(high, low)? {
@@ -124,7 +138,8 @@ impl Frame {
     }
 
     #[inline(never)]
-    fn end(&self, output: &mut impl Output) {
+    fn end(&mut self, output: &mut impl Output) {
+        self.begin(NUMBERING);
         if let Err(reason) = self.check_envelope().and_then(|()| self.show(output)) {
             output.dropped(|| reason);
         }
@@ -153,23 +168,24 @@ impl Frame {
             self.part(block).ok_or(Dropped::Malformed("no block for the weight to show"))?;
         let not_a_weight =
             Dropped::Malformed("the block is not seven digits with a point and a unit");
-        let Some(([digits @ .., last], unit @ ([_, _] | [_, _, _]))) =
-            weight.split_first_chunk::<7>()
-        else {
+        let Some((characters, unit)) = weight.split_first_chunk::<7>() else {
             return Err(not_a_weight);
         };
-        let mut text = Text::default();
-        digits.iter().for_each(|&digit| text.push(digit));
-        if !matches!(last, b'.' | b',') {
-            text.push(*last);
+        let (mut text, mut points) = (Text::default(), 0u8);
+        for (&byte, place) in characters.iter().zip(1u8..) {
+            let is_point = matches!(byte, b'.' | b',');
+            // Anything that a weight cannot hold counts as too many points.
+            points +=
+                if is_point { 1 } else { 2 * u8::from(byte != b' ' && !byte.is_ascii_digit()) };
+            if !(is_point && place == 7) {
+                text.push(byte);
+            }
         }
         // A byte that was lost or added moves a digit into the unit, or the unit into the digits.
-        let is_plain = |&byte: &u8| byte == b' ' || (b','..=b'9').contains(&byte);
-        let is_weight = text.is_number()
-            && text.sign() | text.trailing() == 0
-            && digits.iter().all(is_plain)
-            && is_plain(last)
-            && !unit.iter().any(|&byte| byte != b' ' && is_plain(&byte));
+        let is_weight = points == 1
+            && text.is_number()
+            && text.trailing() == 0
+            && !unit.iter().any(|byte| (b','..=b'9').contains(byte));
         let value = if (second & 1) | (third & 3) != 0 {
             Value::TooWide
         } else if is_weight {
@@ -213,7 +229,7 @@ impl Protocol for Precia {
         framer.handle(event, output, |piece, output| match piece {
             Piece::Start => {
                 frame.trailer.start(frame.config.checksum, marker);
-                frame.present = 0;
+                (frame.part, frame.present, frame.is_broken) = (UNKNOWN, 0, false);
                 frame.begin(PREAMBLE);
             }
             Piece::Data(byte) => frame.push(byte),

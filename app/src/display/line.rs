@@ -12,10 +12,9 @@ pub(super) fn lay_out(row: &mut [u8], bytes: &[u8], mut dots: u8, layout: &Layou
     let mut cells = heapless::Vec::<u8, { MAX_DIGITS + 1 }, u8>::new();
     for &byte in bytes {
         match (byte, cells.last_mut()) {
-            (..b' ', _) => {}
             (b'.' | b',', Some(last)) if *last & DOT == 0 => *last |= DOT,
             (b'.' | b',', _) => drop(cells.push(LONE_DOT)),
-            _ => drop(cells.push(if byte < DOT { byte } else { b' ' })),
+            _ => drop(cells.push(if (b' '..DOT).contains(&byte) { byte } else { b' ' })),
         }
     }
     let mut to_the_right = row.len() as u8;

@@ -20,6 +20,8 @@ type Characters = heapless::Vec<u8, 32, u8>;
 pub(super) struct Matrix {
     characters: Characters,
     are_segments: bool,
+    /// How many of the row's digits on the left have given up their places to dots.
+    given_up: u8,
     align: Align,
     /// While it scrolls: the panel's column of the text's first, and when that next changes.
     scroll: Option<(i16, Micros)>,
@@ -30,6 +32,7 @@ impl Matrix {
         Self {
             characters: Characters::new(),
             are_segments: false,
+            given_up: 0,
             align: Align::Left,
             scroll: None,
         }
@@ -38,12 +41,13 @@ impl Matrix {
     /// Takes a line of text. If it is what is there already, scrolling goes on undisturbed.
     pub fn set_line(&mut self, bytes: &[u8], align: Align) {
         let mut characters = Characters::new();
-        for &byte in bytes.iter().filter(|&&byte| byte >= b' ') {
+        for &byte in bytes.iter() {
             characters.push(byte).ok();
         }
         if characters != self.characters || self.are_segments {
             self.scroll = None;
         }
+        self.given_up = 0;
         (self.characters, self.are_segments, self.align) = (characters, false, align);
     }
 
@@ -64,6 +68,8 @@ impl Matrix {
             }
         }
         let mut text = &characters[..];
+        let spaces = text.iter().take_while(|&&character| character == b' ').count();
+        self.given_up = spaces.min(text.len().saturating_sub(width.into())) as u8;
         while let (true, [b' ', rest @ ..] | [rest @ .., b' ']) = (text.len() > width.into(), text)
         {
             text = rest;
@@ -117,7 +123,7 @@ impl Matrix {
         let mut picture = Picture::new();
         picture.resize((width * CHARACTER_COLUMNS).into(), 0).ok();
         // A dot dims with the digit before it.
-        let mut digit = 0;
+        let mut digit = u32::from(self.given_up);
         for (&character, place) in self.characters.iter().zip(0..) {
             digit += u32::from(place > 0 && (character != b'.' || self.are_segments));
             let glyph: Columns = match self.are_segments {

@@ -12,7 +12,7 @@ pub trait Uart: serial::Read + serial::Write {
     /// See [`Line::supports`].
     fn supports(baud: u32, format: Format) -> bool;
 
-    /// Sets the rate and format, and turns on the receive interrupt.
+    /// Sets the rate and format, and leaves on only the receive interrupt.
     fn configure(&mut self, config: &LineConfig);
 
     /// The data bits of the character for which `read` has just returned an error. Once this has

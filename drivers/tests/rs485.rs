@@ -218,9 +218,11 @@ fn no_spoiled_character_passes_for_good_however_many_there_are() {
             bench.receive(Ok(2));
             let heard = bench.heard(false);
             let rest: Vec<_> = heard.iter().skip_while(|heard| *heard == "1").collect();
-            let (last, before) = rest.split_last().unwrap();
-            assert!(before.iter().all(|heard| heard.starts_with("Parity")), "{heard:?}");
-            assert!(*last == "Overrun" || (*last == "2" && before.len() == spoiled), "{heard:?}");
+            let reported = rest.iter().take_while(|heard| heard.starts_with("Parity")).count();
+            let after: Vec<&str> = rest[reported..].iter().map(|heard| heard.as_str()).collect();
+            // A queue that is exactly full cannot tell that it has lost nothing.
+            let is_whole = reported == spoiled && matches!(after[..], ["2"] | ["2", "Overrun"]);
+            assert!(is_whole || after == ["Overrun"], "{heard:?}");
         }
     }
 }

@@ -172,7 +172,7 @@ impl Protocol for AsciiA2 {
         });
     }
 
-    fn powered_on(&mut self, output: &mut impl Output) {
+    fn started(&mut self, _power_on: bool, output: &mut impl Output) {
         self.timed_out(output);
     }
 

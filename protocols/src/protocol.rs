@@ -119,8 +119,8 @@ pub trait Protocol {
     /// Handles one event. No sequence of events may make it panic or show what was not sent.
     fn handle(&mut self, event: Event<'_>, output: &mut impl Output);
 
-    /// Called once the display has started, with middle bars.
-    fn powered_on(&mut self, _output: &mut impl Output) {}
+    /// Called once the display has started, with middle bars: at `power_on`, or under new settings.
+    fn started(&mut self, _power_on: bool, _output: &mut impl Output) {}
 
     /// Called when the timeout has put middle bars on the display.
     fn timed_out(&mut self, _output: &mut impl Output) {}

@@ -178,7 +178,7 @@ impl Protocol for Ssd1 {
         }
     }
 
-    fn powered_on(&mut self, output: &mut impl Output) {
+    fn started(&mut self, _power_on: bool, output: &mut impl Output) {
         output.put(Value::FromRight(&[]));
     }
 

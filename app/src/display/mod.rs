@@ -27,6 +27,8 @@ use row::{Places, Room, Row};
 
 const DARK: [u8; MAX_DIGITS] = [0; MAX_DIGITS];
 
+const TENTH: Micros = 100_000;
+
 /// Four characters that stand in for the value, right-aligned.
 pub(crate) type Message = [u8; 4];
 
@@ -101,6 +103,7 @@ impl Display {
     #[inline(always)]
     pub fn accept(&mut self, update: &Update<'_>, shape: Shape) {
         (self.upper.attributes, self.fresh) = (update.attributes, true);
+        self.refresh_row(0);
         self.put(update.value, shape);
     }
 
@@ -158,8 +161,21 @@ impl Display {
         let Some(row) = self.lower(shape) else { return false };
         row.attributes = attributes.unwrap_or(row.attributes);
         row.put(value, room(shape));
-        self.fresh |= attributes.is_some();
+        if attributes.is_some() {
+            self.fresh = true;
+            self.refresh_row(1);
+        }
         true
+    }
+
+    /// Notes that a row of a two-row panel has had a value.
+    #[inline(always)]
+    #[cfg_attr(not(feature = "two-rows"), allow(unused_variables))]
+    fn refresh_row(&mut self, row: usize) {
+        #[cfg(feature = "two-rows")]
+        if let Some(fresh) = self.lower.fresh.get_mut(row) {
+            *fresh = true;
+        }
     }
 
     /// Changes a row's attributes.
@@ -225,7 +241,10 @@ impl Display {
         }
         self.changed |= match shape {
             #[cfg(feature = "two-rows")]
-            Shape::TwoRows(_) => self.lower.advance(now, wake),
+            Shape::TwoRows(_) => {
+                self.lower.advance(now, wake)
+                    | self.lower.run_out(&mut self.upper, room(shape), now, wake)
+            }
             #[cfg(feature = "matrix")]
             Shape::Matrix(width) => self.matrix.advance(width, now, wake),
             _ => false,
@@ -240,8 +259,7 @@ impl Display {
 
     #[inline(never)]
     fn expire(&mut self, shape: Shape) {
-        self.upper.attributes.forget_value();
-        self.upper.places.middle_bars(room(shape));
+        self.upper.run_out(room(shape));
         self.mirror(shape, false);
         if let Some(row) = self.lower(shape) {
             row.attributes.forget_value();
@@ -283,6 +301,7 @@ impl Display {
         match shape {
             #[cfg(feature = "two-rows")]
             Shape::TwoRows(_) => {
+                self.lower.start_timeouts(Micros::from(self.timeout) * TENTH, board.clock());
                 let picture = self.lower.picture(row, board.clock());
                 board.panel().show(&picture, marks, brightness);
             }
@@ -315,7 +334,7 @@ impl Display {
     /// It is not due before the loop's next tick, so [`advance`](Self::advance) sees it in time.
     #[inline(never)]
     fn start_timeout(&mut self, clock: &mut impl Clock) {
-        self.expires = Some(clock.now().wrapping_add(Micros::from(self.timeout) * 100_000));
+        self.expires = Some(clock.now().wrapping_add(Micros::from(self.timeout) * TENTH));
     }
 }
 

@@ -62,6 +62,13 @@ impl Row {
         }
     }
 
+    /// Gives up its value for middle bars.
+    #[inline(always)]
+    pub fn run_out(&mut self, room: Room) {
+        self.attributes.forget_value();
+        self.places.middle_bars(room);
+    }
+
     #[inline(never)]
     fn format(&mut self, text: &Text, dots: u8, style: &Style, width: u8, glyphs: Glyphs) {
         let bars = match self.attributes.range() {
@@ -112,7 +119,7 @@ impl Places {
         self.fill(UPPER_BAR | MIDDLE_BAR | LOWER_BAR, width);
     }
 
-    pub fn middle_bars(&mut self, room: Room) {
+    fn middle_bars(&mut self, room: Room) {
         self.cells(room).fill(room.glyphs.of(b'-'));
     }
 

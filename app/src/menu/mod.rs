@@ -37,6 +37,8 @@ const POWER_ON: u8 = 3;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Screen {
     Closed,
+    /// It closes as soon as that cannot cut a reply short.
+    Closing,
     /// `Edt?` or `Edit`.
     Welcome,
     /// An entry's code, or `Sav?` after the last.
@@ -128,11 +130,12 @@ impl Menu {
     }
 
     /// Acts on the keys and shows the result. Says whether it has changed the `settings` in force.
+    /// It opens and closes only while the rest of the display `is_free`.
     #[inline(always)]
     pub fn tick(
         &mut self,
         keys: KeySet,
-        may_open: bool,
+        is_free: bool,
         board: &mut impl Board,
         store: &mut Store,
         display: &mut Display,
@@ -152,12 +155,13 @@ impl Menu {
         if was_open {
             self.act(press, board.line(), keys);
             self.keep_saving(store, board);
-        } else if may_open {
+        } else if is_free {
             self.open(press, keys, settings);
         }
-        if self.screen != Screen::Closed {
+        if !matches!(self.screen, Screen::Closed | Screen::Closing) {
             self.show(display, board.panel().shape());
-        } else if was_open {
+        } else if was_open && is_free && !board.line().is_sending() {
+            self.screen = Screen::Closed;
             display.uncover();
             let differs =
                 settings.values().iter().zip(self.saved.values()).any(|(old, new)| old != new);
@@ -185,11 +189,14 @@ impl Menu {
     #[inline(always)]
     fn act<L: Line>(&mut self, mut press: Press, _line: &L, keys: KeySet) {
         let has_switch = self.kind.has_switch();
-        if matches!(self.screen, Screen::Saving | Screen::Resetting | Screen::Factory) {
+        if matches!(
+            self.screen,
+            Screen::Saving | Screen::Resetting | Screen::Factory | Screen::Closing
+        ) {
             return;
         }
         if if has_switch { !keys.has(KeySet::PROGRAM) } else { self.idle >= PATIENCE } {
-            self.screen = Screen::Closed;
+            self.screen = Screen::Closing;
             return;
         }
         match press {
@@ -202,7 +209,7 @@ impl Menu {
         }
         self.screen = match (self.screen, press) {
             (_, Press::Nothing | Press::LongEnter) => return,
-            (Screen::Welcome, Press::Escape) => Screen::Closed,
+            (Screen::Welcome, Press::Escape) => Screen::Closing,
             (Screen::Welcome, Press::Enter) => {
                 self.draft.clone_from(&self.saved);
                 self.entry = Entry::first(self.kind);

@@ -16,7 +16,7 @@ impl Menu {
         text.clear();
         text.darken(0);
         match self.screen {
-            Screen::Closed => {}
+            Screen::Closed | Screen::Closing => {}
             Screen::Welcome | Screen::Saving | Screen::Resetting if has_switch => {
                 text.push_message(Message::SwitchWelcome, 0);
             }

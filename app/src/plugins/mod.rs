@@ -126,10 +126,10 @@ macro_rules! plugins {
                 }
             }
 
-            pub fn powered_on(&mut self, output: &mut impl Output) {
+            pub fn started(&mut self, power_on: bool, output: &mut impl Output) {
                 match self {
                     Self::Deaf => {}
-                    $(#[cfg(any($(feature = $feature),+))] Self::$variant(state) => state.powered_on(output),)*
+                    $(#[cfg(any($(feature = $feature),+))] Self::$variant(state) => state.started(power_on, output),)*
                 }
             }
 

@@ -8,11 +8,11 @@ use crate::plugins::{Context, Plugin};
 use crate::settings::Key;
 
 impl<B: Board, M: Monitor> App<B, M> {
-    /// Starts the protocol, the line and the display afresh.
+    /// Starts the protocol, the line and the display afresh, at `power_on` or after the menu.
     #[inline(never)]
-    pub(super) fn apply_settings(&mut self) {
-        let Link { board, display, settings, timer, settings_written, .. } = &mut self.link;
-        (*timer, *settings_written) = (Timer::Idle, false);
+    pub(super) fn apply_settings(&mut self, power_on: bool) {
+        let Link { board, display, settings, timer, .. } = &mut self.link;
+        *timer = Timer::Idle;
         display.start(settings, self.store.calibration(), board);
         if self.startup.is_deaf() {
             self.plugin = Plugin::Deaf;
@@ -21,7 +21,7 @@ impl<B: Board, M: Monitor> App<B, M> {
             self.plugin.choose(&Context { settings, shape, supports: supports_of(board.line()) });
         }
         self.start_line();
-        self.plugin.powered_on(&mut self.link);
+        self.plugin.started(power_on, &mut self.link);
     }
 
     #[inline(never)]
@@ -37,7 +37,7 @@ impl<B: Board, M: Monitor> App<B, M> {
         });
     }
 
-    /// Takes up and stores the settings that the bus has written, once their reply has left.
+    /// Takes up the settings that the bus has written, once their reply has left.
     #[inline(never)]
     pub(super) fn take_up_written(&mut self) {
         let Link { board, display, settings, timer, settings_written, .. } = &mut self.link;
@@ -45,21 +45,29 @@ impl<B: Board, M: Monitor> App<B, M> {
             return;
         }
         *settings_written = false;
-        let (mut has_changed, mut is_new_line) = (false, false);
+        let mut is_new_line = false;
         self.plugin.take_written(settings.format(), &mut |key, value| {
             if settings.at(key as u8) != value {
                 settings.set_at(key as u8, value);
                 self.menu.follow(key, value);
-                has_changed = true;
+                self.unsaved = true;
+                display.touch();
                 is_new_line |= matches!(key, Key::Baud | Key::Format);
             }
         });
-        if has_changed {
-            self.store.save_user(board.storage(), self.menu.saved().unwrap_or(settings));
-            display.touch();
-        }
         if is_new_line {
             self.start_line();
+        }
+    }
+
+    /// Saves what the bus has written once the store is free. If each write started the save
+    /// again, a busy master could keep it from ever ending.
+    #[inline(never)]
+    pub(super) fn save_written(&mut self) {
+        if !self.store.is_saving() && self.startup.message().is_none() {
+            let Link { board, settings, .. } = &mut self.link;
+            self.store.save_user(board.storage(), self.menu.saved().unwrap_or(settings));
+            self.unsaved = false;
         }
     }
 }

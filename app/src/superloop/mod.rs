@@ -37,6 +37,8 @@ pub struct App<B, M = ()> {
     next_tick: Micros,
     /// Ticks since the panel was drawn.
     ticks: u8,
+    /// Settings that the bus has written are in force, and wait for their save.
+    unsaved: bool,
     menu: Menu,
     startup: Startup,
     link: Link<B, M>,
@@ -54,6 +56,7 @@ impl<B: Board, M: Monitor> App<B, M> {
             next_chore: 0,
             next_tick: 0,
             ticks: 0,
+            unsaved: false,
             menu: Menu::new(),
             startup: Startup::new(Loaded::GOOD),
             link: Link {
@@ -94,7 +97,7 @@ impl<B: Board, M: Monitor> App<B, M> {
         let now = board.clock().now();
         (self.next_chore, self.next_tick) = (now, now);
         self.startup = Startup::new(self.store.load(board.storage(), settings));
-        self.apply_settings();
+        self.apply_settings(true);
     }
 
     /// Does all that is due, without blocking. Returns when to call it again, unless the line
@@ -160,6 +163,9 @@ impl<B: Board, M: Monitor> App<B, M> {
             self.take_up_written();
             self.next_chore = now.wrapping_add(SAVE_POLL);
         }
+        if WRITES_SETTINGS && self.unsaved {
+            self.save_written();
+        }
         if self.store.is_saving() {
             self.store.continue_save(self.link.board.storage());
             self.next_chore = now.wrapping_add(SAVE_POLL);
@@ -199,16 +205,16 @@ impl<B: Board, M: Monitor> App<B, M> {
             None => display.uncover(),
         }
         if was_deaf && !self.startup.is_deaf() {
-            self.apply_settings();
+            self.apply_settings(true);
         }
     }
 
     #[inline(never)]
     fn tick_menu(&mut self, keys: KeySet) {
-        let Link { board, display, settings, .. } = &mut self.link;
-        let may_open = self.startup.message().is_none();
-        if self.menu.tick(keys, may_open, board, &mut self.store, display, settings) {
-            self.apply_settings();
+        let Link { board, display, settings, settings_written, .. } = &mut self.link;
+        let is_free = self.startup.message().is_none() && !(WRITES_SETTINGS && *settings_written);
+        if self.menu.tick(keys, is_free, board, &mut self.store, display, settings) {
+            self.apply_settings(false);
         }
     }
 }

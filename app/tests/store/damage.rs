@@ -40,7 +40,11 @@ fn a_good_crc_does_not_excuse_an_illegal_value_or_combination() {
         changed(&[(Key::Protocol, 4), (Key::Address, 0)]),
         changed(&[(Key::Protocol, 4), (Key::Address, 1), (Key::Format, 6)]),
     ];
-    bodies.extend(Key::all().map(|key| changed(&[(key, u16::MAX)])));
+    // A label's words may hold anything.
+    let limited = Key::all()
+        .into_iter()
+        .filter(|key| !matches!(key, Key::Label1 | Key::Label2 | Key::Label3));
+    bodies.extend(limited.map(|key| changed(&[(key, u16::MAX)])));
     for body in bodies {
         assert_eq!(with_user_body(&body), (Condition::Damaged, factory_defaults()), "{body:02X?}");
     }

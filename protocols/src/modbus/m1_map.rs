@@ -11,6 +11,8 @@ const MOST_DIGITS: usize = 16;
 pub struct M1Map {
     /// How many registers this panel has.
     count: u8,
+    /// A bit for each register of digits that has not been written since the timeout.
+    stale: u16,
     /// As last written. Function 6 fills them one at a time.
     registers: [[u8; 2]; HEAD + MOST_DIGITS / 2],
 }
@@ -18,7 +20,7 @@ pub struct M1Map {
 impl M1Map {
     /// The map of a panel of so many `digits`.
     pub const fn new(digits: u8) -> Self {
-        Self { count: HEAD as u8 + digits.div_ceil(2), registers: [[0; 2]; _] }
+        Self { count: HEAD as u8 + digits.div_ceil(2), stale: 0, registers: [[0; 2]; _] }
     }
 
     fn show(&self, output: &mut impl Output) {
@@ -44,6 +46,11 @@ impl M1Map {
     }
 }
 
+/// A bit for each register before `end`.
+fn below(end: usize) -> u16 {
+    !u16::MAX.wrapping_shl(end as u32)
+}
+
 impl Map for M1Map {
     const WRITES_SINGLE: bool = true;
 
@@ -61,8 +68,14 @@ impl Map for M1Map {
         for (register, written) in self.registers.iter_mut().skip(start).zip(write.registers) {
             *register = *written;
         }
-        if start + write.registers.len() == self.count.into() {
+        let end = start + write.registers.len();
+        self.stale &= !(below(end) & !below(start));
+        if end == self.count.into() && self.stale == 0 {
             self.show(output);
         }
+    }
+
+    fn timed_out(&mut self, _output: &mut impl Output) {
+        self.stale = below(self.count.into()) & !below(HEAD);
     }
 }

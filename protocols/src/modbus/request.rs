@@ -52,8 +52,8 @@ pub trait Map {
         0
     }
 
-    /// See [`Protocol::powered_on`](crate::Protocol::powered_on).
-    fn powered_on(&mut self, _output: &mut impl Output) {}
+    /// See [`Protocol::started`](crate::Protocol::started).
+    fn started(&mut self, _power_on: bool, _output: &mut impl Output) {}
 
     /// See [`Protocol::timed_out`](crate::Protocol::timed_out).
     fn timed_out(&mut self, _output: &mut impl Output) {}

@@ -284,8 +284,8 @@ impl<M: Map> Rtu<M> {
 impl<M: Map> Protocol for Rtu<M> {
     const HAS_EFFECTS: bool = M::HAS_EFFECTS;
 
-    fn powered_on(&mut self, output: &mut impl Output) {
-        self.map.powered_on(output);
+    fn started(&mut self, power_on: bool, output: &mut impl Output) {
+        self.map.started(power_on, output);
     }
 
     fn timed_out(&mut self, output: &mut impl Output) {

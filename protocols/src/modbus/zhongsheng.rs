@@ -190,7 +190,9 @@ impl Map for ZhongshengMap {
         for register in covered.filter(|&register| register >= STORE_LABEL) {
             // Register 9 is a command, and reads as 0 again once it is carried out.
             if register == STORE_LABEL {
-                if core::mem::take(&mut self.registers[STORE_LABEL as usize]) == 0 {
+                if core::mem::take(&mut self.registers[STORE_LABEL as usize]) == 0
+                    || self.shown[0] == 0
+                {
                     continue;
                 }
                 self.label = self.shown;
@@ -204,8 +206,10 @@ impl Map for ZhongshengMap {
         self.registers.get(usize::from(register)).copied().unwrap_or(0)
     }
 
-    fn powered_on(&mut self, output: &mut impl Output) {
+    fn started(&mut self, power_on: bool, output: &mut impl Output) {
         self.shown = match self.read(POWER_ON) {
+            // Later on, any of these could pass for a value that has just been sent.
+            _ if !power_on => return,
             0 => [NUMBER_LABEL, 0, 0, 0],
             1 => [NUMBER_LABEL, 0, self.read(ADDRESS), 0],
             _ => self.label,

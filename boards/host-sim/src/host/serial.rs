@@ -171,6 +171,7 @@ impl Uart for Handle {
         let mut hardware = self.get();
         let now = hardware.now;
         hardware.serial.framing = Framing { baud: config.baud, format: config.format };
+        hardware.serial.more_to_send = false;
         hardware.serial.listen_from(now);
     }
 

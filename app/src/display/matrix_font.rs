@@ -30,6 +30,38 @@ const POLISH: [(u8, char); 18] = [
     (0xAF, 'Ż'),
 ];
 
+/// The crate draws a letter four dots wide and six high. That leaves a capital no room for its
+/// accent, and makes M, N and W look like H, and V like U. These take their place.
+const REDRAWN: [(char, Columns); 14] = [
+    ('Ć', drawn(b"...#. .##.. #..#. #.... #..#. .##.. .....")),
+    ('Ń', drawn(b"..#.. #...# ##..# #.#.# #..## #...# .....")),
+    ('Ó', drawn(b"...#. .##.. #..#. #..#. #..#. .##.. .....")),
+    ('Ś', drawn(b"....# .###. #.... .##.. ...#. ###.. .....")),
+    ('Ź', drawn(b"....# ####. ..#.. .#... #.... ####. .....")),
+    ('Ż', drawn(b"..#.. ##### ...#. ..#.. .#... ##### .....")),
+    ('Ł', drawn(b".#... .#... .##.. ##... .#... .#### .....")),
+    ('ł', drawn(b".##.. ..#.. ..##. .##.. ..#.. .###. .....")),
+    ('M', drawn(b"#...# ##.## #.#.# #...# #...# #...# .....")),
+    ('N', drawn(b"#...# ##..# #.#.# #..## #...# #...# .....")),
+    ('V', drawn(b"#...# #...# #...# .#.#. .#.#. ..#.. .....")),
+    ('W', drawn(b"#...# #...# #...# #.#.# ##.## #...# .....")),
+    ('m', drawn(b"..... ..... ##.#. #.#.# #.#.# #.#.# .....")),
+    ('w', drawn(b"..... ..... #...# #.#.# #.#.# .#.#. .....")),
+];
+
+/// The columns of seven rows of five dots, from the top, with a space between them.
+const fn drawn(rows: &[u8; 41]) -> Columns {
+    let mut columns = [0; _];
+    let mut index = 0;
+    while index < rows.len() {
+        if rows[index] == b'#' {
+            columns[index % 6] |= 1 << (index / 6);
+        }
+        index += 1;
+    }
+    columns
+}
+
 /// The character of a byte in Windows-1250, if it is ASCII or a Polish letter.
 pub fn character(byte: u8) -> Option<char> {
     match byte {
@@ -40,8 +72,12 @@ pub fn character(byte: u8) -> Option<char> {
 
 /// The columns of a byte in Windows-1250. One that is not ASCII or a Polish letter is blank.
 pub fn columns(byte: u8) -> Columns {
+    let character = character(byte).unwrap_or(' ');
+    if let Some(&(_, columns)) = REDRAWN.iter().find(|&&(own, _)| own == character) {
+        return columns;
+    }
     // The font is one image, with sixteen characters to a row.
-    let index = FONT_5X7.glyph_mapping.index(character(byte).unwrap_or(' ')) as i32;
+    let index = FONT_5X7.glyph_mapping.index(character) as i32;
     let corner = Point::new(index % 16 * 5, index / 16 * 7);
     let is_lit =
         |x, y| FONT_5X7.image.pixel(corner + Point::new(x, y)).is_some_and(|dot| dot.is_on());

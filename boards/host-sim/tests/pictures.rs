@@ -91,3 +91,16 @@ fn a_picture_never_replaces_a_scenario_and_a_bad_path_is_one_line() {
     }
     assert_eq!(fs::read(second).unwrap(), b"boot");
 }
+
+#[test]
+fn lamps_have_their_own_colours_and_a_matrix_has_a_circle_for_each_dot() {
+    let (_, picture) = draw(include_str!("../../../docs/pictures/two-rows.scn"));
+    let document = Document::parse(&picture).unwrap();
+    let fills: Vec<_> = groups(&document, "lit").iter().map(|it| it.attribute("fill")).collect();
+    assert_eq!(fills, ["#ff3524", "#35f05a", "#ff3524", "#ff3524"].map(Some));
+
+    let (_, picture) = draw("panel matrix 2\nboot\nsend 02 \"L\" 03");
+    let document = Document::parse(&picture).unwrap();
+    let dots = |class| groups(&document, class)[0].children().filter(Node::is_element).count();
+    assert_eq!((dots("lit"), dots("unlit")), (9, 2 * 6 * 7 - 9));
+}

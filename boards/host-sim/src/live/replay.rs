@@ -98,7 +98,7 @@ impl<'a> Replay<'a> {
         self.pieces.is_on
     }
 
-    /// Catches up with what a menu has changed, and returns whether there was anything.
+    /// Catches up with what a menu or the bus has changed, and returns whether there was anything.
     pub fn follow_settings(&mut self) -> bool {
         let (settings, framing) =
             (self.device.settings().unwrap_or(&self.line.0), self.device.framing());

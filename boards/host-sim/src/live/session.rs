@@ -58,7 +58,7 @@ pub fn serve(
     storage.as_mut().map(|file| file.write(device)).transpose()?;
 
     let replay = Replay::new(device, settings, port.is_paced(), joins_pieces);
-    let heading = Heading::new(&port, &replay);
+    let heading = Heading::new(&port, &replay, dip);
     let panel = if options.json { None } else { Panel::open(&heading, &inbox) };
     let mut view: Box<dyn View> = match panel {
         Some(panel) => Box::new(panel),
@@ -94,7 +94,7 @@ fn take_turns(
         storage.as_mut().map(|file| file.follow(replay.device())).transpose()?;
         if replay.follow_settings() {
             port.set_framing(replay.device().framing())?;
-            view.set_heading(Heading::new(port, &replay));
+            view.set_heading(Heading::new(port, &replay, controls.surroundings().dip));
         }
         view.set_surroundings(controls.surroundings());
         match view.show(&replay.take_reports()) {

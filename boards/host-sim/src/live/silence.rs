@@ -14,7 +14,7 @@ use crate::wire::{Framing, MILLISECOND, Nanos};
 pub const MODBUS_CRC: Crc<u16> = Crc::<u16>::new(&CRC_16_MODBUS);
 
 pub fn is_modbus(settings: &Settings) -> bool {
-    settings.text(Key::Protocol).starts_with("modbus")
+    matches!(settings.protocol_feature(), "modbus" | "modbus-m1" | "zhongsheng")
 }
 
 pub struct Silences {

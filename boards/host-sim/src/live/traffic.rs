@@ -56,6 +56,8 @@ impl Traffic {
         (self.open_bytes, self.has_warned) = (0, false);
         (self.start_marker, self.awaited) = if is_modbus(settings) {
             (None, "a silence".into())
+        } else if settings.protocol_feature() == "ssd1" {
+            (None, "an STX or ETX".into())
         } else {
             let end = format!("the end marker {}", settings.text(Key::End));
             (settings.get(Key::Start).try_into().ok(), end)

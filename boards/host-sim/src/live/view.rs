@@ -37,21 +37,25 @@ pub struct Heading {
 }
 
 impl Heading {
-    pub fn new(port: &Port, replay: &Replay<'_>) -> Self {
+    pub fn new(port: &Port, replay: &Replay<'_>, dip: u8) -> Self {
         let (settings, device) = (replay.settings(), replay.device());
-        let keys: &[Key] = if is_modbus(settings) {
-            &[Key::Address, Key::ValueType, Key::FrameGap]
-        } else if settings.text(Key::Protocol) == "service" {
-            &[Key::Start, Key::End]
-        } else {
-            &[Key::Address, Key::Start, Key::End, Key::Checksum]
+        let keys: &[Key] = match settings.protocol_feature() {
+            "service" => &[Key::Start, Key::End],
+            "modbus" => &[Key::Address, Key::ValueType, Key::FrameGap],
+            _ if is_modbus(settings) => &[Key::Address, Key::FrameGap],
+            "ascii-a2" => &[Key::Address, Key::Start, Key::End, Key::Take],
+            "ssd1" => &[],
+            _ => &[Key::Address, Key::Start, Key::End, Key::Checksum],
         };
         let mut text = format!("{} {}", settings.text(Key::Protocol), device.framing());
         text.extend(keys.iter().map(|&key| format!(" {}={}", key.name(), settings.text(key))));
+        if settings.protocol_feature() == "ssd1" {
+            text += &format!(" dip={dip}");
+        }
         if replay.is_joining() {
             text += &format!(" (pieces up to {LONGEST_PAUSE:?} apart are joined)");
         }
-        let suggestion = suggest(settings, device.state().shape.width().into(), port.target());
+        let suggestion = suggest(settings, device.state().shape, dip, port.target());
         Self { port: port.name().into(), settings: text, suggestion }
     }
 }

@@ -1,6 +1,7 @@
-//! Draws a panel as SVG: the case, the digits and the marks.
+//! Draws a panel as SVG: the case, the digits or dots, the lamps and the marks.
 
 mod digit;
+mod matrix;
 
 use ldn_bsp::MAX_BRIGHTNESS;
 use svg::Document;
@@ -9,7 +10,7 @@ use svg::node::element::{
     Rectangle, Text, Title,
 };
 
-use crate::state::State;
+use crate::state::{Lamps, State};
 
 /// The case's rim, and the face's margin inside it.
 const RIM: i32 = 10;
@@ -19,20 +20,40 @@ const MARGIN: i32 = RIM + 26;
 const MARKS_HEIGHT: i32 = 44;
 const MARKS_WIDTH: i32 = 416;
 
+/// Between two rows, and beside each for its lamps.
+const ROW_GAP: i32 = 28;
+const LAMPS_WIDTH: i32 = 60;
+
 /// An unlit LED, which shows through the filter glass.
 const UNLIT: &str = "#1f1d1e";
 const UNLIT_LABEL: &str = "#454246";
 const RED: &str = "#ff3524";
+const GREEN: &str = "#35f05a";
 
 /// An SVG file of `state`. `caption`, which may be anything, goes in its title.
 pub fn svg(state: &State, caption: &str) -> String {
-    let row_width = state.rows()[0].len() as i32 * digit::PITCH;
+    let (pitch, row_height) = match state.is_matrix() {
+        true => (matrix::PITCH, matrix::HEIGHT),
+        false => (digit::PITCH, digit::HEIGHT),
+    };
+    let (rows, lamps) = (state.rows(), state.lamps());
+    let digits_width = rows[0].len() as i32 * pitch;
+    let row_width = digits_width + if lamps.is_empty() { 0 } else { LAMPS_WIDTH };
     let inner_width = row_width.max(MARKS_WIDTH);
-    let (width, height) = (inner_width + 2 * MARGIN, digit::HEIGHT + MARKS_HEIGHT + 2 * MARGIN - 8);
-    let segments = || state.rows()[0].iter().copied();
-    let digits = at(MARGIN + (inner_width - row_width) / 2, MARGIN)
-        .add(digit::row(segments().map(|lit| !lit)).set("class", "unlit").set("fill", UNLIT))
-        .add(lit(digit::row(segments()), state).set("filter", "url(#glow)"));
+    let foot = MARGIN + rows.len() as i32 * (row_height + ROW_GAP) - ROW_GAP + MARKS_HEIGHT - 8;
+    let (width, height) = (inner_width + 2 * MARGIN, foot + MARGIN);
+    let rows = rows.into_iter().enumerate().map(|(index, bytes)| {
+        let draw = |flip: u8| {
+            let bytes = bytes.iter().map(|byte| byte ^ flip);
+            if state.is_matrix() { matrix::row(bytes) } else { digit::row(bytes) }
+        };
+        let top = MARGIN + index as i32 * (row_height + ROW_GAP);
+        let row = at(MARGIN + (inner_width - row_width) / 2, top)
+            .add(draw(0xFF).set("class", "unlit").set("fill", UNLIT))
+            .add(lit(draw(0), state).set("filter", "url(#glow)"));
+        let beside = lamps.get(index).into_iter().flat_map(|&it| pair(it, digits_width, state));
+        beside.fold(row, Group::add)
+    });
     let document = Document::new()
         .set("viewBox", (0, 0, width, height))
         .set("width", width)
@@ -41,9 +62,8 @@ pub fn svg(state: &State, caption: &str) -> String {
         .add(Title::new(title(state, caption)))
         .add(glow())
         .add(plate(0, width, height).set("rx", 18).set("fill", "#34363b"))
-        .add(plate(RIM, width, height).set("rx", 9).set("fill", "#0b0a0b"))
-        .add(digits)
-        .add(marks(state, inner_width));
+        .add(plate(RIM, width, height).set("rx", 9).set("fill", "#0b0a0b"));
+    let document = rows.fold(document, Document::add).add(marks(state, inner_width, foot));
     format!("{document}\n")
 }
 
@@ -81,7 +101,7 @@ fn glow() -> Filter {
 /// Gives `group` the panel's colour and brightness. The dimmest must still be readable.
 fn lit(group: Group, state: &State) -> Group {
     let colour = match state.colour() {
-        "green" => "#35f05a",
+        "green" => GREEN,
         "yellow" => "#ffc81e",
         _ => RED,
     };
@@ -90,8 +110,22 @@ fn lit(group: Group, state: &State) -> Group {
     group.set("class", "lit").set("fill", colour).set("opacity", opacity)
 }
 
+/// A row's red lamp above its green one, from `left`. Unlit, each keeps a trace of its colour.
+fn pair(lamps: Lamps, left: i32, state: &State) -> [Group; 2] {
+    [(lamps.red, 1, RED, "#331716"), (lamps.green, 3, GREEN, "#15291a")].map(
+        |(is_lit, quarters, colour, trace)| {
+            let centre = Circle::new().set("cx", left + 38).set("cy", digit::HEIGHT * quarters / 4);
+            let lamp = Group::new().add(centre.set("r", 18));
+            match is_lit {
+                true => lit(lamp, state).set("fill", colour).set("filter", "url(#glow)"),
+                false => lamp.set("class", "unlit").set("fill", trace),
+            }
+        },
+    )
+}
+
 /// The state's lamps from the left, and the units from the right.
-fn marks(state: &State, width: i32) -> Group {
+fn marks(state: &State, width: i32, baseline: i32) -> Group {
     let marks = [
         ("stable", 0, state.stable()),
         ("NET", 96, state.net()),
@@ -100,7 +134,7 @@ fn marks(state: &State, width: i32) -> Group {
         ("kg", width - 88, state.marks & 2 != 0),
         ("t", width - 30, state.marks & 4 != 0),
     ];
-    let row = at(MARGIN, MARGIN + digit::HEIGHT + MARKS_HEIGHT - 8)
+    let row = at(MARGIN, baseline)
         .set("font-family", "Helvetica, Arial, 'Liberation Sans', sans-serif")
         .set("font-size", 18)
         .set("font-weight", "bold");

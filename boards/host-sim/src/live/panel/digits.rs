@@ -1,20 +1,16 @@
-//! Draws seven-segment digits as large as there is room for.
+//! Draws seven-segment digits in several sizes.
 //!
 //! Unlit segments are left out, not dimmed: without colour every digit would read as 8.
-
-use crate::state::State;
 
 /// The thickness and length of a segment, largest first. A pixel is half a character cell.
 const SIZES: [(usize, usize); 6] = [(2, 8), (2, 6), (1, 5), (1, 4), (1, 3), (1, 2)];
 
 /// A cell with nothing lit, its upper half, its lower half, and both.
-const HALVES: [char; 4] = [' ', '▀', '▄', '█'];
+pub const HALVES: [char; 4] = [' ', '▀', '▄', '█'];
 
-/// Rows of equal width that show every digit, or `None` if even plain text does not fit.
-pub fn draw(state: &State, width: usize, height: usize) -> Option<Vec<String>> {
-    let in_blocks = SIZES.iter().map(|&size| blocks(state.rows()[0], size));
-    let smaller = [strokes(state.rows()[0]), vec![format!("[{}]", state.text())]];
-    in_blocks.chain(smaller).find(|rows| rows.len() <= height && rows[0].chars().count() <= width)
+/// The ways to draw a row of digits, largest first, each as lines of equal width.
+pub fn drawings(digits: &[u8]) -> Vec<Vec<String>> {
+    SIZES.iter().map(|&size| blocks(digits, size)).chain([strokes(digits)]).collect()
 }
 
 fn blocks(digits: &[u8], (thickness, length): (usize, usize)) -> Vec<String> {

@@ -1,9 +1,11 @@
 //! The front panel: takes over the terminal, keeps it drawn, and gives it back.
 
 mod digits;
+mod face;
 mod keys;
 mod legend;
 mod log;
+mod matrix;
 mod screen;
 
 use std::env;

@@ -5,8 +5,9 @@ use ratatui::style::{Color, Style, Stylize};
 use ratatui::text::{Line, Span, Text};
 use ratatui::widgets::Paragraph;
 
+use super::face::{self, UNLIT};
 use super::log::{Log, fold};
-use super::{digits, keys, legend};
+use super::{keys, legend};
 use crate::device::Surroundings;
 use crate::live::shell::wrap;
 use crate::live::traffic::Report;
@@ -14,9 +15,8 @@ use crate::live::view::Heading;
 use crate::state::State;
 use crate::wire::Nanos;
 
-/// Black and grey from the fixed part of the palette, which themes leave alone.
+/// Black from the fixed part of the palette, which themes leave alone.
 const FACE: Color = Color::Indexed(16);
-const UNLIT: Color = Color::Indexed(242);
 
 /// The digits shrink to leave the log this many rows.
 const LOG_ROWS: usize = 5;
@@ -53,10 +53,10 @@ impl Screen {
         let (marks, details) = (self.marks(width), self.details(width));
         let spare = height.saturating_sub(marks.len() + details.len() + LOG_ROWS);
 
-        let mut face: Vec<Line<'_>> = match digits::draw(&self.state, width, spare.max(1)) {
-            Some(rows) => rows.into_iter().map(|row| Line::from(row).fg(self.glow())).collect(),
-            None => vec![Line::from(if width < 10 { "…" } else { "too narrow" }).white()],
-        };
+        let mut face = face::draw(&self.state, width, spare, &|colour| self.glow(colour))
+            .unwrap_or_else(|| {
+                vec![Line::from(if width < 10 { "…" } else { "too narrow" }).white()]
+            });
         if face.len() + 2 <= spare {
             face.insert(0, Line::default());
             face.push(Line::default());
@@ -72,9 +72,9 @@ impl Screen {
         frame.render_widget(Text::from([details, log].concat()), lower);
     }
 
-    /// The colour of a lit segment. The dimmest must still be readable.
-    fn glow(&self) -> Color {
-        let (red, green) = match self.state.colour() {
+    /// The colour of a lit LED. The dimmest must still be readable.
+    fn glow(&self, colour: &str) -> Color {
+        let (red, green) = match colour {
             "green" => (0, 1),
             "yellow" => (1, 1),
             _ => (1, 0),
@@ -89,7 +89,7 @@ impl Screen {
 
     fn marks(&self, width: usize) -> Vec<Line<'static>> {
         let state = &self.state;
-        let glow = Style::new().fg(self.glow());
+        let glow = Style::new().fg(self.glow(state.colour()));
         let lamps = [
             ("g", state.marks & 1 != 0, glow),
             ("kg", state.marks & 2 != 0, glow),

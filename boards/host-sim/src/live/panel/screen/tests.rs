@@ -1,7 +1,7 @@
 //! The front panel, as ratatui's test backend shows it.
 
 use ldn_app::Dropped;
-use ldn_bsp::KeySet;
+use ldn_bsp::{KeySet, Shape};
 use ratatui::Terminal;
 use ratatui::backend::TestBackend;
 use ratatui::buffer::Buffer;
@@ -128,4 +128,34 @@ fn the_legend_lists_the_keys_and_where_they_stand() {
     let legend = "a escape   s change DOWN   d enter   A S D hold, let go\n\
                   m enter for 3 s (menu)   p switch: program   - + light: 40%   r power cycle\n";
     assert!(text.contains(legend), "{text}");
+}
+
+#[test]
+fn each_of_two_rows_has_its_own_lamps_at_any_size() {
+    let picture = vec![0x06, 0x5B, 0b0110];
+    let screen = screen(State { shape: Shape::TwoRows(1), picture, ..lit(&[0]) });
+    for height in [24, 50] {
+        let rows = rows(&screen, 80, height);
+        let lamps: Vec<_> =
+            rows.iter().filter_map(|row| Some(&row[row.find(['●', '○'])?..])).collect();
+        assert_eq!(lamps[..4], ["○ red", "● green", "● red", "○ green"], "{rows:#?}");
+    }
+    let cells = draw(&screen, 80, 24).content.into_iter().filter(|cell| cell.symbol() == "●");
+    let colours: Vec<_> = cells.map(|cell| cell.fg).collect();
+    assert_eq!(colours, [Color::Rgb(0, 255, 0), Color::Rgb(255, 0, 0)]);
+    let small = rows(&screen, 80, 10);
+    assert_eq!([small[0].trim(), small[1].trim()], ["[1](green)", "[2](red)"]);
+}
+
+#[test]
+fn a_matrix_shrinks_from_round_dots_to_plain_text() {
+    let shape = Shape::Matrix(4);
+    let picture = crate::lettering::draw("LLLL", shape).unwrap();
+    let screen = screen(State { shape, picture, ..lit(&[0]) });
+    for (width, foot) in
+        [(48, "● ● ● ●     ● ● ● ●"), (47, "█▄▄▄  █▄▄▄"), (23, "⠓⠒⠀⠓⠒"), (11, "[LLLL]")]
+    {
+        let rows = rows(&screen, width, 60);
+        assert!(rows.iter().any(|row| row.contains(foot)), "{rows:#?}");
+    }
 }

@@ -1,0 +1,52 @@
+//! A live display whose settings a master writes over the bus.
+
+#![cfg(unix)]
+
+mod live_support;
+
+use std::fs::File;
+use std::io::Write;
+
+use live_support::*;
+use rustix::termios::tcgetattr;
+
+const MODBUS_CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS);
+
+/// Function 6, whose reply is the request.
+#[track_caller]
+fn write_register(line: &mut File, address: u8, register: u8, value: u8) {
+    let mut frame = vec![address, 6, 0, register, 0, value];
+    frame.extend(MODBUS_CRC.checksum(&frame).to_le_bytes());
+    line.write_all(&frame).unwrap();
+    assert_eq!(read(line, frame.len()), frame);
+}
+
+#[test]
+fn the_allowance_for_a_pc_outlasts_a_new_address() {
+    let (_folder, path) = free_path();
+    let stored = format!("--storage {}", path.display());
+    for (words, allowance) in [("", "frame-gap=50ms"), (&stored, "frame-gap=standard (pieces")] {
+        let display = Display::start(&format!("--set protocol=zhongsheng {words}"));
+        let mut line = open(&display.port);
+        write_register(&mut line, 1, 10, 23);
+        display.output.expect(&format!("address=23 {allowance}"));
+        write_register(&mut line, 23, 7, 42);
+        display.output.expect("[    42]");
+    }
+}
+
+#[test]
+fn a_serial_port_keeps_its_rate_until_a_new_one_is_written() {
+    let (mut cable, device) = pseudo_terminal();
+    let words = "--set protocol=zhongsheng --set baud=2400 --port";
+    let display = Display::from(command(words).arg(device));
+    write_register(&mut cable, 1, 10, 23);
+    display.output.expect("2400 8N1 address=23");
+    assert_eq!(tcgetattr(&cable).unwrap().output_speed(), 2400);
+
+    write_register(&mut cable, 23, 11, 1);
+    display.output.expect("9600 8N1 address=23 frame-gap=50ms");
+    assert_eq!(tcgetattr(&cable).unwrap().output_speed(), 9600);
+    write_register(&mut cable, 23, 7, 42);
+    display.output.expect("[    42]");
+}

@@ -11,6 +11,7 @@ use ldn_app::store::{self, Identity};
 
 use crate::board::Board;
 use crate::elf::{Elf, intel_hex};
+use crate::fit;
 use crate::toolchain::{self, Toolchain, target_folder};
 
 /// All that goes on one unit.
@@ -25,7 +26,10 @@ impl Image {
     /// The board's program, with the protocol that `settings` name, and those settings stored.
     pub fn build(board: &Board, settings: &Settings) -> Result<Self> {
         check_line(board, settings)?;
-        Self::new(board, compile(board, &features(board, settings, None))?, Some(settings))
+        let features = features(board, settings, None);
+        let program = compile(board, &features)?;
+        fit::check(board, &features, &program)?;
+        Self::new(board, program, Some(settings))
     }
 
     /// Joins a program to a storage that holds `settings`, or is erased.
@@ -79,6 +83,13 @@ pub fn features(board: &Board, settings: &Settings, menu: Option<MenuKind>) -> V
     features.sort();
     features.dedup();
     features
+}
+
+/// The Cargo feature of every protocol, in the order of Fn07.
+pub fn protocols() -> Vec<String> {
+    let mut all: Vec<String> = Settings::protocol_features().map(String::from).collect();
+    all.dedup();
+    all
 }
 
 /// `cargo build` or `cargo clippy` for the board's program with these features.

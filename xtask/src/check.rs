@@ -4,28 +4,39 @@ use std::fs;
 
 use anyhow::Result;
 use ldn_app::MenuKind;
-use ldn_app::settings::{Settings, reference_page};
+use ldn_app::settings::reference_page;
 
 use crate::board::{Board, root};
 use crate::build;
+use crate::chip::Architecture;
 use crate::toolchain::{self, Toolchain};
 
-/// Runs clippy, with warnings denied, on each board and all that it uses: with every protocol and
-/// menu, and with each protocol alone and each menu in turn.
+/// The features of the other panels. Both at once are linted on the host.
+const PANELS: [&str; 2] = ["two-rows", "matrix"];
+
+/// Runs clippy, with warnings denied, on each board and all that it uses, with every protocol and
+/// menu. What does not depend on the board is linted once: each protocol alone, with each menu in
+/// turn, on the first AVR board, and the other panels on the first Cortex-M board.
 pub fn cross_lint(boards: &[Board]) -> Result<()> {
-    let mut all: Vec<String> = Settings::protocol_features().map(String::from).collect();
-    all.dedup();
+    let protocols = build::protocols();
     let menus: Vec<_> = MenuKind::ALL.iter().map(|(name, _)| format!("menu-{name}")).collect();
-    let alone = all.iter().enumerate().map(|(place, protocol)| {
-        [Some(protocol), menus.get(place % (menus.len() + 1))]
-            .into_iter()
-            .flatten()
-            .cloned()
-            .collect()
-    });
-    let builds: Vec<Vec<String>> = alone.chain([[&all[..], &menus].concat()]).collect();
-    for board in boards {
-        let toolchain = Toolchain::find(board.chip.architecture())?;
+    let all = [&protocols[..], &menus].concat();
+    for (index, board) in boards.iter().enumerate() {
+        let architecture = board.chip.architecture();
+        let is_first = boards[..index].iter().all(|it| it.chip.architecture() != architecture);
+        let mut builds = vec![all.clone()];
+        match architecture {
+            _ if !is_first => {}
+            Architecture::Avr => {
+                builds.extend(protocols.iter().enumerate().map(|(place, protocol)| {
+                    let menu = menus.get(place % (menus.len() + 1));
+                    [protocol].into_iter().chain(menu).cloned().collect()
+                }))
+            }
+            Architecture::CortexM3 => builds
+                .extend(PANELS.map(|panel| all.iter().cloned().chain([panel.into()]).collect())),
+        }
+        let toolchain = Toolchain::find(architecture)?;
         for features in &builds {
             eprintln!("{}: {}", board.name, features.join(", "));
             let mut clippy = build::cargo(&toolchain, "clippy", board, features)?;

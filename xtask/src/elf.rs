@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use object::elf::{FileHeader32, PT_LOAD, SHF_ALLOC, SHF_WRITE};
 use object::read::elf::{ElfFile32, FileHeader, ProgramHeader, SectionHeader};
-use object::{LittleEndian, Object, ObjectSection};
+use object::{LittleEndian, Object, ObjectSection, ObjectSymbol};
 
 /// The section that holds the storage, on a board that keeps it in flash.
 const SETTINGS: &str = ".settings";
@@ -54,6 +54,13 @@ impl Elf {
             flags & SHF_ALLOC != 0 && flags & SHF_WRITE != 0 && section.name() != Ok(SETTINGS)
         });
         Ok(in_ram.map(|section| section.size() as u32).sum())
+    }
+
+    /// The names of its functions and data, as the source has them.
+    pub fn symbols(&self) -> Result<Vec<String>> {
+        let file = self.parse()?;
+        let names = file.symbols().filter_map(|symbol| symbol.name().ok());
+        Ok(names.map(|name| format!("{:#}", rustc_demangle::demangle(name))).collect())
     }
 
     /// Puts `storage` in the section that the program reads its settings from.

@@ -5,8 +5,10 @@ mod board;
 mod build;
 mod check;
 mod chip;
+mod costs;
 mod elf;
 mod emulate;
+mod fit;
 mod flash;
 mod power_cuts;
 mod size;
@@ -51,6 +53,10 @@ enum Task {
         /// Boards to measure; all by default
         boards: Vec<String>,
     },
+    /// Build each protocol alone and all together, and print a table of what each costs
+    ///
+    /// Exits with 1 if an image has code of a protocol that it leaves out.
+    Costs,
     /// Measure speed, sleep and size under simavr, against their limits
     Bench(bench::Arguments),
     /// Cut the power in every EEPROM write of the ATmega's saves, under simavr
@@ -92,6 +98,7 @@ fn run(task: Task) -> Result<ExitCode> {
         Task::Flash(arguments) => flash::run(&arguments)?,
         Task::Emulate(arguments) => return emulate::run(&arguments),
         Task::Size { boards } => return size::run(&Board::named_or_all(&boards)?),
+        Task::Costs => return costs::run(),
         Task::Bench(arguments) => return bench::run(&arguments),
         Task::PowerCuts => return power_cuts::run(),
         Task::Lint { boards } => {

@@ -14,6 +14,7 @@ use ldn_sim::shape;
 use super::{Emulator, Misbehaviour, parallel};
 use crate::board::Board;
 use crate::build::{self, Image};
+use crate::fit;
 
 /// What became of a case.
 pub enum Outcome {
@@ -56,6 +57,11 @@ fn files_below(folder: PathBuf) -> Result<Vec<PathBuf>> {
 }
 
 fn obstacle(board: &Board, emulator: &dyn Emulator, case: &Case) -> Option<String> {
+    lack(board, case).or_else(|| emulator.obstacle(case))
+}
+
+/// What `case` needs that the board itself does not have.
+fn lack(board: &Board, case: &Case) -> Option<String> {
     if case.setup.panel != board.panel.shape() {
         let [wanted, own] = [case.setup.panel, board.panel.shape()].map(shape::name);
         return Some(format!("it needs panel {wanted}, and the board has panel {own}"));
@@ -69,7 +75,7 @@ fn obstacle(board: &Board, emulator: &dyn Emulator, case: &Case) -> Option<Strin
         // What follows the semicolon is advice for someone who builds an image.
         return refusal.to_string().split(';').next().map(String::from);
     }
-    emulator.obstacle(case)
+    None
 }
 
 /// The features of the image that `case` runs on.
@@ -96,7 +102,12 @@ pub fn run_cases(
         if let Some(reason) = obstacle(board, emulator, case) {
             return Ok(Outcome::Skipped(reason));
         }
-        let program = programs[&features(board, case)].clone();
+        let features = features(board, case);
+        let program = programs[&features].clone();
+        if let Err(refusal) = fit::check(board, &features, &program) {
+            let failure = Some(format!("{}: {refusal}", name(case)));
+            return Ok(Outcome::Ran { failure, printed: Vec::new(), stack: None });
+        }
         let image = Image::new(board, program, case.setup.settings.as_ref())?;
         let mut device = emulator.start(&image, &case.setup)?;
         let mut printed = Vec::new();
@@ -136,4 +147,24 @@ pub fn report(board: &Board, emulator: &dyn Emulator, cases: &[Case]) -> Result<
     })?;
     writeln!(io::stderr(), "{passed} passed, {failed} failed, {skipped} skipped").ok();
     Ok(ExitCode::from(u8::from(failed > 0)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panel_or_a_switch_that_the_board_lacks_is_named() {
+        let board = Board::named("atmega328p").unwrap();
+        for (step, reason) in [
+            ("panel 6", None),
+            ("dip 0", None),
+            ("panel 2x6", Some("it needs panel 2x6, and the board has panel 6")),
+            ("panel matrix 6", Some("it needs panel matrix 6, and the board has panel 6")),
+            ("dip 2", Some("it sets the DIP switch, and the board has none")),
+        ] {
+            let cases = scenario::parse("a", &format!("{step}\nboot")).unwrap();
+            assert_eq!(lack(&board, &cases[0]).as_deref(), reason);
+        }
+    }
 }

@@ -1,0 +1,125 @@
+//! Measures what each protocol costs, and checks that one which is left out leaves nothing behind.
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+
+use crate::board::Board;
+use crate::elf::Elf;
+use crate::{build, fit};
+
+/// The board on which bytes count, and one that can hold every protocol.
+const SMALL: &str = "atmega328p";
+const LARGE: &str = "stm32f103";
+
+/// The module that holds a protocol's own code.
+fn module(feature: &str) -> String {
+    match feature {
+        "modbus" => "a4_map".into(),
+        "modbus-m1" => "m1_map".into(),
+        "signboard" => "ascii".into(),
+        _ => feature.replace('-', "_"),
+    }
+}
+
+/// Whether one of our paths in `symbol` goes through `module`. Those of its type arguments count.
+fn mentions(symbol: &str, module: &str) -> bool {
+    let paths = symbol.split(|c: char| !(c.is_alphanumeric() || matches!(c, '_' | ':')));
+    paths
+        .filter(|path| path.starts_with("ldn_"))
+        .any(|path| path.split("::").any(|it| it == module))
+}
+
+/// A line for each protocol that is not among `features` and yet has a symbol.
+fn strays(symbols: &[String], features: &[String]) -> Vec<String> {
+    let own: Vec<_> = features.iter().map(|feature| module(feature)).collect();
+    let left_out = build::protocols().into_iter().filter(|it| !own.contains(&module(it)));
+    let stray = |protocol: String| {
+        let symbol = symbols.iter().find(|symbol| mentions(symbol, &module(&protocol)))?;
+        Some(format!(
+            "the image with [{}] has code of {protocol}: {symbol:.200}",
+            features.join(", ")
+        ))
+    };
+    left_out.filter_map(stray).collect()
+}
+
+/// The board's program with these protocols and its own menu.
+fn compile(board: &Board, protocols: &[String]) -> Result<Elf> {
+    let mut features = protocols.to_vec();
+    features.extend(board.menu.iter().map(|menu| format!("menu-{menu}")));
+    let program = build::compile(board, &features)?;
+    fit::check(board, &features, &program)?;
+    Ok(program)
+}
+
+fn sizes(program: &Elf) -> Result<[i64; 2]> {
+    Ok([program.flash()?.into(), program.static_ram()?.into()])
+}
+
+/// `cargo xtask costs`.
+pub fn run() -> Result<ExitCode> {
+    let (small, protocols) = (Board::named(SMALL)?, build::protocols());
+    let bare = compile(&small, &[])?;
+    let [bare_flash, bare_ram] = sizes(&bare)?;
+    let mut faults = strays(&bare.symbols()?, &[]);
+    let mut table = vec![
+        format!("| Protocol, alone on {SMALL} | Flash | Added | Static RAM | Added |"),
+        "|---|--:|--:|--:|--:|".into(),
+        format!("| none | {bare_flash} | | {bare_ram} | |"),
+    ];
+    for protocol in &protocols {
+        let alone = std::slice::from_ref(protocol);
+        let program = compile(&small, alone)?;
+        let ([flash, ram], symbols) = (sizes(&program)?, program.symbols()?);
+        let (more_flash, more_ram) = (flash - bare_flash, ram - bare_ram);
+        table.push(format!("| `{protocol}` | {flash} | {more_flash} | {ram} | {more_ram} |"));
+        faults.extend(strays(&symbols, alone));
+        if !symbols.iter().any(|symbol| mentions(symbol, &module(protocol))) {
+            eprintln!(
+                "{protocol} is wholly inlined, so symbols cannot show whether an image has it"
+            );
+        }
+    }
+    let [flash, ram] = sizes(&compile(&Board::named(LARGE)?, &protocols)?)?;
+    println!("{}", table.join("\n"));
+    println!("\nAll together on {LARGE}: {flash} bytes of flash and {ram} of static RAM.");
+    faults.iter().for_each(|fault| eprintln!("{fault}"));
+    Ok(ExitCode::from(u8::from(!faults.is_empty())))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn count(symbol: &str, feature: &str) -> usize {
+        strays(&[symbol.into()], &[feature.into()]).len()
+    }
+
+    #[test]
+    fn a_protocol_is_found_in_a_path_or_a_type_argument() {
+        let generic =
+            "<ldn_protocols::modbus::rtu::Rtu<ldn_protocols::modbus::m1_map::M1Map>>::close";
+        assert_eq!([count(generic, "modbus"), count(generic, "modbus-m1")], [1, 0]);
+        assert_eq!(count("ldn_app::plugins::zhongsheng::take_written", "ascii"), 1);
+    }
+
+    /// Or a renamed module would pass unseen.
+    #[test]
+    fn each_protocol_has_the_module_that_is_looked_for() {
+        let folders =
+            ["protocols/src", "protocols/src/modbus"].map(|it| crate::board::root().join(it));
+        for module in build::protocols().iter().map(|protocol| module(protocol)) {
+            let mut paths = folders.iter().map(|folder| folder.join(&module));
+            assert!(paths.any(|it| it.is_dir() || it.with_extension("rs").is_file()), "{module}");
+        }
+    }
+
+    #[test]
+    fn shared_code_and_like_names_are_not_strays() {
+        assert_eq!(count("<ldn_protocols::ascii::Frame>::push", "signboard"), 0);
+        assert_eq!(count("<ldn_protocols::ascii_a2::Frame>::push", "ascii-a2"), 0);
+        assert_eq!(count("ldn_protocols::modbus::frame::request_length", "zhongsheng"), 0);
+        assert_eq!(count("core::slice::ascii::is_ascii", "ssd1"), 0);
+    }
+}

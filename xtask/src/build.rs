@@ -1,18 +1,19 @@
 //! Builds a board's firmware and the image of its storage.
 
 use std::fs::{self, File};
+use std::io::{BufRead, BufReader};
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use ldn_app::MenuKind;
 use ldn_app::settings::{Key, Settings};
 use ldn_app::store::{self, Identity};
 
 use crate::board::Board;
 use crate::elf::{Elf, intel_hex};
-use crate::fit;
-use crate::toolchain::{self, Toolchain, target_folder};
+use crate::fit::TooLarge;
+use crate::toolchain::{Toolchain, target_folder};
 
 /// All that goes on one unit.
 pub struct Image {
@@ -26,10 +27,7 @@ impl Image {
     /// The board's program, with the protocol that `settings` name, and those settings stored.
     pub fn build(board: &Board, settings: &Settings) -> Result<Self> {
         check_line(board, settings)?;
-        let features = features(board, settings, None);
-        let program = compile(board, &features)?;
-        fit::check(board, &features, &program)?;
-        Self::new(board, program, Some(settings))
+        Self::new(board, compile(board, &features(board, settings, None))?, Some(settings))
     }
 
     /// Joins a program to a storage that holds `settings`, or is erased.
@@ -108,13 +106,25 @@ pub fn cargo(
 }
 
 /// Compiles the board's program. No setting goes into it, so Cargo finds it fresh when only those
-/// have changed.
+/// have changed. One that does not fit the chip fails with [`TooLarge`].
 pub fn compile(board: &Board, features: &[String]) -> Result<Elf> {
     let toolchain = Toolchain::find(board.chip.architecture())?;
     // Another build of this board must not replace the binary before it has been read.
     fs::create_dir_all(target_folder())?;
     let lock = File::create(target_folder().join("firmware.lock"))?;
     lock.lock()?;
-    toolchain::run(&mut cargo(&toolchain, "build", board, features)?)?;
+    let mut command = cargo(&toolchain, "build", board, features)?;
+    let mut child = command.stderr(Stdio::piped()).spawn().context("cannot run cargo")?;
+    let mut output = String::new();
+    for line in BufReader::new(child.stderr.take().context("cargo has no output")?).split(b'\n') {
+        let line = String::from_utf8_lossy(&line?).into_owned() + "\n";
+        eprint!("{line}");
+        output += &line;
+    }
+    let status = child.wait()?;
+    if !status.success() {
+        let too_large = TooLarge::find(board, features, &output);
+        return Err(too_large.map_or_else(|| anyhow!("cargo failed ({status})"), Into::into));
+    }
     Ok(Elf(fs::read(toolchain.binary(&board.name))?))
 }

@@ -43,15 +43,6 @@ impl Chip {
         }
     }
 
-    /// Its flash and its RAM, in bytes.
-    pub const fn memory(self) -> (u32, u32) {
-        match self {
-            Self::Atmega328p => (32 * 1024, 2 * 1024),
-            Self::Stm32f100 => (128 * 1024, 8 * 1024),
-            Self::Stm32f103 => (64 * 1024, 20 * 1024),
-        }
-    }
-
     /// Flags for the compiler, beside those that choose the linker.
     pub const fn rustflags(self) -> &'static [&'static str] {
         match self {

@@ -5,8 +5,8 @@ use std::process::ExitCode;
 use anyhow::Result;
 
 use crate::board::Board;
+use crate::build;
 use crate::elf::Elf;
-use crate::{build, fit};
 
 /// The board on which bytes count, and one that can hold every protocol.
 const SMALL: &str = "atmega328p";
@@ -48,9 +48,7 @@ fn strays(symbols: &[String], features: &[String]) -> Vec<String> {
 fn compile(board: &Board, protocols: &[String]) -> Result<Elf> {
     let mut features = protocols.to_vec();
     features.extend(board.menu.iter().map(|menu| format!("menu-{menu}")));
-    let program = build::compile(board, &features)?;
-    fit::check(board, &features, &program)?;
-    Ok(program)
+    build::compile(board, &features)
 }
 
 fn sizes(program: &Elf) -> Result<[i64; 2]> {

@@ -1,51 +1,59 @@
-//! Refuses a program that its chip cannot hold. The AVR linker knows only its family's limits.
+//! Finds, in a failed build's output, that the program does not fit its chip, and says so plainly.
 
-use anyhow::{Result, ensure};
+use std::fmt;
 
 use crate::board::Board;
-use crate::elf::Elf;
 
-/// Checks `program`, which was built with these features.
-pub fn check(board: &Board, features: &[String], program: &Elf) -> Result<()> {
-    check_sizes(board, features, program.flash()?, program.static_ram()?)
+/// A program that its chip cannot hold. It prints as one line.
+#[derive(Clone, Debug)]
+pub struct TooLarge(String);
+
+impl fmt::Display for TooLarge {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
 }
 
-fn check_sizes(board: &Board, features: &[String], flash: u32, static_ram: u32) -> Result<()> {
-    let (all_flash, ram) = board.chip.memory();
-    let storage = board.storage.page.map_or(0, |_| board.storage.size.into());
-    for (memory, needed, room) in [("flash", flash, all_flash - storage), ("RAM", static_ram, ram)]
-    {
-        ensure!(
-            needed <= room,
-            "{0}: an image with {1} needs {needed} bytes of {memory}, and the chip has {room}; \
-             leave out a protocol or the menu in boards/{0}/board.toml, or use a larger chip",
+impl std::error::Error for TooLarge {}
+
+impl TooLarge {
+    /// From what a build of `board` with these features wrote, if that is why it failed.
+    pub fn find(board: &Board, features: &[String], output: &str) -> Option<Self> {
+        let (memory, bytes) =
+            output.lines().filter_map(overflow).max_by_key(|&(_, bytes)| bytes)?;
+        Some(Self(format!(
+            "{0}: an image with {1} does not fit the chip's {memory}, by {bytes} bytes; leave out a \
+             protocol or the menu in boards/{0}/board.toml, or use a larger chip",
             board.name,
             features.join(", ")
-        );
+        )))
     }
-    Ok(())
+}
+
+/// The memory and the excess, in the words of GNU ld or of lld.
+fn overflow(line: &str) -> Option<(&'static str, u32)> {
+    let (region, excess) = line.split_once("region ")?.1.split_once(" overflowed by ")?;
+    let is_ram = matches!(region.trim_matches(['`', '\'', ':']), "data" | "RAM");
+    Some((if is_ram { "RAM" } else { "flash" }, excess.split(' ').next()?.parse().ok()?))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn check(board: &str, flash: u32, ram: u32) -> Result<(), String> {
-        check_sizes(&Board::named(board).unwrap(), &["ascii".into()], flash, ram)
-            .map_err(|error| error.to_string())
-    }
-
     #[test]
-    fn one_byte_too_many_is_refused_with_both_sizes() {
-        assert_eq!(check("atmega328p", 32768, 2048), Ok(()));
-        let refusal = check("atmega328p", 32769, 0).unwrap_err();
-        assert!(refusal.contains("with ascii needs 32769 bytes of flash, and the chip has 32768"));
-        assert!(check("atmega328p", 0, 2049).unwrap_err().contains("2049 bytes of RAM"));
-    }
-
-    #[test]
-    fn storage_in_flash_is_not_room_for_the_program() {
-        assert_eq!(check("stm32f103", 60 * 1024, 0), Ok(()));
-        assert!(check("stm32f103", 60 * 1024 + 1, 0).is_err());
+    fn either_linker_is_understood_and_other_failures_are_left_alone() {
+        let board = Board::named("atmega328p").unwrap();
+        let find = |output| TooLarge::find(&board, &["ascii".into()], output).map(|it| it.0);
+        for (output, cause) in [
+            ("error\n ld: region `text' overflowed by 5502 bytes", "flash, by 5502 bytes"),
+            (
+                "section '.bss' will not fit in region 'RAM': overflowed by 8 bytes",
+                "RAM, by 8 bytes",
+            ),
+        ] {
+            assert!(find(output).unwrap().contains(cause), "{output}");
+        }
+        assert_eq!(find("undefined reference to `main'"), None);
     }
 }

@@ -14,7 +14,7 @@ use ldn_sim::shape;
 use super::{Emulator, Misbehaviour, parallel};
 use crate::board::Board;
 use crate::build::{self, Image};
-use crate::fit;
+use crate::fit::TooLarge;
 
 /// What became of a case.
 pub enum Outcome {
@@ -94,7 +94,11 @@ pub fn run_cases(
     let mut programs = BTreeMap::new();
     for case in cases.iter().filter(|case| obstacle(board, emulator, case).is_none()) {
         if let Entry::Vacant(entry) = programs.entry(features(board, case)) {
-            let program = build::compile(board, entry.key())?;
+            // One image that does not fit fails only its own cases.
+            let program = match build::compile(board, entry.key()) {
+                Ok(program) => Ok(program),
+                Err(error) => Err(error.downcast::<TooLarge>()?),
+            };
             entry.insert(program);
         }
     }
@@ -102,12 +106,13 @@ pub fn run_cases(
         if let Some(reason) = obstacle(board, emulator, case) {
             return Ok(Outcome::Skipped(reason));
         }
-        let features = features(board, case);
-        let program = programs[&features].clone();
-        if let Err(refusal) = fit::check(board, &features, &program) {
-            let failure = Some(format!("{}: {refusal}", name(case)));
-            return Ok(Outcome::Ran { failure, printed: Vec::new(), stack: None });
-        }
+        let program = match &programs[&features(board, case)] {
+            Ok(program) => program.clone(),
+            Err(too_large) => {
+                let failure = Some(format!("{}: {too_large}", name(case)));
+                return Ok(Outcome::Ran { failure, printed: Vec::new(), stack: None });
+            }
+        };
         let image = Image::new(board, program, case.setup.settings.as_ref())?;
         let mut device = emulator.start(&image, &case.setup)?;
         let mut printed = Vec::new();

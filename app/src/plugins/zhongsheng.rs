@@ -43,7 +43,7 @@ pub fn start<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Server {
 }
 
 #[inline(never)]
-pub fn take_written(server: &mut Server, mut format: Format, set: &mut impl FnMut(Key, u16)) {
+pub fn take_written(server: &mut Server, mut format: Format, set: &mut dyn FnMut(Key, u16)) {
     let mut is_new_format = false;
     for register in map::ADDRESS..=map::NEGATIVE {
         let Some(value) = server.map().take_setting(register) else { continue };

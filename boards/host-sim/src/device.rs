@@ -17,6 +17,8 @@ pub struct Setup {
     pub panel: Shape,
     /// Its menu, where that matters. `None` is the board's own.
     pub menu: Option<MenuKind>,
+    /// The Cargo features of protocols that it needs beside the one in `settings`.
+    pub built_in: Vec<&'static str>,
     /// The user's settings. `None` leaves the storage erased.
     pub settings: Option<Settings>,
 }
@@ -24,7 +26,12 @@ pub struct Setup {
 impl Default for Setup {
     /// Six digits, fresh from the factory.
     fn default() -> Self {
-        Self { panel: shape::USUAL, menu: None, settings: Some(Settings::default()) }
+        Self {
+            panel: shape::USUAL,
+            menu: None,
+            built_in: Vec::new(),
+            settings: Some(Settings::default()),
+        }
     }
 }
 

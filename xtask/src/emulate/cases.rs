@@ -81,7 +81,9 @@ fn lack(board: &Board, case: &Case) -> Option<String> {
 /// The features of the image that `case` runs on.
 pub fn features(board: &Board, case: &Case) -> Vec<String> {
     let settings = case.setup.settings.clone().unwrap_or_default();
-    build::features(board, &settings, case.setup.menu)
+    let mut board = board.clone();
+    board.protocols.extend(case.setup.built_in.iter().map(ToString::to_string));
+    build::features(&board, &settings, case.setup.menu)
 }
 
 /// Runs `cases` side by side, and gives their outcomes to `take` in order.

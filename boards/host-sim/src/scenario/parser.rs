@@ -17,8 +17,8 @@ use crate::device::Setup;
 use crate::wire::{Framing, MILLISECOND};
 use crate::{lettering, shape};
 
-const STEPS: &str = "case, panel, menu, set, storage, boot, power-cycle, send, stream, wait, line, \
-    echo, press, seek, hold, release, switch, dip, light, expect or print";
+const STEPS: &str = "case, panel, menu, built-in, set, storage, boot, power-cycle, send, stream, \
+    wait, line, echo, press, seek, hold, release, switch, dip, light, expect or print";
 
 const KEYS: [(&str, KeySet); 3] =
     [("escape", KeySet::ESCAPE), ("change", KeySet::CHANGE), ("enter", KeySet::ENTER)];
@@ -137,10 +137,10 @@ impl Draft {
     ) -> Result<(), String> {
         let name = first.text().to_ascii_lowercase();
         let step = match name.as_str() {
-            "panel" | "menu" | "set" | "storage" if self.booted => {
+            "panel" | "menu" | "built-in" | "set" | "storage" if self.booted => {
                 return Err(format!("{name} must come before boot; move it, or start a new case"));
             }
-            "panel" | "menu" | "storage" => return self.set_up(&name, words),
+            "panel" | "menu" | "built-in" | "storage" => return self.set_up(&name, words),
             "boot" if self.booted => return Err("the display is on; use power-cycle".into()),
             "power-cycle" | "send" | "stream" | "wait" | "press" | "seek" | "expect" | "print"
                 if !self.booted =>
@@ -199,6 +199,16 @@ impl Draft {
                 self.case.setup.panel = shape::parse(text.trim_end())?;
             }
             "menu" => self.case.setup.menu = Some(words.choice(MenuKind::ALL)?),
+            "built-in" => {
+                let feature = words.value("the name of a protocol", |name| {
+                    let mut named = Assignments::default();
+                    named.assign("protocol", name, "").ok()?;
+                    Some(named.resolve().ok()?.protocol_feature())
+                })?;
+                if !self.case.setup.built_in.contains(&feature) {
+                    self.case.setup.built_in.push(feature);
+                }
+            }
             _ if self.has_settings => {
                 return Err("blank storage holds no settings; use set or storage blank".into());
             }

@@ -142,7 +142,7 @@ macro_rules! plugins {
             }
 
             /// Gives `set` each setting that the bus has written, under `format` as it is now.
-            pub fn take_written(&mut self, format: Format, set: &mut dyn FnMut(Key, u16)) {
+            pub fn take_written(&mut self, format: Format, set: &mut impl FnMut(Key, u16)) {
                 match self {
                     Self::Deaf => {}
                     $(#[cfg(any($(feature = $feature),+))] Self::$variant(state) => {

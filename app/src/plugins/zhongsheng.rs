@@ -43,7 +43,8 @@ pub fn start<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Server {
 }
 
 #[inline(never)]
-pub fn take_written(server: &mut Server, mut format: Format, set: &mut dyn FnMut(Key, u16)) {
+pub fn take_written(server: &mut Server, mut format: Format, set: &mut impl FnMut(Key, u16)) {
+    let mut set = |key, value| call(set, key, value);
     let mut is_new_format = false;
     for register in map::ADDRESS..=map::NEGATIVE {
         let Some(value) = server.map().take_setting(register) else { continue };
@@ -74,4 +75,10 @@ pub fn take_written(server: &mut Server, mut format: Format, set: &mut dyn FnMut
     if let Some(label) = server.map().take_label() {
         LABEL.into_iter().zip(label).for_each(|(key, word)| set(key, word));
     }
+}
+
+/// Keeps one copy of `set`, and not one for each register.
+#[inline(never)]
+fn call(set: &mut impl FnMut(Key, u16), key: Key, value: u16) {
+    set(key, value);
 }

@@ -18,6 +18,8 @@ pub struct PanelProbe {
     pub alarm: bool,
     /// The sounder is on.
     pub sound: bool,
+    /// The TTY receiver is selected.
+    pub tty: bool,
 }
 
 impl PanelProbe {
@@ -33,6 +35,7 @@ impl PanelProbe {
             brightness: 0,
             alarm: false,
             sound: false,
+            tty: false,
         }
     }
 
@@ -66,7 +69,7 @@ impl PanelProbe {
         let mask = if self.brightness == 0 { 0 } else { 0xFF };
         let mut picture: Vec<u8> = self.latched.iter().map(|byte| byte & mask).collect();
         let marks = picture.pop().unwrap_or(0);
-        let Self { shape, alarm, sound, brightness, .. } = *self;
-        State { shape, picture, marks, alarm, sound, brightness, writes: 0 }
+        let Self { shape, alarm, sound, tty, brightness, .. } = *self;
+        State { shape, picture, marks, alarm, sound, tty, brightness, writes: 0 }
     }
 }

@@ -30,6 +30,8 @@ pub struct State {
     pub alarm: bool,
     /// The sounder is on.
     pub sound: bool,
+    /// The TTY receiver is selected.
+    pub tty: bool,
     /// From 1 to 15, or 0 while the panel is dark.
     pub brightness: u8,
     /// Storage bytes written or erased so far.
@@ -46,7 +48,16 @@ impl State {
     /// A display that is switched off.
     pub fn dark(shape: Shape) -> Self {
         let picture = vec![0; shape.bytes().into()];
-        Self { shape, picture, marks: 0, alarm: false, sound: false, brightness: 0, writes: 0 }
+        Self {
+            shape,
+            picture,
+            marks: 0,
+            alarm: false,
+            sound: false,
+            tty: false,
+            brightness: 0,
+            writes: 0,
+        }
     }
 
     /// Whether its one row holds columns of dots, in place of segments.

@@ -40,7 +40,7 @@ impl digital::OutputPin for Pin {
         match self.1 {
             Signal::DriverEnable => hardware.serial.driver_enabled = high,
             // The simulated sender is wired to whichever receiver is selected.
-            Signal::Tty => {}
+            Signal::Tty => hardware.panel.tty = high,
             Signal::Latch => hardware.panel.set_latch(high),
             Signal::Alarm => hardware.panel.alarm = high,
             Signal::Sounder => hardware.panel.sound = high,

@@ -18,7 +18,7 @@ mod panel;
 mod pieces;
 mod port;
 mod replay;
-mod session;
+mod serve;
 mod shell;
 mod signals;
 mod silence;
@@ -50,7 +50,7 @@ pub fn resolve(mut named: Assignments, width: u8) -> Result<Settings> {
 ///
 /// It takes over the signals that end a process, so exit soon after it returns.
 pub fn run(device: &mut dyn Device, settings: &Settings, options: &Options) -> Result<()> {
-    session::serve(device, settings, options, session::Extras::default())
+    serve::serve(device, settings, options, serve::Extras::default())
 }
 
 /// Lets the quiet that a display needs after power-on pass before any client can know of it.

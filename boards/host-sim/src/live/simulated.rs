@@ -7,7 +7,7 @@ use ldn_app::MenuKind;
 use ldn_app::settings::{Key, quote};
 use ldn_app::store::Condition;
 
-use super::session::{Extras, serve};
+use super::serve::{Extras, serve};
 use super::storage_file::StorageFile;
 use super::{Options, resolve};
 use crate::device::{Device, Setup};

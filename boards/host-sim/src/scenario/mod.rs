@@ -114,6 +114,7 @@ pub enum Property {
     Sound,
     Brightness,
     Colour,
+    Tty,
 }
 
 /// Reads a scenario file. An error is one line that names the place, the cause and what is legal.

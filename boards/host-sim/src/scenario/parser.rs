@@ -278,7 +278,7 @@ fn up_to(highest: u8, text: &str) -> Option<u8> {
 
 fn property(words: &mut Lexer<'_>) -> Result<Step, String> {
     let legal = "text, segments, reply, or NAME=VALUE for unit, net, stable, alarm, sound, \
-        brightness or colour";
+        brightness, colour or tty";
     let property = words.value(legal, |name| {
         Property::ALL.into_iter().find(|known| known.name().eq_ignore_ascii_case(name))
     })?;

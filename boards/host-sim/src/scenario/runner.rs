@@ -227,7 +227,7 @@ pub(super) fn brief_hex(bytes: &[u8]) -> String {
 }
 
 impl Property {
-    pub(super) const ALL: [Self; 7] = [
+    pub(super) const ALL: [Self; 8] = [
         Self::Unit,
         Self::Net,
         Self::Stable,
@@ -235,10 +235,11 @@ impl Property {
         Self::Sound,
         Self::Brightness,
         Self::Colour,
+        Self::Tty,
     ];
 
     pub(super) fn name(self) -> &'static str {
-        ["unit", "net", "stable", "alarm", "sound", "brightness", "colour"][self as usize]
+        ["unit", "net", "stable", "alarm", "sound", "brightness", "colour", "tty"][self as usize]
     }
 
     fn of(self, state: &State) -> String {
@@ -248,6 +249,7 @@ impl Property {
             Self::Net => flag(state.net()),
             Self::Stable => flag(state.stable()),
             Self::Alarm => flag(state.alarm),
+            Self::Tty => flag(state.tty),
             Self::Sound => flag(state.sound),
             Self::Brightness => state.brightness.to_string(),
             Self::Colour => state.colour().into(),

@@ -36,6 +36,7 @@ const DRIVER_ENABLE: Pin = (PORT_A, 8);
 const TRANSMIT: Pin = (PORT_A, 9);
 const ALARM: Pin = (PORT_B, 0);
 const SOUNDER: Pin = (PORT_B, 1);
+const TTY: Pin = (PORT_B, 7);
 const OUTPUT_ENABLE: Pin = (PORT_B, 6);
 
 /// What a write does beyond the panel.
@@ -83,6 +84,7 @@ impl Peripherals {
             _ => {}
         }
         self.panel.set_latch(self.is_high(LATCH));
+        self.panel.tty = self.is_high(TTY);
         (self.panel.alarm, self.panel.sound) = (self.is_high(ALARM), self.is_high(SOUNDER));
         let period = self.register(TIMER_TOP) + 1;
         self.panel.set_duty(self.lit_cycles(period), period);

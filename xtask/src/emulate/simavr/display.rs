@@ -286,6 +286,7 @@ impl Display {
         self.panel.set_duty(lit, registers::PERIOD);
         self.panel.set_latch(levels.latch);
         self.panel.alarm = self.registers.is_high(pins::ALARM);
+        self.panel.tty = self.registers.is_high(pins::TTY);
         self.panel.sound = self.registers.is_high(pins::SOUNDER);
         if levels.latch && !before.latch {
             self.note(cycle, Trace::Latched(self.panel.lit().picture));

@@ -7,6 +7,7 @@ use ldn_bsp::KeySet;
 pub struct Pin(pub char, pub u8);
 
 pub const DRIVER_ENABLE: Pin = Pin('D', 2);
+pub const TTY: Pin = Pin('D', 3);
 pub const SOUNDER: Pin = Pin('D', 4);
 pub const ALARM: Pin = Pin('D', 7);
 pub const LATCH: Pin = Pin('B', 2);

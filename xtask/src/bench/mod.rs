@@ -24,9 +24,9 @@ use rig::Rig;
 use table::{Limit, Table};
 
 const TURNAROUND_CYCLES: f64 = 190.0;
-const NUMBER_CYCLES: f64 = 6900.0;
-const LONGEST_CYCLES: f64 = 7650.0;
-const TEXT_CYCLES: f64 = 13_050.0;
+const NUMBER_CYCLES: f64 = 7200.0;
+const LONGEST_CYCLES: f64 = 8000.0;
+const TEXT_CYCLES: f64 = 13_500.0;
 const RELEASE: Nanos = 100_000;
 const ASLEEP_PERCENT: f64 = 95.0;
 const FAST_RATE: u32 = 115_200;

@@ -132,16 +132,13 @@ fn find(bytes: &[u8], shows: Option<&Number>) -> Option<Finding> {
     let ascii = ascii::find(bytes, shows);
     let has_checksum =
         |finding: &Finding| finding.pairs.iter().any(|pair| pair.starts_with("checksum"));
-    let fixed = || scale::find(bytes, &["yaohua", "laumas", "toledo", "condec"], shows, true);
-    let loose = || scale::find(bytes, &["ranger", "text"], shows, true);
+    let fixed = || scale::find_fixed(bytes, shows);
     match ascii {
         Some(ascii) if has_checksum(&ascii) => fixed().or(Some(ascii)),
         ascii => fixed()
-            .or_else(loose)
-            .or_else(|| scale::find_equals(bytes, shows))
+            .or_else(|| scale::find_loose(bytes, shows))
             .or(ascii)
-            // A printout has other lines between its weights.
-            .or_else(|| scale::find(bytes, &["text"], shows, false)),
+            .or_else(|| scale::find_printout(bytes, shows)),
     }
 }
 

@@ -5,8 +5,23 @@ use ldn_encoder::Number;
 use super::Finding;
 use super::trial::{Trial, dot_for};
 
+/// A family whose frames have a fixed layout, which proves more than a checksum does.
+pub fn find_fixed(bytes: &[u8], shows: Option<&Number>) -> Option<Finding> {
+    find(bytes, &["yaohua", "laumas", "toledo", "condec"], shows, true)
+}
+
+/// A family of text lines or of loose frames, which proves less than a checksum does.
+pub fn find_loose(bytes: &[u8], shows: Option<&Number>) -> Option<Finding> {
+    find(bytes, &["ranger", "text"], shows, true).or_else(|| find_equals(bytes, shows))
+}
+
+/// A printout, which has other lines between its weights.
+pub fn find_printout(bytes: &[u8], shows: Option<&Number>) -> Option<Finding> {
+    find(bytes, &["text"], shows, false)
+}
+
 /// The first of `formats` that reads the capture; with `is_strict`, nearly all of it.
-pub fn find(
+fn find(
     bytes: &[u8],
     formats: &[&str],
     shows: Option<&Number>,
@@ -36,7 +51,7 @@ pub fn find(
 }
 
 /// Only a minus at one end, or `shows`, tells the two directions apart.
-pub fn find_equals(bytes: &[u8], shows: Option<&Number>) -> Option<Finding> {
+fn find_equals(bytes: &[u8], shows: Option<&Number>) -> Option<Finding> {
     let [forward, reversed] =
         ["equals", "equals-reversed"].map(|format| find(bytes, &[format], shows, true));
     let (mut forward, reversed) = match (forward, reversed) {

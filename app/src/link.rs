@@ -111,6 +111,10 @@ impl<B: Board, M: Monitor> Output for Link<B, M> {
         self.display.put_lower(value, None, self.board.panel().shape());
     }
 
+    fn withdraw(&mut self) {
+        self.display.expire(self.board.panel().shape());
+    }
+
     fn dress(&mut self, lower: bool, attributes: Attributes) {
         self.display.dress(lower, attributes, self.board.panel().shape());
         self.accepted();

@@ -76,6 +76,16 @@ pub enum Dropped {
         /// 1, 2 or 3.
         exception: u8,
     },
+    /// It breaks a rule for believing a scale.
+    #[non_exhaustive]
+    Scale {
+        /// Which rule, and how.
+        rule: &'static str,
+        /// The layout that fits it, or that fits the most of its start.
+        nearest: Option<&'static str>,
+        /// It is the third in a row with no weight, so bars have replaced the one on show.
+        ends_weight: bool,
+    },
 }
 
 impl fmt::Display for Dropped {
@@ -111,6 +121,15 @@ impl fmt::Display for Dropped {
             }
             Self::Crc { seen: [a, b], expected: [c, d] } => {
                 write!(f, "CRC {a:02X} {b:02X}, expected {c:02X} {d:02X}")
+            }
+            Self::Scale { rule, nearest, ends_weight } => {
+                write!(f, "{rule}; nearest layout: {}", nearest.unwrap_or("none"))?;
+                if ends_weight {
+                    f.write_str(
+                        "; rule 3, an old weight: bars replace it after three such frames",
+                    )?;
+                }
+                Ok(())
             }
             Self::TooShort => f.write_str("shorter than any Modbus frame"),
             Self::TooLong => f.write_str("longer than 256 bytes"),

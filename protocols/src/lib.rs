@@ -36,3 +36,5 @@ pub use dropped::Dropped;
 pub use protocol::{Event, Fault, Micros, Name, Output, Protocol, Speed, Timing};
 pub use text::{DOT, LONE_DOT, Text};
 pub use update::{Align, Layout, Style, Update, Value};
+
+include!(concat!(env!("OUT_DIR"), "/scale_format_words.rs"));

@@ -93,6 +93,12 @@ pub trait Output {
     /// The same for the lower row, if there is one.
     fn put_lower(&mut self, value: Value<'_>);
 
+    /// Takes the value off the display before its timeout: middle bars, and no marks.
+    fn withdraw(&mut self) {
+        self.dress(false, Attributes::NONE);
+        self.put(Value::FromRight(&[b'-'; 16]));
+    }
+
     /// Changes the attributes of the upper row, or of the `lower` one, and nothing else.
     fn dress(&mut self, lower: bool, attributes: Attributes);
 

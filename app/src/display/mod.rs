@@ -245,8 +245,9 @@ impl Display {
         has_ended
     }
 
+    /// Puts middle bars in place of the value.
     #[inline(never)]
-    fn expire(&mut self, shape: Shape) {
+    pub fn expire(&mut self, shape: Shape) {
         self.upper.run_out(room(shape, self.font));
         self.mirror(shape, false);
         if let Some(row) = self.lower(shape) {

@@ -107,7 +107,7 @@ impl Entry {
 
 /// Builds a table. Anything wrong with it stops the compiler.
 pub(super) struct Builder {
-    bytes: [u8; 1024],
+    bytes: [u8; 1536],
     length: usize,
     /// Where the last entry starts.
     entry: usize,
@@ -115,7 +115,7 @@ pub(super) struct Builder {
 
 impl Builder {
     pub const fn new() -> Self {
-        Self { bytes: [0; 1024], length: 0, entry: 0 }
+        Self { bytes: [0; 1536], length: 0, entry: 0 }
     }
 
     const fn push(mut self, byte: u8) -> Self {

@@ -10,17 +10,7 @@ use crate::settings::{AUTO_BAUD, Key, Settings};
 pub fn start<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Scale {
     let settings = context.settings;
     let config = Config {
-        format: match settings.byte(Key::ScaleFormat) {
-            0 => None,
-            1 => Some(scale::Format::Toledo),
-            2 => Some(scale::Format::Condec),
-            3 => Some(scale::Format::Ranger),
-            4 => Some(scale::Format::Yaohua),
-            5 => Some(scale::Format::Laumas),
-            6 => Some(scale::Format::Text),
-            7 => Some(scale::Format::Equals),
-            _ => Some(scale::Format::EqualsReversed),
-        },
+        format: scale::Format::from_setting(settings.byte(Key::ScaleFormat)),
         weight: match settings.byte(Key::Weight) {
             0 => Weight::Normal,
             1 => Weight::Gross,

@@ -227,12 +227,9 @@ declare! {
     /// The label's last two characters.
     Label3 "label-3" "" "" = 0, number(u16::MAX, None, "");
 
-    /// `scale`: the indicator's output. `auto` takes any but the two `equals`.
-    ScaleFormat "scale-format" "Fn25" "" = 0, Values::Choice(&[
-        ("auto", "Auto"), ("toledo", "toLE"), ("condec", "Cond"), ("ranger", "rAnG"),
-        ("yaohua", "YAo"), ("laumas", "LAu"), ("text", "LinE"), ("equals", "Eq"),
-        ("equals-reversed", "Eqr"),
-    ]), used by "scale";
+    /// `scale`: the indicator's output. `auto` takes any but `toledo-plain` and the two `equals`.
+    ScaleFormat "scale-format" "Fn25" "" = 0, Values::Choice(&ldn_protocols::SCALE_FORMAT_WORDS),
+        used by "scale";
 
     /// The rate that `baud=auto` last found, and tries first. `auto` until it has found one.
     FoundBaud "found-baud" "" "" = AUTO_BAUD as u16, Values::Choice(&BAUD_WORDS);

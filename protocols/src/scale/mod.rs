@@ -1,58 +1,49 @@
-//! The continuous outputs of common weighing indicators, told apart by their layouts.
+//! The outputs of weighing indicators, told apart by a table of layouts.
 //!
 //! ```text
-//! bytes -> frame -> fixed or lines -> reading -> sender's habits -> search -> display
+//! bytes -> splitter and matcher -> reading -> sender's habits -> search -> weak lines -> display
 //! ```
 
-mod cursor;
-mod fixed;
-mod frame;
-mod lines;
+mod inbox;
+mod matcher;
 mod reading;
+mod refusal;
 mod search;
 mod sender;
+mod splitter;
+mod table;
+mod weak;
 
+use ldn_layout::code::Mark;
+
+use crate::attributes::status::STABLE;
 use crate::{Attributes, Dropped, Event, Fault, Micros, Output, Protocol, Speed, Style, Timing};
 use crate::{Update, Value};
-use frame::{Frame, HOLE};
-use reading::{Reading, Refusal};
+use reading::Reading;
+use refusal::Refusal;
 use search::Search;
 pub use search::{RateChange, Rates};
 use sender::Sender;
+use splitter::{Piece, Splitter};
+use weak::Burst;
 
+const SOH: u8 = 0x01;
 const STX: u8 = 0x02;
 const ETX: u8 = 0x03;
+const EOT: u8 = 0x04;
 const LF: u8 = 0x0A;
 const CR: u8 = 0x0D;
 
-/// Ends a frame that has no end marker, or whose check byte is optional.
+/// Ends a frame that has no end marker, or whose last bytes are optional.
 const SILENCE: Micros = 40_000;
 
 /// With [`SILENCE`], the quiet after power-on which shows that no frame was under way.
 const JOINING: Micros = 10_000;
 
-/// An indicator's output format.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// Mettler Toledo's continuous output.
-    Toledo,
-    /// Condec and Rice Lake.
-    Condec,
-    /// Ranger A and C.
-    Ranger,
-    /// Yaohua XK3190.
-    Yaohua,
-    /// Laumas's repeater string.
-    Laumas,
-    /// Lines of text.
-    #[default]
-    Text,
-    /// `=` and the weight.
-    Equals,
-    /// `=` and the weight from its last character.
-    EqualsReversed,
-}
+/// A weight is too old after so many frames in a row that bring none.
+const MISSES: u8 = 3;
+
+include!(concat!(env!("OUT_DIR"), "/scale_format.rs"));
 
 /// Which weight to show from a frame that holds several.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,7 +61,7 @@ pub enum Weight {
 /// What to accept, and how to show it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Config {
-    /// With `None`, any but the two that begin with `=`.
+    /// With `None`, any that can be told from the others.
     pub format: Option<Format>,
     /// Which weight.
     pub weight: Weight,
@@ -81,17 +72,27 @@ pub struct Config {
 }
 
 /// The scale protocol.
+#[repr(C)] // The AVR reaches only the first 64 bytes of a struct in one instruction.
 pub struct Scale {
     config: Config,
     /// Nothing has been heard since the line started, and it has not been quiet for long.
     is_joining: bool,
-    /// A Toledo frame has reached its CR, and the next byte may check it.
-    awaits_check: bool,
-    /// What spoiled the frame, if a character did.
+    /// The line is silent, so what has come is all that there is.
+    is_silent: bool,
+    /// What last spoiled a character.
     fault: Option<Fault>,
+    /// The marks on show, as CONFIGS has them.
+    status: u8,
+    /// After so many more frames that bring no weight, the one on show goes. 0 if none is on show.
+    misses_left: u8,
+    /// So many more unknown lines in this burst belong to a frame that has been counted as a miss.
+    lines_counted: u8,
+    burst: Burst,
     sender: Sender,
     search: Option<Search>,
-    frame: Frame,
+    /// The last frame that a layout has fitted.
+    reading: Reading,
+    splitter: Splitter,
 }
 
 impl Scale {
@@ -101,11 +102,16 @@ impl Scale {
         Self {
             config,
             is_joining: true,
-            awaits_check: false,
+            is_silent: false,
             fault: None,
+            status: 0,
+            misses_left: 0,
+            lines_counted: 0,
+            burst: Burst::default(),
             sender: Sender::default(),
             search: rates.map(Search::new),
-            frame: Frame::default(),
+            reading: Reading::default(),
+            splitter: Splitter::default(),
         }
     }
 
@@ -118,49 +124,22 @@ impl Scale {
         self.search.as_ref().is_some_and(Search::is_searching)
     }
 
-    fn has_equals(&self) -> bool {
-        matches!(self.config.format, Some(Format::Equals | Format::EqualsReversed))
-    }
-
     #[inline(never)]
     fn on_character(&mut self, character: u8, fault: Option<Fault>, output: &mut impl Output) {
-        // Under 8N1, the parity of a 7-bit sender arrives as bit 7.
         let byte = character & 0x7F;
-        self.is_joining = false;
+        let may_end = self.splitter.may_end_with(byte);
+        (self.is_joining, self.is_silent) = (false, false);
         self.search.iter_mut().for_each(Search::heard);
         if fault.is_some() {
             (self.fault, self.sender.is_noisy) = (fault, true);
-            self.frame.push(HOLE);
-            if self.awaits_check {
-                self.end(CR, None, output);
-            }
-            return;
+            self.splitter.matcher.inbox.push_hole();
+        } else {
+            self.sender.is_noisy |= byte < b' ' && !matches!(byte, STX | ETX | CR | LF);
+            self.splitter.matcher.inbox.push(character);
         }
-        if self.awaits_check {
-            self.end(CR, Some(byte), output);
-            if byte != STX {
-                return;
-            }
+        if may_end {
+            self.read_pieces(output);
         }
-        let starts = match byte {
-            _ if lines::is_raw_next(self.frame.bytes()) => false,
-            b'=' => self.has_equals(),
-            STX => true,
-            b'&' => !self.frame.is_after_stx(),
-            CR if matches!(self.frame.bytes(), [STX, body @ ..] if fixed::is_toledo(body)) => {
-                return self.awaits_check = true;
-            }
-            CR | LF | ETX => return self.end(byte, None, output),
-            _ => {
-                self.sender.is_noisy |= byte < b' ';
-                false
-            }
-        };
-        if starts {
-            self.end(byte, None, output);
-        }
-        self.frame.push(byte);
-        self.frame.bits.note(character);
     }
 
     #[inline(never)]
@@ -168,58 +147,158 @@ impl Scale {
         if self.is_joining {
             return output.set_timer(JOINING);
         }
-        let has_ended = match self.frame.bytes() {
-            bytes @ [b'=', ..] => self.has_equals() && bytes.len() > 7,
-            [.., CR | LF] => true,
-            _ => self.awaits_check,
-        };
-        if has_ended {
-            self.end(CR, None, output);
+        self.is_silent = true;
+        self.read_pieces(output);
+        if self.burst.is_holding
+            && self.burst.is_pure()
+            && self.splitter.matcher.inbox.length() == 0
+        {
+            self.show(output);
         }
-        self.frame.note_silence();
+        self.drop_held_line(output);
+        self.splitter.note_silence();
+        (self.burst, self.lines_counted) = (Burst::default(), 0);
         self.search.iter_mut().for_each(Search::burst_ended);
     }
 
-    /// Shows or drops the frame, which `end` has ended and `next` has followed.
     #[inline(never)]
-    fn end(&mut self, end: u8, next: Option<u8>, output: &mut impl Output) {
-        // A lone STX was a check byte, and a lone hole is the start of the line.
-        if !matches!((self.frame.bytes(), self.fault), ([] | [STX | HOLE], None)) {
-            if self.config.format == Some(Format::EqualsReversed) {
-                self.frame.reverse();
-            }
-            let Self { config, sender, frame, search, fault, .. } = self;
-            let mut reading = Reading::default();
-            let result = frame.read(end, config, sender, &mut reading);
-            let result = sender.judge(result, &reading, frame, config, next);
-            let may_show = match (search, result) {
-                (Some(search), Ok(()) | Err(Refusal::NoSuchWeight)) => {
-                    search.parsed(reading.format, reading.is_weak())
-                }
-                (search, _) => {
-                    search.iter_mut().for_each(Search::missed);
-                    true
+    fn read_pieces(&mut self, output: &mut impl Output) {
+        while let Some(piece) = self.splitter.first_piece(self.config.format, self.is_silent) {
+            let unknown = match piece {
+                Piece::Unknown(length) => length,
+                Piece::Frame(row) => {
+                    let read = self.reading.read(&self.splitter.matcher, row, &self.config);
+                    // Text in a weight's place fits anything, so it may have joined two frames.
+                    if self.reading.is_in_range() || !self.splitter.has_paused() {
+                        self.on_frame(read, output);
+                        self.splitter.remove_frame();
+                        continue;
+                    }
+                    self.splitter.matcher.inbox.before_silence
                 }
             };
-            match result {
-                Ok(()) if may_show => output.show(&Update {
-                    value: Value::Formatted {
-                        text: &reading.text,
-                        dots: reading.dots,
-                        style: &config.style,
-                    },
-                    attributes: reading.attributes(),
-                }),
-                Ok(()) => {}
-                Err(refusal) => output.dropped(|| fault.map_or(refusal.reason(), Dropped::Fault)),
-            }
+            self.on_unknown(unknown, output);
+            self.splitter.remove_unknown(unknown);
         }
-        (self.awaits_check, self.fault) = (false, None);
-        self.frame.clear();
     }
 
     #[inline(never)]
-    fn say_if_searching(&self, output: &mut impl Output) {
+    fn on_unknown(&mut self, length: u8, output: &mut impl Output) {
+        self.drop_held_line(output);
+        self.burst.add_other();
+        // A blank line, a stray byte or an unused check byte is no frame.
+        if length < 2 || self.splitter.matcher.inbox.count(length, |byte| byte >= b' ') == 0 {
+            return;
+        }
+        self.sender.heard_unknown();
+        self.search.iter_mut().for_each(Search::missed);
+        let refusal = if self.splitter.is_damaged() { Refusal::Spoiled } else { Refusal::Unknown };
+        if self.lines_counted == 0 {
+            self.lines_counted = self.sender.more_lines;
+            self.refuse(refusal, output);
+        } else {
+            self.lines_counted -= 1;
+        }
+    }
+
+    #[inline(never)]
+    fn on_frame(&mut self, read: Result<(), Refusal>, output: &mut impl Output) {
+        let Self { reading, splitter, sender, .. } = self;
+        if reading.has(Mark::Headless) && splitter.may_be_part(reading.length, self.is_silent) {
+            reading.add(Mark::Doubtful);
+        }
+        let is_weak = reading.has(Mark::Bare)
+            || (reading.has(Mark::Headless)
+                && reading.has(Mark::BlankUnit)
+                && !sender.has_used_units);
+        let matcher = &splitter.matcher;
+        // The last byte, and how many bytes the end has, tell CR, LF, CR LF and LF CR apart.
+        let last = matcher.inbox.character(matcher.length() - 1);
+        let ending = last.wrapping_add(matcher.length().wrapping_sub(reading.length));
+        let says_no_weight = reading.has(Mark::Other) || reading.has(Mark::Count);
+        let verdict = if says_no_weight || reading.row.is_taken(self.config.format) {
+            read.and_then(|()| sender.judge(reading, matcher))
+        } else {
+            Err(Refusal::OtherFormat)
+        };
+
+        if !is_weak {
+            self.burst.add_other();
+        }
+        if !is_weak || !self.burst.add_weak(ending) {
+            self.drop_held_line(output);
+        }
+        (self.burst.is_holding, self.lines_counted) = (false, 0);
+        let may_show =
+            self.search.as_mut().is_none_or(|search| search.judged(verdict, &self.reading));
+        match verdict {
+            Err(refusal) => self.refuse(refusal, output),
+            Ok(()) if !may_show => {}
+            Ok(()) if is_weak && !self.burst.is_long_run() => self.burst.is_holding = true,
+            Ok(()) => self.show(output),
+        }
+    }
+
+    #[inline(never)]
+    fn show(&mut self, output: &mut impl Output) {
+        let Self { reading, config, .. } = self;
+        (self.status, self.misses_left, self.burst.is_holding) = (reading.status(), MISSES, false);
+        output.show(&Update {
+            value: Value::Formatted {
+                text: &reading.text,
+                dots: reading.dots,
+                style: &config.style,
+            },
+            attributes: Attributes::from_a4(0, 0, self.status),
+        });
+    }
+
+    #[inline(never)]
+    fn drop_held_line(&mut self, output: &mut impl Output) {
+        if core::mem::take(&mut self.burst.is_holding) {
+            self.refuse(Refusal::Weak, output);
+        }
+    }
+
+    #[inline(never)]
+    fn refuse(&mut self, refusal: Refusal, output: &mut impl Output) {
+        let is_miss = refusal.ages_the_weight() && self.misses_left != 0;
+        self.misses_left -= u8::from(is_miss);
+        let is_last = is_miss && self.misses_left == 0;
+        if is_last {
+            output.withdraw();
+        } else if is_miss && refusal == Refusal::NoWeight {
+            output.dress(false, Attributes::from_a4(0, 0, self.status & !STABLE));
+        }
+        output.dropped(|| self.reason(refusal, is_last));
+    }
+
+    fn reason(&self, refusal: Refusal, ends_weight: bool) -> Dropped {
+        let nearest = match (refusal, self.fault) {
+            (Refusal::Spoiled, Some(fault)) => return Dropped::Fault(fault),
+            (Refusal::Spoiled | Refusal::Unknown, _) => {
+                self.splitter.matcher.nearest(self.config.format)
+            }
+            _ => Some(self.reading.row),
+        };
+        Dropped::Scale {
+            rule: refusal.rule(),
+            nearest: nearest.map(|row| row.title()),
+            ends_weight,
+        }
+    }
+
+    /// Forgets the frame that is under way, and has its rest dropped too.
+    #[inline(never)]
+    fn lose_frame(&mut self) {
+        (self.fault, self.burst) = (None, Burst::default());
+        self.splitter.clear();
+        self.splitter.matcher.inbox.push_hole();
+    }
+
+    #[inline(never)]
+    fn say_if_searching(&mut self, output: &mut impl Output) {
+        self.misses_left = 0;
         if self.is_searching() {
             // `Auto`, from the right. None of its letters reads as a digit.
             output.put(Value::FromRight(b"otuA"));
@@ -229,9 +308,8 @@ impl Scale {
 
 impl Protocol for Scale {
     fn start(&mut self, speed: &Speed) -> Timing {
-        (self.is_joining, self.awaits_check, self.fault) = (true, false, None);
-        self.sender = Sender::default();
-        self.frame.lose_all();
+        (self.is_joining, self.sender) = (true, Sender::default());
+        self.lose_frame();
         let silence = speed.half_bits(speed.character.wrapping_mul(4)).max(SILENCE);
         Timing { pause: None, silence }
     }
@@ -246,7 +324,7 @@ impl Protocol for Scale {
             Event::Pause => {}
             Event::Timer => {
                 if core::mem::take(&mut self.is_joining) {
-                    self.frame.clear();
+                    self.splitter.clear();
                 }
                 self.search.iter_mut().for_each(Search::tick);
             }

@@ -1,180 +1,186 @@
-//! What a frame says, and how a weight field is read.
+//! What a frame says: its weight and its marks, from the notes that the matcher has made.
 
-use super::Format;
-use super::cursor::Cursor;
-use crate::{Attributes, Dropped, Text};
+use ldn_layout::code::Mark;
 
-/// The bits of [`Reading::status`], which are those of the A4 protocols' CONFIGS.
-pub mod mark {
-    pub use crate::attributes::status::*;
+use super::inbox::Inbox;
+use super::matcher::Matcher;
+use super::refusal::Refusal;
+use super::table::Row;
+use super::{CR, Config, ETX, LF, Weight};
+use crate::Text;
+use crate::attributes::status::{MINUS, NET, OUTSIDE, OVER, STABLE, UNDER};
+use crate::checksum::to_hex;
 
-    /// CONFIGS has no unit with this bit, so it is free to take [`STABLE`] back.
-    pub const MOTION: u8 = 0x04;
-}
+const _: () = assert!(
+    1 << Mark::Minus as u8 == MINUS
+        && 1 << Mark::Stable as u8 == STABLE
+        && 1 << Mark::Net as u8 == NET
+        && 1 << Mark::Under as u8 == UNDER
+        && 1 << Mark::Over as u8 == OVER
+);
 
-/// How much a frame's layout proves.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Layout {
-    /// It begins with a marker or a header.
-    #[default]
-    Marked,
-    /// CAS's line with two raw bytes.
-    Cas,
-    /// A line with a unit, or a blank in its place. The tail of another line can pass for one.
-    Headless,
-    /// A number and nothing else.
-    Bare,
-}
-
-/// Why a frame is not shown.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Refusal {
-    Spoiled,
-    Unknown,
-    OtherFormat,
-    NoSuchWeight,
-    Check,
-    Parity,
-    Bare,
-    Incomplete,
-}
-
-impl Refusal {
-    pub fn reason(self) -> Dropped {
-        Dropped::Malformed(match self {
-            Self::Spoiled => "a part of it was lost, or it is too long",
-            Self::Unknown => "it is not a weight in any scale format",
-            Self::OtherFormat => "it is in another format than scale-format names",
-            Self::NoSuchWeight => "it lacks the weight that the setting weight asks for",
-            Self::Check => "its checksum is wrong",
-            Self::Parity => "bit 7 of a byte breaks this sender's parity",
-            Self::Bare => "a bare number, from a sender that has used units",
-            Self::Incomplete => "it may have lost a part; the third like it in a row is shown",
-        })
-    }
-}
-
-/// A frame, and what has been read of it.
 #[derive(Default)]
-pub struct Reading<'a> {
-    pub rest: Cursor<'a>,
-    pub format: Format,
-    pub layout: Layout,
-    /// The frame's bytes, without its end.
-    pub length: u8,
-    /// The digits and their point.
-    pub text: Text,
+#[repr(C)] // The AVR reaches only the first 64 bytes of a struct in one instruction.
+pub struct Reading {
+    /// A bit for each [`Mark`].
+    marks: [u8; 5],
+    /// 0 for none, and then g, kg, t and any other.
+    pub unit: u8,
     /// A bit for the digit that has the dot, where the frame says that apart from the digits.
     pub dots: u8,
-    pub status: u8,
-    /// The weight field has a fixed width, which spaces or zeros fill.
+    /// The frame's bytes, without its end and what follows that.
+    pub length: u8,
+    /// Where the frame has [`Mark::Sum`].
+    pub sum_place: u8,
+    /// The weight's field has a fixed width, which spaces or zeros fill.
     pub is_padded: bool,
-    /// It could be what is left of a longer frame.
-    pub is_doubtful: bool,
+    field_start: u8,
+    field_end: u8,
+    is_xor_wrong: bool,
+    pub row: Row,
+    /// The digits and their point.
+    pub text: Text,
 }
 
-impl Reading<'_> {
-    /// Adds `marks` if `condition` holds.
-    #[inline(always)]
-    pub fn mark_if(&mut self, condition: bool, marks: u8) {
-        if condition {
-            self.status |= marks;
-        }
+impl Reading {
+    #[inline(always)] // With a constant mark this tests one bit.
+    pub fn has(&self, mark: Mark) -> bool {
+        self.marks[mark as usize / 8] & 1 << (mark as u8 % 8) != 0
+    }
+
+    #[inline(always)] // With a constant mark this sets one bit.
+    pub fn add(&mut self, mark: Mark) {
+        self.marks[mark as usize / 8] |= 1 << (mark as u8 % 8);
     }
 
     pub fn is_in_range(&self) -> bool {
-        self.status & mark::OUTSIDE == 0
-    }
-
-    pub fn has_header(&self) -> bool {
-        matches!(self.layout, Layout::Marked | Layout::Cas)
+        self.marks[0] & OUTSIDE == 0
     }
 
     /// Whether it is so simple that noise could make it.
-    pub fn is_weak(&self) -> bool {
-        self.layout == Layout::Bare || (self.layout == Layout::Headless && self.length < 8)
+    pub fn is_slight(&self) -> bool {
+        self.has(Mark::Bare) || (self.has(Mark::Headless) && self.length < 8)
     }
 
-    /// What the frame says beside its digits.
-    #[inline(always)]
-    pub fn attributes(&self) -> Attributes {
-        let unsaid = if self.status & mark::MOTION != 0 { mark::MOTION | mark::STABLE } else { 0 };
-        Attributes::from_a4(0, 0, self.status & !unsaid)
+    /// What the frame says beside its digits, as CONFIGS would.
+    pub fn status(&self) -> u8 {
+        let is_stable = !self.has(Mark::Motion) && self.is_in_range();
+        let shown = MINUS | NET | OUTSIDE | if is_stable { STABLE } else { 0 };
+        self.marks[0] & shown | self.unit & 3
     }
 
+    /// Reads the frame that has just fitted `row`.
     #[inline(never)]
-    pub fn set_decimals(&mut self, decimals: u8) {
-        self.dots = 1u8.wrapping_shl(decimals.into()) & !1;
-    }
-
-    /// Takes a choice of `pattern`, if one fits, and adds the marks in the same place, if any.
-    #[inline(never)]
-    pub fn marked(&mut self, pattern: &str, marks: &[u8]) -> bool {
-        let choice = self.rest.choose(pattern);
-        self.status |= marks.get(usize::from(choice.wrapping_sub(1))).unwrap_or(&0);
-        choice != 0
-    }
-
-    /// Takes a unit of mass, if one comes next.
-    #[inline(never)]
-    pub fn unit(&mut self) -> bool {
-        self.marked(
-            "g$|kg$|t$|lb$|lbs$|oz$|ozt$|ct$|mg$|ug$|gn$|gr$|dwt$|tl$|tl*$|tn$|ton$|tol$|mom$",
-            &[mark::GRAM, mark::KILOGRAM, mark::TONNE],
-        )
-    }
-
-    /// Reads all that is left as a weight field, once the status has said what it knows of the
-    /// range. Anything but one number is out of range. Says whether it was a number.
-    #[inline(never)]
-    pub fn weigh(&mut self) -> bool {
-        let field = self.rest;
-        if self.number() {
-            return true;
+    pub fn read(&mut self, matcher: &Matcher, row: Row, config: &Config) -> Result<(), Refusal> {
+        self.row = row;
+        self.collect(matcher, Mark::Weight as u8);
+        self.measure(matcher);
+        let is_net = self.has(Mark::Net) || self.has(Mark::NetField);
+        let has_several = self.has(Mark::Gross) || self.has(Mark::Tare);
+        let second = match if has_several { config.weight } else { Weight::Normal } {
+            Weight::Gross if self.has(Mark::Gross) => Some(Mark::Gross),
+            Weight::Tare if self.has(Mark::Tare) => Some(Mark::Tare),
+            Weight::Gross if !is_net => None,
+            Weight::Net if is_net => None,
+            Weight::Normal => None,
+            _ if self.is_xor_wrong => None,
+            _ => return Err(Refusal::NoSuchWeight),
+        };
+        if let Some(field) = second {
+            self.collect(matcher, field as u8);
+            // The status gives the first weight's sign and mode.
+            self.marks[0] &= !(MINUS | NET);
         }
-        if matches!(self.status & mark::OUTSIDE, 0 | mark::OUTSIDE) {
-            (self.rest, self.status) = (field, self.status & !mark::OUTSIDE);
-            use mark::{OVER, UNDER};
-            while !self.marked("^|over|high|under|low", &[OVER, OVER, OVER, UNDER, UNDER]) {
-                if self.rest.take(1).is_empty() {
-                    self.status |= mark::OUTSIDE;
-                    break;
+        if self.has(Mark::DotSetting) {
+            self.dots = config.dots;
+        }
+        self.copy_digits(&matcher.inbox);
+        if self.is_xor_wrong { Err(Refusal::Check) } else { Ok(()) }
+    }
+
+    /// Goes through the notes, but for those inside another weight's field than the `wanted` one.
+    #[inline(never)]
+    fn collect(&mut self, matcher: &Matcher, wanted: u8) {
+        const WEIGHT: u8 = Mark::Weight as u8;
+        const TARE: u8 = Mark::Tare as u8;
+        const FIELD_END: u8 = Mark::FieldEnd as u8;
+        const SUM: u8 = Mark::Sum as u8;
+        const XOR: u8 = Mark::Xor as u8;
+        const XOR_IN_HEX: u8 = Mark::XorInHex as u8;
+        const CHECK_FROM: u8 = Mark::CheckFrom as u8;
+        const CHECK_TO: u8 = Mark::CheckTo as u8;
+        const DECIMALS: u8 = Mark::Decimals as u8;
+        const DECIMALS_FROM_2: u8 = Mark::DecimalsFrom2 as u8;
+        const GRAM: u8 = Mark::Gram as u8;
+
+        *self = Self { row: self.row, length: self.length, ..Self::default() };
+        let inbox = &matcher.inbox;
+        let (mut is_skipping, mut check_from, mut xor) = (false, 0, 0);
+        for &(mark, place) in matcher.notes() {
+            if is_skipping {
+                is_skipping = mark != FIELD_END;
+                continue;
+            }
+            if let Some(bits) = self.marks.get_mut(usize::from(mark / 8)) {
+                *bits |= 1 << (mark % 8);
+            }
+            let byte = inbox.character(place);
+            match mark {
+                WEIGHT..=TARE if mark == wanted => self.field_start = place,
+                WEIGHT..=TARE => is_skipping = true,
+                FIELD_END => self.field_end = place,
+                SUM => self.sum_place = place,
+                CHECK_FROM => check_from = place,
+                CHECK_TO => xor = (check_from..place).fold(0, |sum, it| sum ^ inbox.character(it)),
+                XOR => self.is_xor_wrong = byte != xor,
+                XOR_IN_HEX => {
+                    let low = inbox.character(place + 1);
+                    self.is_xor_wrong =
+                        byte != to_hex(xor >> 4) || low | 0x20 != to_hex(xor) | 0x20;
                 }
+                DECIMALS | DECIMALS_FROM_2 => {
+                    let dot = 1 << (inbox.character(place.wrapping_sub(1)) & 7);
+                    self.dots = if mark == DECIMALS { dot } else { dot >> 2 } & !1;
+                }
+                GRAM.. => self.unit = mark - GRAM + 1,
+                _ => {}
             }
         }
-        false
-    }
-
-    /// The same for the next six bytes, which hold no sign and no point.
-    #[inline(never)]
-    pub fn weigh_six_digits(&mut self) {
-        self.rest.0 = self.rest.take(6);
-        let is_plain = matches!(self.rest.0, [.., b'0'..=b'9'])
-            && self.rest.0.iter().all(|&byte| byte == b' ' || byte >= b'0');
-        if self.weigh() && !is_plain {
-            self.status |= mark::OUTSIDE;
+        if self.has(Mark::Fault) && self.is_in_range() {
+            self.marks[0] |= OUTSIDE;
         }
     }
 
-    #[inline(always)]
-    fn number(&mut self) -> bool {
-        self.is_padded = self.rest.sees("  |+ |- |0#|+0#|-0#");
-        self.rest.trim();
-        self.marked("-|+", &[mark::MINUS]);
-        self.rest.trim();
-        let (mut has_point, mut has_digit) = (false, false);
-        while self.rest.left() > 0 {
-            let byte = self.rest.byte();
-            match byte {
-                b'0'..=b'9' => has_digit = true,
-                b'.' | b',' if !has_point => (has_point, self.dots) = (true, 0),
-                _ => return false,
-            }
-            // A point at the end is not shown.
-            if byte >= b'0' || self.rest.left() > 0 {
-                self.text.push(byte);
+    /// Finds the frame's length: up to the first end of a line or a frame after its weight.
+    fn measure(&mut self, matcher: &Matcher) {
+        let (inbox, mut end) = (&matcher.inbox, self.field_end);
+        while end < matcher.length() && !matches!(inbox.character(end), CR | LF | ETX) {
+            end += 1;
+        }
+        self.length = end - u8::from(end != 0 && inbox.character(0) == LF);
+    }
+
+    fn copy_digits(&mut self, inbox: &Inbox) {
+        let (start, end) = (self.field_start, self.field_end);
+        let (mut has_digit, mut is_after_point) = (false, false);
+        for place in start..end {
+            let place = if self.has(Mark::Reversed) { end - 1 - (place - start) } else { place };
+            match inbox.character(place) {
+                b'-' => self.add(Mark::Minus),
+                b'.' | b',' => (is_after_point, self.dots) = (true, 0),
+                digit @ b'0'..=b'9' => {
+                    // A point at the end is not shown, so it waits for a digit.
+                    if core::mem::take(&mut is_after_point) {
+                        self.text.push(b'.');
+                    } else if self.text.zeros() != 0 && self.text.body_length() == 0 {
+                        self.is_padded = true;
+                    }
+                    self.text.push(digit);
+                    has_digit = true;
+                }
+                b' ' if place != start && !has_digit => self.is_padded = true,
+                _ => {}
             }
         }
-        has_digit
     }
 }

@@ -1,6 +1,7 @@
 //! `baud=auto`: tries one rate after another until frames parse.
 
-use super::Format;
+use super::reading::Reading;
+use super::refusal::Refusal;
 use crate::{Micros, Output};
 
 /// How often [`Search::tick`] is due.
@@ -61,7 +62,8 @@ pub struct Search {
     state: State,
     /// Towards [`PATIENCE`].
     spent: u8,
-    format: Format,
+    /// The number of the last frame's format.
+    format: u8,
     /// Frames in a row of that format.
     agreed: u8,
     /// Frames that have parsed at this rate.
@@ -82,7 +84,7 @@ impl Search {
             home: rates.first,
             state: if rates.is_known { State::Trusting } else { State::Searching },
             spent: 0,
-            format: Format::default(),
+            format: 0,
             agreed: 0,
             parsed: 0,
             quiet: SILENT,
@@ -116,9 +118,21 @@ impl Search {
         self.agreed = 0;
     }
 
-    /// Notes a frame that parsed, and says whether it may be shown.
+    /// Notes what became of a frame that a layout fits, and says whether it may be shown.
     #[inline(never)]
-    pub fn parsed(&mut self, format: Format, is_weak: bool) -> bool {
+    pub fn judged(&mut self, verdict: Result<(), Refusal>, reading: &Reading) -> bool {
+        match verdict {
+            Ok(()) | Err(Refusal::NoSuchWeight | Refusal::NoWeight) => {
+                return self.parsed(reading.row.format(), reading.is_slight());
+            }
+            // A date or a tare between two weights.
+            Err(Refusal::Other | Refusal::Count) => {}
+            Err(_) => self.missed(),
+        }
+        false
+    }
+
+    fn parsed(&mut self, format: u8, is_slight: bool) -> bool {
         self.unparsed = 0;
         if self.state == State::Settled || self.change.is_some() {
             return self.state == State::Settled;
@@ -128,7 +142,7 @@ impl Search {
         if self.parsed < CHANCES {
             (self.parsed, self.spent) = (self.parsed + 1, 0);
         }
-        if self.agreed < AGREEMENT && (self.state == State::Searching || is_weak) {
+        if self.agreed < AGREEMENT && (self.state == State::Searching || is_slight) {
             return false;
         }
         (self.state, self.home) = (State::Settled, self.rate);

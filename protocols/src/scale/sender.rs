@@ -1,8 +1,12 @@
-//! What the sender has shown of its habits, which reveals damage that its format alone would not.
+//! What the sender has shown of its habits, which reveals damage that its layout alone would not.
 
-use super::frame::Frame;
-use super::reading::{Layout, Reading, Refusal};
-use super::{Config, Format};
+use ldn_layout::code::Mark;
+
+use super::inbox::{HOLE, Inbox};
+use super::matcher::Matcher;
+use super::reading::Reading;
+use super::refusal::Refusal;
+use super::{CR, Format, LF, STX};
 
 /// So many frames in a row establish a rule for the check byte, or parity, or overcome a doubt.
 const CONVINCING: u8 = 3;
@@ -17,88 +21,80 @@ const FOR_GOOD: u8 = u8::MAX;
 const NO_CHECK: u8 = 0x08;
 
 /// What bit 7 has been in a frame's bytes.
-#[derive(Clone, Copy, Default)]
-pub struct EighthBits(u8);
-
-impl EighthBits {
-    const EVEN: u8 = 1;
-    const ODD: u8 = 2;
-    const SET: u8 = 4;
-    const CLEAR: u8 = 8;
-
-    #[inline(always)]
-    pub fn note(&mut self, byte: u8) {
-        let halves = byte ^ byte.rotate_left(4);
-        let pairs = halves ^ (halves >> 2);
-        self.0 |= if (pairs ^ (pairs >> 1)) & 1 == 0 { Self::EVEN } else { Self::ODD };
-        self.0 |= if byte & 0x80 != 0 { Self::SET } else { Self::CLEAR };
-    }
-
+mod eighth {
+    pub const EVEN: u8 = 1;
+    pub const ODD: u8 = 2;
+    pub const SET: u8 = 4;
+    pub const CLEAR: u8 = 8;
     /// It is neither parity, nor a stop bit, nor unused.
-    fn are_mixed(self) -> bool {
-        self.0 == Self::EVEN | Self::ODD | Self::SET | Self::CLEAR
-    }
+    pub const MIXED: u8 = EVEN | ODD | SET | CLEAR;
 }
 
 #[derive(Default)]
 pub struct Sender {
     /// The format of the last frame that was admitted.
-    pub format: Option<Format>,
-    layout: Layout,
-    /// That frame's length.
-    pub length: u8,
-    /// How many in a row have had it.
+    format: u8,
+    /// That frame's length, or 0 before the first.
+    length: u8,
+    /// How many lines it had beyond one.
+    pub more_lines: u8,
+    has_raw_bytes: bool,
+    /// How many frames in a row have had that length.
     steady: u8,
     is_padded: bool,
     /// The length of the last doubtful frame, and how many in a row have had it.
     doubtful: (u8, u8),
     /// How many more bare numbers to drop, because of frames with a unit or another layout.
     bare_to_drop: u8,
+    pub has_used_units: bool,
+    /// Until so many weights with a unit have come, a line with no unit is a count.
+    counting: u8,
     /// There has been noise since the last frame that was admitted.
     pub is_noisy: bool,
     /// Rises with each frame that has parity in bit 7, and falls with each that breaks it.
     parity: u8,
-    /// For each rule for Toledo's check byte, how many frames in a row have kept it.
-    runs: [u8; 4],
-    /// The rules that frames must keep one of.
+    /// The rules for the check byte that frames must keep one of.
     rules: u8,
+    /// For each of those rules, how many frames in a row have kept it.
+    runs: [u8; 4],
 }
 
 impl Sender {
-    /// Decides on a frame that has been read with this `result`, and which `next` has followed.
-    #[inline(always)]
-    pub fn judge(
-        &mut self,
-        result: Result<(), Refusal>,
-        reading: &Reading<'_>,
-        frame: &Frame,
-        config: &Config,
-        next: Option<u8>,
-    ) -> Result<(), Refusal> {
-        if result.is_err() && result != Err(Refusal::NoSuchWeight) {
-            self.doubtful.1 = 0;
-            return result;
-        }
-        if config.format.is_some_and(|format| format != reading.format) {
-            return Err(Refusal::OtherFormat);
-        }
-        result?;
-        if reading.format == Format::Toledo {
-            self.check_toledo(frame.bytes(), next)?;
-        }
-        self.admit(reading, frame.bits)
+    /// Notes bytes that no layout fits.
+    pub fn heard_unknown(&mut self) {
+        self.doubtful.1 = 0;
     }
 
-    /// Checks the byte that follows a Toledo frame. `frame` runs from STX up to CR.
-    #[inline(always)]
-    fn check_toledo(&mut self, frame: &[u8], next: Option<u8>) -> Result<(), Refusal> {
-        let sum = frame.iter().fold(0u8, |sum, byte| sum.wrapping_add(*byte));
-        let with_cr = sum.wrapping_add(super::CR);
-        let keeps = |check: u8| u8::from(next == Some(check & 0x7F));
-        let kept = keeps(with_cr.wrapping_neg())
-            | keeps(with_cr) << 1
-            | keeps(sum) << 2
-            | if matches!(next, None | Some(super::STX | super::LF)) { NO_CHECK } else { 0 };
+    /// Refuses a frame that does not fit the sender's habits, and learns from one that does.
+    pub fn judge(&mut self, reading: &Reading, matcher: &Matcher) -> Result<(), Refusal> {
+        if reading.has(Mark::Sum) {
+            self.check_sum(reading, &matcher.inbox)?;
+        }
+        self.check_parity(reading, matcher)?;
+        self.check_kind(reading)?;
+        self.check_length(reading)?;
+        if reading.is_in_range() {
+            let lines = matcher.inbox.count(matcher.length(), |byte| byte == CR);
+            let has_any_bytes = reading.has(Mark::Sum) || reading.has(Mark::RawBytes);
+            self.more_lines = if has_any_bytes { 0 } else { lines.saturating_sub(1) };
+        }
+        self.learn_units(reading);
+        (self.doubtful.1, self.is_noisy) = (0, false);
+        Ok(())
+    }
+
+    /// Checks the byte that follows a Toledo frame.
+    #[inline(never)]
+    fn check_sum(&mut self, reading: &Reading, inbox: &Inbox) -> Result<(), Refusal> {
+        let place = reading.sum_place;
+        if inbox.character(place) == HOLE && place < inbox.length() {
+            return Err(Refusal::Spoiled);
+        }
+        let mut kept = rules_kept(inbox, place);
+        // The LF that a layout takes may have been the check byte.
+        if inbox.character(place - 1) == LF {
+            kept |= rules_kept(inbox, place - 1) & !NO_CHECK;
+        }
         let (mut established, mut rule) = (0, 1);
         for run in &mut self.runs {
             *run = if kept & rule != 0 { CONVINCING.min(*run + 1) } else { 0 };
@@ -110,34 +106,55 @@ impl Sender {
         if established != 0 {
             self.rules = established;
         }
-        let is_right = self.rules & !NO_CHECK == 0 || self.rules & kept != 0;
-        if is_right { Ok(()) } else { Err(Refusal::Check) }
+        let is_free = self.rules & !NO_CHECK == 0 && (kept != 0 || !reading.has(Mark::KnownSum));
+        if is_free || self.rules & kept != 0 { Ok(()) } else { Err(Refusal::Check) }
     }
 
-    /// Refuses a frame that does not fit the sender's habits, and learns from one that does.
-    #[inline(never)]
-    fn admit(&mut self, reading: &Reading<'_>, bits: EighthBits) -> Result<(), Refusal> {
-        if bits.are_mixed() {
+    fn check_parity(&mut self, reading: &Reading, matcher: &Matcher) -> Result<(), Refusal> {
+        let bits =
+            (0..matcher.length()).fold(0, |bits, it| bits | eighth_bit(matcher.inbox.raw(it)));
+        if bits == eighth::MIXED {
             let had_parity = self.parity >= CONVINCING;
             self.parity = self.parity.saturating_sub(1);
-            if had_parity || (self.is_noisy && reading.is_weak()) {
+            if had_parity || (self.is_noisy && reading.is_slight()) {
                 return Err(Refusal::Parity);
             }
-        } else if bits.0 & EighthBits::SET == 0 {
+        } else if bits & eighth::SET == 0 {
             self.parity = 0;
         } else if self.parity < 2 * CONVINCING {
             self.parity += 1;
         }
-        if reading.layout == Layout::Bare && self.bare_to_drop != 0 {
+        Ok(())
+    }
+
+    /// Refuses what is no weight, by its own marks or by what this sender has sent before.
+    fn check_kind(&mut self, reading: &Reading) -> Result<(), Refusal> {
+        if reading.has(Mark::Count) {
+            self.counting = CONVINCING;
+        }
+        let has_no_unit = reading.has(Mark::Bare) || reading.has(Mark::BlankUnit);
+        if reading.has(Mark::Count) || (self.counting != 0 && has_no_unit && reading.is_in_range())
+        {
+            return Err(Refusal::Count);
+        }
+        if reading.has(Mark::Other) {
+            return Err(Refusal::Other);
+        }
+        if reading.has(Mark::NoWeight) && reading.is_in_range() {
+            return Err(Refusal::NoWeight);
+        }
+        if reading.has(Mark::Bare) && self.bare_to_drop != 0 {
             self.bare_to_drop -= u8::from(self.bare_to_drop != FOR_GOOD);
             return Err(Refusal::Bare);
         }
-        let is_same_format = self.format == Some(reading.format);
-        let is_as_before = is_same_format && self.length == reading.length;
-        let is_doubtful = reading.is_doubtful
-            || (self.is_noisy && reading.is_weak())
-            || self.finds_short(reading, is_same_format);
-        if is_doubtful && !is_as_before {
+        Ok(())
+    }
+
+    /// Refuses what may be the rest of a longer frame, until the sender has repeated it.
+    fn check_length(&mut self, reading: &Reading) -> Result<(), Refusal> {
+        let format = reading.row.format();
+        let is_as_before = self.format == format && self.length == reading.length;
+        if !is_as_before && self.doubts(reading, self.format == format) {
             let (length, run) = self.doubtful;
             self.doubtful = (reading.length, if length == reading.length { run + 1 } else { 1 });
             if self.doubtful.1 < CONVINCING {
@@ -149,32 +166,61 @@ impl Sender {
             if !is_as_before {
                 (self.steady, self.is_padded) = (0, false);
             }
-            (self.format, self.layout) = (Some(reading.format), reading.layout);
+            (self.format, self.has_raw_bytes) = (format, reading.has(Mark::RawBytes));
             (self.length, self.steady) = (reading.length, self.steady.saturating_add(1));
-            self.is_padded |= reading.is_padded || reading.format != Format::Text;
+            self.is_padded |= reading.is_padded || format != Format::Text as u8;
         }
-        if !reading.is_weak() || reading.status & 3 != 0 {
-            // Noise can make one such frame out of a bare number: one bit turns a 4 into a `t`.
-            let is_beyond_noise =
-                reading.is_in_range() && (reading.has_header() || reading.length >= 12);
-            let is_certain = is_beyond_noise || self.bare_to_drop != 0;
-            self.bare_to_drop = if is_certain { FOR_GOOD } else { STEADY - 1 };
-        }
-        (self.doubtful.1, self.is_noisy) = (0, false);
         Ok(())
     }
 
     /// Whether it looks like one of the sender's frames with a byte lost, or with its start lost.
-    #[inline(always)]
-    fn finds_short(&self, reading: &Reading<'_>, is_same_format: bool) -> bool {
+    fn doubts(&self, reading: &Reading, is_same_format: bool) -> bool {
         let is_one_short = is_same_format && reading.length + 1 == self.length;
-        if self.layout == Layout::Cas && is_one_short && reading.has_header() {
-            return true;
+        let is_steady = self.steady >= STEADY && self.is_padded && reading.is_in_range();
+        if reading.has(Mark::Doubtful) {
+            true
+        } else if reading.has(Mark::Headless) {
+            self.more_lines != 0
+                || (self.is_noisy && reading.is_slight())
+                || (is_steady && reading.length < self.length)
+        } else {
+            is_one_short && (is_steady || self.has_raw_bytes) && !reading.has(Mark::Xor)
         }
-        let is_tail = reading.length < self.length && !reading.has_header();
-        self.steady >= STEADY
-            && self.is_padded
-            && reading.is_in_range()
-            && (is_one_short || is_tail)
     }
+
+    fn learn_units(&mut self, reading: &Reading) {
+        if reading.unit != 0 {
+            self.has_used_units = true;
+            self.counting = self.counting.saturating_sub(1);
+        } else if reading.is_slight() || reading.has(Mark::BlankUnit) {
+            return;
+        }
+        // Noise can make one such frame out of a bare number: one bit turns a 4 into a `t`.
+        let is_beyond_noise =
+            reading.is_in_range() && (!reading.has(Mark::Headless) || reading.length >= 12);
+        self.bare_to_drop =
+            if is_beyond_noise || self.bare_to_drop != 0 { FOR_GOOD } else { STEADY - 1 };
+    }
+}
+
+/// A bit for each rule that the byte at `place` keeps as a check of those before it: their sum with it
+/// is zero, or it is their sum, or their sum without CR.
+#[inline(never)]
+fn rules_kept(inbox: &Inbox, place: u8) -> u8 {
+    let sum = (0..place).fold(0u8, |sum, it| sum.wrapping_add(inbox.character(it)));
+    let next = inbox.character(place);
+    let keeps = |check: u8| u8::from(next == check & 0x7F);
+    let no_check = if matches!(next, HOLE | STX | LF) { NO_CHECK } else { 0 };
+    keeps(sum.wrapping_neg()) | keeps(sum) << 1 | keeps(sum.wrapping_sub(CR)) << 2 | no_check
+}
+
+fn eighth_bit(byte: u8) -> u8 {
+    // The inbox holds FF as 7F, so this byte's bit 7 is not known.
+    if byte == 0x7F {
+        return 0;
+    }
+    let halves = byte ^ byte.rotate_left(4);
+    let pairs = halves ^ (halves >> 2);
+    let parity = if (pairs ^ (pairs >> 1)) & 1 == 0 { eighth::EVEN } else { eighth::ODD };
+    parity | if byte & 0x80 != 0 { eighth::SET } else { eighth::CLEAR }
 }

@@ -1,0 +1,81 @@
+//! Compiles the table of scale layouts, and names its formats.
+
+use std::error::Error;
+use std::fmt::Write;
+use std::path::PathBuf;
+use std::{env, fs};
+
+use ldn_layout::Table;
+
+fn main() -> Result<(), Box<dyn Error>> {
+    println!("cargo::rerun-if-changed=build.rs");
+    let (table, out) = (Table::built_in(), PathBuf::from(env::var("OUT_DIR")?));
+    fs::write(out.join("scale_format_words.rs"), words(table))?;
+    fs::write(out.join("scale_format.rs"), format_enum(table)?)?;
+    fs::write(out.join("scale_table.rs"), byte_code(table)?)?;
+    Ok(())
+}
+
+fn words(table: &Table) -> String {
+    let named = table.formats.iter().map(|format| (format.name, format.word));
+    let words = Vec::from_iter([("auto", "Auto")].into_iter().chain(named));
+    format!(
+        "/// The values of `scale-format` in their stored order, each with its word in the menu.\n\
+         #[doc(hidden)]\n\
+         pub const SCALE_FORMAT_WORDS: [(&str, &str); {}] = {words:#?};\n",
+        words.len()
+    )
+}
+
+fn format_enum(table: &Table) -> Result<String, std::fmt::Error> {
+    let (mut variants, mut arms) = (String::new(), String::new());
+    for (format, value) in table.formats.iter().zip(1..) {
+        let words = format.name.split('-');
+        let variant = String::from_iter(words.map(|word| word[..1].to_uppercase() + &word[1..]));
+        let default = if format.name == "text" { "#[default] " } else { "" };
+        writeln!(variants, "    /// {}.\n    {default}{variant},", format.meaning)?;
+        writeln!(arms, "            {value} => Some(Self::{variant}),")?;
+    }
+    Ok(format!(
+        "/// An indicator's output format.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {{
+{variants}}}
+
+impl Format {{
+    /// The format that a stored value of `scale-format` names. `auto` names none.
+    #[doc(hidden)]
+    pub fn from_setting(value: u8) -> Option<Self> {{
+        match value {{
+{arms}            _ => None,
+        }}
+    }}
+}}
+"
+    ))
+}
+
+fn byte_code(table: &Table) -> Result<String, String> {
+    let compiled = table.compile()?;
+    let (length, first_row) = (compiled.bytes.len(), compiled.rows[0]);
+    let titles = table.layouts.iter().map(|layout| &layout.title);
+    Ok(format!(
+        "ldn_rom::rom! {{
+    /// The compiled table.
+    pub static CODE: [u8; {length}] = {:?};
+}}
+
+/// Where the first row begins in [`CODE`].
+pub const FIRST_ROW: u16 = {first_row};
+
+/// Where the last row ends.
+pub const END: u16 = {length};
+
+/// Where each row begins, and what it is called. Firmware does not hold this.
+pub const TITLES: &[(u16, &str)] = &{:#?};
+",
+        compiled.bytes,
+        Vec::from_iter(compiled.rows.iter().zip(titles))
+    ))
+}

@@ -1,0 +1,105 @@
+//! The bytes that have come since the last frame ended.
+
+use super::{CR, EOT, ETX, LF, SOH, STX};
+
+/// Stands for bytes that were spoiled or missed, and for those that have not come. No layout takes it.
+pub const HOLE: u8 = 0xFF;
+
+/// Stands for the start of a line that is too long for any layout.
+const DEL: u8 = 0x7F;
+
+const CAPACITY: usize = 64;
+
+#[derive(Clone)]
+#[repr(C)] // As for the matcher that holds it.
+pub struct Inbox {
+    length: u8,
+    /// How many of the bytes came before the last silence.
+    pub before_silence: u8,
+    /// As they came, with bit 7.
+    bytes: [u8; CAPACITY],
+}
+
+impl Default for Inbox {
+    fn default() -> Self {
+        Self { length: 0, before_silence: 0, bytes: [0; CAPACITY] }
+    }
+}
+
+impl Inbox {
+    pub fn length(&self) -> u8 {
+        self.length
+    }
+
+    /// The byte at `place` as it came, or a [`HOLE`].
+    pub fn raw(&self, place: u8) -> u8 {
+        if place < self.length { self.bytes[usize::from(place) % CAPACITY] } else { HOLE }
+    }
+
+    /// The byte at `place` without bit 7, or a [`HOLE`]. Under 8N1, bit 7 is a 7-bit sender's parity.
+    #[inline(never)]
+    pub fn character(&self, place: u8) -> u8 {
+        match self.raw(place) {
+            HOLE => HOLE,
+            byte => byte & 0x7F,
+        }
+    }
+
+    pub fn last(&self) -> u8 {
+        self.character(self.length.wrapping_sub(1))
+    }
+
+    /// Whether there is room for the longest frame after a pause.
+    pub fn has_room(&self) -> bool {
+        usize::from(self.length) < CAPACITY * 5 / 8
+    }
+
+    /// Adds a good byte.
+    pub fn push(&mut self, byte: u8) {
+        self.push_raw(if byte == HOLE { DEL } else { byte });
+    }
+
+    pub fn push_hole(&mut self) {
+        self.push_raw(HOLE);
+    }
+
+    fn push_raw(&mut self, byte: u8) {
+        if usize::from(self.length) >= CAPACITY {
+            (self.bytes[0], self.length, self.before_silence) = (DEL, 1, 0);
+        }
+        self.bytes[usize::from(self.length) % CAPACITY] = byte;
+        self.length += 1;
+    }
+
+    /// Takes so many bytes off the start.
+    #[inline(never)]
+    pub fn remove(&mut self, count: u8) {
+        let length = core::mem::take(&mut self.length);
+        for place in count..length {
+            self.push_raw(self.bytes[usize::from(place) % CAPACITY]);
+        }
+        self.before_silence = self.before_silence.saturating_sub(count);
+    }
+
+    /// How many of the first `length` bytes pass `test`.
+    #[inline(never)]
+    pub fn count(&self, length: u8, test: fn(u8) -> bool) -> u8 {
+        (0..length).fold(0, |count, place| count + u8::from(test(self.character(place))))
+    }
+
+    /// Where the next frame can begin, when none begins at the first byte: after a silence, after the
+    /// end of a line or a frame, or at a start marker. With `has_equals`, `=` is one.
+    pub fn next_start(&self, has_equals: bool) -> Option<u8> {
+        if self.before_silence != 0 {
+            return Some(self.before_silence);
+        }
+        (1..=self.length).find(|&place| {
+            matches!(self.character(place - 1), CR | LF | ETX | EOT)
+                || match self.character(place) {
+                    SOH | STX | b'&' => true,
+                    b'=' => has_equals,
+                    _ => false,
+                }
+        })
+    }
+}

@@ -1,0 +1,246 @@
+//! Tries a layout on the start of the bytes that have come, and notes the marks that it passes.
+//!
+//! `ldn_layout::code` describes the byte code. Of several choices the first that fits is taken, and
+//! the matcher never goes back into a choice that has fitted.
+
+use ldn_layout::code::{
+    BITS, GROUP, MANY, MARK, MARK_IF, NOT, NUMBER, OPTIONAL, PART, RANGE, SPACES, WIDTH,
+};
+
+use super::Format;
+use super::inbox::{HOLE, Inbox};
+use super::table::{Row, code};
+
+/// The most marks of one frame. Toledo's can have 20.
+const NOTES: usize = 24;
+
+/// A mark's number, and the place in the frame where the layout has it.
+pub type Note = (u8, u8);
+
+#[derive(Clone, Default)]
+#[repr(C)] // The AVR reaches only the first 64 bytes of a struct in one instruction.
+pub struct Matcher {
+    /// The next byte of the code.
+    next_code: u16,
+    /// How many bytes of the frame have been taken.
+    taken: u8,
+    /// Where the innermost field of fixed width ends.
+    limit: u8,
+    /// How many bytes of the frame have been looked at.
+    reach: u8,
+    noted: u8,
+    pub inbox: Inbox,
+    notes: [Note; NOTES],
+}
+
+impl Matcher {
+    /// Whether the inbox begins with a frame of this row's layout.
+    pub fn fits(&mut self, row: Row) -> bool {
+        (self.next_code, self.limit) = (row.sequence(), u8::MAX);
+        (self.taken, self.reach, self.noted) = (0, 0, 0);
+        self.sequence()
+    }
+
+    /// Whether the last try looked for a byte that has not come yet.
+    pub fn wants_more(&self) -> bool {
+        self.reach > self.inbox.length()
+    }
+
+    /// The length of the frame that has fitted.
+    pub fn length(&self) -> u8 {
+        self.taken
+    }
+
+    /// The marks of the frame that has fitted.
+    pub fn notes(&self) -> &[Note] {
+        self.notes.get(..self.noted.into()).unwrap_or(&[])
+    }
+
+    /// The row that follows the inbox furthest before it fails, if any gets past the first byte.
+    pub fn nearest(&self, named: Option<Format>) -> Option<Row> {
+        let (mut trial, mut row, mut nearest) = (self.clone(), Row::default(), (1, None));
+        while !row.is_end() {
+            trial.fits(row);
+            if row.is_tried(named) && trial.reach > nearest.0 {
+                nearest = (trial.reach, Some(row));
+            }
+            row = row.next();
+        }
+        nearest.1
+    }
+
+    fn fetch(&mut self) -> u8 {
+        self.next_code += 1;
+        code(self.next_code - 1)
+    }
+
+    /// Reads a length, and gives the end of the code that it measures.
+    fn fetch_end(&mut self) -> u16 {
+        u16::from(self.fetch()) + self.next_code
+    }
+
+    /// The frame's next byte. Past its end, or the end of a field, that is a [`HOLE`].
+    fn peek(&mut self) -> u8 {
+        if self.taken >= self.limit {
+            return HOLE;
+        }
+        self.reach = self.reach.max(self.taken + 1);
+        self.inbox.character(self.taken)
+    }
+
+    fn take_if(&mut self, fits: bool) -> bool {
+        self.taken += u8::from(fits);
+        fits
+    }
+
+    fn note(&mut self, mark: u8) -> bool {
+        // Text such as `^^^^^^^^` has one mark many times.
+        if self.notes().last().is_some_and(|&(last, _)| last == mark) {
+            return true;
+        }
+        let Some(note) = self.notes.get_mut(usize::from(self.noted)) else { return false };
+        (*note, self.noted) = ((mark, self.taken), self.noted + 1);
+        true
+    }
+
+    /// Runs a sequence, and moves past its code. If it does not fit, the caller takes back what it took.
+    fn sequence(&mut self) -> bool {
+        let end = self.fetch_end();
+        while self.next_code < end {
+            if !self.item(false) {
+                self.next_code = end;
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Runs an item, and moves past its code. If it does not fit, it takes and notes nothing. With
+    /// `must_fill`, choices that do not reach the end of the field do not fit.
+    #[inline(always)] // Most items are plain characters, and a call would double their cycles.
+    fn item(&mut self, must_fill: bool) -> bool {
+        match self.fetch() {
+            wanted @ ..MARK => {
+                let byte = self.peek();
+                self.take_if(
+                    byte == wanted || (wanted.is_ascii_lowercase() && byte | 0x20 == wanted),
+                )
+            }
+            operation => self.operation(operation, must_fill),
+        }
+    }
+
+    #[inline(never)]
+    fn inner_item(&mut self, must_fill: bool) -> bool {
+        self.item(must_fill)
+    }
+
+    #[inline(never)]
+    fn operation(&mut self, operation: u8, must_fill: bool) -> bool {
+        match operation {
+            ..GROUP => self.note(operation - MARK),
+            GROUP => self.choices(must_fill),
+            PART.. => self.part(operation - PART, must_fill),
+            RANGE => {
+                let (low, high, byte) = (self.fetch(), self.fetch(), self.peek());
+                self.take_if(low <= byte && byte <= high)
+            }
+            BITS => {
+                let (mask, bits, byte) = (self.fetch(), self.fetch(), self.peek());
+                self.take_if(byte != HOLE && byte & mask == bits)
+            }
+            MARK_IF => {
+                let (mask, bits, mark) = (self.fetch(), self.fetch(), self.fetch());
+                self.inbox.character(self.taken.wrapping_sub(1)) & mask != bits || self.note(mark)
+            }
+            SPACES => {
+                self.skip_spaces();
+                true
+            }
+            NUMBER => self.number(),
+            _ => self.prefixed(operation),
+        }
+    }
+
+    /// An operation that works on the item after it.
+    #[inline(never)]
+    fn prefixed(&mut self, operation: u8) -> bool {
+        let (start, mut taken, noted, limit) = (self.next_code, self.taken, self.noted, self.limit);
+        if operation == WIDTH {
+            let end = taken.wrapping_add(self.fetch());
+            self.limit = end.min(limit);
+            let fits = self.inner_item(true) && self.taken == end;
+            self.limit = limit;
+            if !fits {
+                (self.taken, self.noted) = (taken, noted);
+            }
+            return fits;
+        }
+        loop {
+            let fits = self.inner_item(false);
+            match operation {
+                NOT => {
+                    (self.taken, self.noted) = (taken, noted);
+                    return !fits;
+                }
+                MANY if self.taken != taken => (self.next_code, taken) = (start, self.taken),
+                _ => return matches!(operation, OPTIONAL | MANY),
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn part(&mut self, number: u8, must_fill: bool) -> bool {
+        let back = core::mem::replace(&mut self.next_code, super::table::CODE.word(number));
+        let fits = self.choices(must_fill);
+        self.next_code = back;
+        fits
+    }
+
+    #[inline(never)]
+    fn choices(&mut self, must_fill: bool) -> bool {
+        let (end, taken, noted) = (self.fetch_end(), self.taken, self.noted);
+        while self.next_code < end {
+            if self.sequence() && (!must_fill || self.taken == self.limit) {
+                self.next_code = end;
+                return true;
+            }
+            (self.taken, self.noted) = (taken, noted);
+        }
+        false
+    }
+
+    /// Gives the byte after the spaces.
+    #[inline(never)]
+    fn skip_spaces(&mut self) -> u8 {
+        loop {
+            match self.peek() {
+                b' ' => self.taken += 1,
+                byte => return byte,
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn number(&mut self) -> bool {
+        let start = self.taken;
+        let mut byte = self.skip_spaces();
+        if self.take_if(matches!(byte, b'+' | b'-')) {
+            byte = self.skip_spaces();
+        }
+        let (mut has_digit, mut has_point) = (false, false);
+        loop {
+            match byte {
+                b'0'..=b'9' => has_digit = true,
+                b'.' | b',' if !has_point => has_point = true,
+                _ => break,
+            }
+            self.taken += 1;
+            byte = self.peek();
+        }
+        if !has_digit {
+            self.taken = start;
+        }
+        has_digit
+    }
+}

@@ -1,0 +1,129 @@
+//! Cuts the line's bytes into frames that a layout fits, and the pieces between them.
+
+use super::inbox::HOLE;
+use super::matcher::Matcher;
+use super::table::Row;
+use super::{CR, Format, LF};
+
+/// After an unfinished line, one with no header must be so long to be believed at once.
+const FULL_LINE: u8 = 14;
+
+/// What the inbox begins with.
+pub enum Piece {
+    /// A frame of this row's layout.
+    Frame(Row),
+    /// So many bytes that no layout fits.
+    Unknown(u8),
+}
+
+#[derive(Default)]
+#[repr(C)] // The AVR reaches only the first 64 bytes of a struct in one instruction.
+pub struct Splitter {
+    /// The rows before this one have failed on the inbox, and more bytes cannot change that.
+    row: Row,
+    /// The last byte that has left the inbox since the last silence, or 0.
+    previous: u8,
+    /// The last piece had no end, so what follows may be its rest.
+    is_after_fragment: bool,
+    /// The last wait for the rest of a frame, through a silence, was in vain.
+    has_waited_in_vain: bool,
+    pub matcher: Matcher,
+}
+
+impl Splitter {
+    /// Whether it is worth a look for a piece once this byte has been added. The others cannot end a
+    /// frame, and trying the table at each would be too slow.
+    pub fn may_end_with(&self, byte: u8) -> bool {
+        byte < b' ' || byte == b'=' || self.matcher.inbox.last() < b' '
+    }
+
+    /// The first piece, if its end is known. `is_silent` says that no byte follows for now.
+    pub fn first_piece(&mut self, named: Option<Format>, is_silent: bool) -> Option<Piece> {
+        if self.previous == CR && self.matcher.inbox.character(0) == LF {
+            self.remove(1);
+            self.previous = 0;
+        }
+        let length = self.matcher.inbox.length();
+        if length == 0 {
+            return None;
+        }
+        let mut is_unfinished = false;
+        while !self.row.is_end() {
+            if self.row.is_tried(named) {
+                let fits = self.matcher.fits(self.row);
+                is_unfinished |= self.matcher.wants_more();
+                if is_unfinished && !is_silent {
+                    return None;
+                } else if fits {
+                    return Some(Piece::Frame(self.row));
+                }
+            }
+            self.row = self.row.next();
+        }
+        let inbox = &self.matcher.inbox;
+        // A line after an LF begins as NCI's frame does, but its sender never adds a status.
+        let is_whole = matches!(inbox.last(), CR | LF) && (length == 1 || self.has_waited_in_vain);
+        if is_unfinished && inbox.has_room() && !is_whole {
+            self.row = Row::default();
+            return None;
+        }
+        let has_equals = matches!(named, Some(Format::Equals | Format::EqualsReversed));
+        inbox.next_start(has_equals).or(is_silent.then_some(length)).map(Piece::Unknown)
+    }
+
+    /// Whether the frame that has fitted has a silence inside.
+    pub fn has_paused(&self) -> bool {
+        (1..self.matcher.length()).contains(&self.matcher.inbox.before_silence)
+    }
+
+    /// Whether a line of this `length` with no header may be a part of something longer.
+    pub fn may_be_part(&self, length: u8, is_silent: bool) -> bool {
+        let ends_in_cr = self.matcher.inbox.character(length) == CR;
+        self.has_paused()
+            || (self.is_after_fragment && length < FULL_LINE)
+            || (self.previous == LF && ends_in_cr && !is_silent)
+    }
+
+    pub fn is_damaged(&self) -> bool {
+        let inbox = &self.matcher.inbox;
+        inbox.count(inbox.length(), |byte| byte == HOLE) != 0
+    }
+
+    /// Takes the frame that has fitted off the inbox.
+    pub fn remove_frame(&mut self) {
+        self.remove(self.matcher.length());
+        self.is_after_fragment = false;
+        // Only an LF that belongs to no frame can begin one.
+        if self.previous == LF {
+            self.previous = 0;
+        }
+    }
+
+    /// Takes an unknown piece off the inbox.
+    pub fn remove_unknown(&mut self, length: u8) {
+        if length > 1 {
+            self.has_waited_in_vain = self.matcher.inbox.before_silence != 0;
+        }
+        self.remove(length);
+        self.is_after_fragment = self.previous >= b' ';
+    }
+
+    /// Notes a silence, once all pieces before it have been removed.
+    pub fn note_silence(&mut self) {
+        let inbox = &mut self.matcher.inbox;
+        (inbox.before_silence, self.previous) = (inbox.length(), 0);
+    }
+
+    /// Empties the inbox.
+    pub fn clear(&mut self) {
+        self.remove(self.matcher.inbox.length());
+        self.previous = 0;
+    }
+
+    #[inline(never)]
+    fn remove(&mut self, length: u8) {
+        let inbox = &mut self.matcher.inbox;
+        (self.previous, self.row) = (inbox.character(length.wrapping_sub(1)), Row::default());
+        inbox.remove(length);
+    }
+}

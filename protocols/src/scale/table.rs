@@ -1,0 +1,61 @@
+//! The rows of the compiled table of layouts, which the build script makes from `layouts.txt`.
+
+use ldn_layout::code::{ALSO_TEXT, ONLY_IF_NAMED};
+
+use super::Format;
+
+include!(concat!(env!("OUT_DIR"), "/scale_table.rs"));
+
+/// The byte of the table at `place`.
+#[inline(always)] // It is one instruction, and the matcher does little else.
+pub fn code(place: u16) -> u8 {
+    CODE.byte(place.into())
+}
+
+/// One layout, or the end of the table.
+#[derive(Clone, Copy)]
+pub struct Row(u16);
+
+impl Default for Row {
+    /// The first row.
+    fn default() -> Self {
+        Self(FIRST_ROW)
+    }
+}
+
+impl Row {
+    pub fn is_end(self) -> bool {
+        self.0 >= END
+    }
+
+    pub fn next(self) -> Self {
+        Self(self.0 + 2 + u16::from(code(self.sequence())))
+    }
+
+    /// Where its byte code begins.
+    pub fn sequence(self) -> u16 {
+        self.0 + 1
+    }
+
+    /// Its format, as a [`Format`]'s number.
+    pub fn format(self) -> u8 {
+        code(self.0) & !(ONLY_IF_NAMED | ALSO_TEXT)
+    }
+
+    /// Whether frames are tried against it. A row of another format than the `named` one is tried too,
+    /// so that a part of its frames is not taken for a frame of the named format.
+    pub fn is_tried(self, named: Option<Format>) -> bool {
+        code(self.0) & ONLY_IF_NAMED == 0 || named.is_some_and(|it| it as u8 == self.format())
+    }
+
+    /// Whether its frames may show.
+    pub fn is_taken(self, named: Option<Format>) -> bool {
+        named.is_none_or(|named| {
+            named as u8 == self.format() || (named == Format::Text && code(self.0) & ALSO_TEXT != 0)
+        })
+    }
+
+    pub fn title(self) -> &'static str {
+        TITLES.iter().find(|&&(start, _)| start == self.0).map_or("none", |&(_, title)| title)
+    }
+}

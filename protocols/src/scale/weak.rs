@@ -1,0 +1,44 @@
+//! Weak lines: those with no header, unit or checksum, which could be fields of an unknown frame.
+
+/// With no silence, a weak line shows when it is the last of so many in a row.
+const CONVINCING_RUN: u8 = 5;
+
+/// What has come since the last silence.
+#[derive(Default)]
+pub struct Burst {
+    /// How many weak lines in a row have ended alike.
+    run: u8,
+    /// Stands for the way in which they ended.
+    ending: u8,
+    /// It has had something else than that run.
+    is_mixed: bool,
+    /// Its last line waits for the silence.
+    pub is_holding: bool,
+}
+
+impl Burst {
+    /// Notes a weak line, and says whether it ends as those before it.
+    pub fn add_weak(&mut self, ending: u8) -> bool {
+        let is_alike = self.run == 0 || self.ending == ending;
+        if !is_alike {
+            self.add_other();
+        }
+        (self.run, self.ending) = (self.run.saturating_add(1), ending);
+        is_alike
+    }
+
+    /// Notes anything else.
+    pub fn add_other(&mut self) {
+        (self.run, self.is_mixed) = (0, true);
+    }
+
+    /// Whether the last weak line may show before a silence.
+    pub fn is_long_run(&self) -> bool {
+        self.run >= CONVINCING_RUN
+    }
+
+    /// Whether the last weak line may show at the silence.
+    pub fn is_pure(&self) -> bool {
+        !self.is_mixed
+    }
+}

@@ -107,9 +107,7 @@ impl Store {
         settings: &mut Settings,
     ) -> Condition {
         let condition = self.survey.make(storage, Area::Factory, settings, &mut self.light);
-        if condition == Condition::Good {
-            record::decode(storage, self.survey.in_force, settings, &mut self.light);
-        } else {
+        if condition != Condition::Good {
             settings.reset();
             self.light = Identity::BUILT_IN.light;
         }

@@ -21,7 +21,8 @@ impl Survey {
     /// Stands in until [`make`](Self::make).
     pub const EMPTY: Self = Self { in_force: 0, newest: 0, checksum: Checksum::START };
 
-    /// Looks through `area`. It tries copies out in `settings` and `light`, and spoils them.
+    /// Looks through `area`. It tries copies out in `settings` and `light`, which end up with the
+    /// copy in force, or spoiled if there is none.
     #[inline(never)]
     pub fn make(
         &mut self,
@@ -31,7 +32,7 @@ impl Survey {
         light: &mut Calibration,
     ) -> Condition {
         (self.in_force, self.newest) = (NOWHERE, NOWHERE);
-        let mut condition = Condition::Blank;
+        let (mut condition, mut tried) = (Condition::Blank, NOWHERE);
         let (start, mut slot) = (area.start(storage), area.end(storage));
         // The line is deaf meanwhile. Going backwards, all but two copies are seen to be older
         // than one already found, and need no CRC.
@@ -47,11 +48,18 @@ impl Survey {
                 if is_writable(storage) && sequence::is_after(storage, slot, self.newest) {
                     self.newest = slot;
                 }
+                tried = slot;
                 if record::decode(storage, slot, settings, light).is_some() {
                     self.in_force = slot;
                 }
             }
         }
-        if self.in_force == NOWHERE { condition } else { Condition::Good }
+        if self.in_force == NOWHERE {
+            return condition;
+        }
+        if tried != self.in_force {
+            record::decode(storage, self.in_force, settings, light);
+        }
+        Condition::Good
     }
 }

@@ -26,6 +26,16 @@ fn nothing_else_looks_like_a_digit_or_the_minus() {
 }
 
 #[test]
+fn no_sign_has_another_shape_that_reads_as_a_digit() {
+    // 1 on the left, 11, three forms of 4 and two of 5 that lack a segment, 6 and 9 without their
+    // tails, and 7 with a hook.
+    let shapes = [0x30, 0x36, 0x46, 0x62, 0x64, 0x69, 0x2D, 0x7C, 0x67, 0x27];
+    for sign in (0..0x80).filter(u8::is_ascii_punctuation) {
+        assert!(!shapes.contains(&segments(sign)), "{}", char::from(sign));
+    }
+}
+
+#[test]
 fn control_bytes_are_blank_and_the_upper_half_adds_the_dot() {
     assert!((0..0x20).all(|byte| segments(byte) == 0));
     assert!((0..0x80).all(|byte| segments(byte + 0x80) == segments(byte) | 0x80));

@@ -45,6 +45,7 @@ impl Lines {
             Report::Shows(state) => format!("shows {}", state.describe()),
             Report::Sent(reply) => format!("sent {}", hex(reply)),
             Report::Dropped(reason) => format!("dropped: {reason}"),
+            Report::Warning(text) => format!("warning: {text}"),
             Report::Unended(text) => format!("waiting: {text}"),
             Report::Received(_) | Report::Accepted => return Ok(()),
         };

@@ -11,6 +11,7 @@
 
 mod clock;
 mod controls;
+mod cure;
 mod inbox;
 mod lines;
 mod options;
@@ -26,6 +27,7 @@ mod simulated;
 mod storage_file;
 mod suggestion;
 mod traffic;
+mod unused;
 mod view;
 
 use anyhow::Result;

@@ -126,6 +126,10 @@ impl<'a> Replay<'a> {
         self.has_input() || self.quiet() < self.silences.settled(self.device.framing())
     }
 
+    pub fn warn(&mut self, warning: String) {
+        self.traffic.warn(self.device.now(), Some(warning));
+    }
+
     pub fn take_reports(&mut self) -> Vec<(Nanos, Report)> {
         self.traffic.take_reports()
     }

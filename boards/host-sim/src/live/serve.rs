@@ -38,13 +38,15 @@ pub struct Extras {
     pub dip: u8,
     /// The product's vendor and name.
     pub title: String,
+    /// What the log starts with.
+    pub warnings: Vec<String>,
 }
 
 pub fn serve(
     device: &mut dyn Device,
     settings: &Settings,
     options: &Options,
-    Extras { mut storage, joins_pieces, dip, title }: Extras,
+    Extras { mut storage, joins_pieces, dip, title, warnings }: Extras,
 ) -> Result<()> {
     let transport = options.transport()?;
     let controls = Controls::with_dip(dip);
@@ -59,7 +61,8 @@ pub fn serve(
     // Only now, so that a call that is refused changes no file.
     storage.as_mut().map(|file| file.write(device)).transpose()?;
 
-    let replay = Replay::new(device, settings, port.is_paced(), joins_pieces);
+    let mut replay = Replay::new(device, settings, port.is_paced(), joins_pieces);
+    warnings.into_iter().for_each(|warning| replay.warn(warning));
     let heading = Heading::new(&title, &port, &replay, dip);
     let panel = if options.json { None } else { Panel::open(&heading, &inbox) };
     let mut view: Box<dyn View> = match panel {

@@ -9,7 +9,7 @@ use ldn_app::store::Condition;
 
 use super::serve::{Extras, serve};
 use super::storage_file::StorageFile;
-use super::{Options, with_frame_gap};
+use super::{Options, unused, with_frame_gap};
 use crate::device::{Device, Setup};
 use crate::host::Host;
 use crate::product::{Catalogue, Product, menu_named};
@@ -67,6 +67,7 @@ impl Simulated {
             before = fresh.defaults();
         }
         // A file may end up on a real display, which must get only what its user has chosen.
+        let chosen = named.clone();
         let named = if storage.is_some() { named } else { with_frame_gap(named, &before)? };
         let width = fresh.panel.width();
         let settings = match &product {
@@ -82,7 +83,9 @@ impl Simulated {
 
         let title = product.as_ref().map(Product::title).unwrap_or_default();
         let mut host = Host::built_to(&product.map_or(fresh, Setup::of), memory);
-        serve(&mut host, &settings, &self.options, Extras { storage, joins_pieces, dip, title })
+        let warnings = unused::warnings(&chosen, &settings);
+        let extras = Extras { storage, joins_pieces, dip, title, warnings };
+        serve(&mut host, &settings, &self.options, extras)
     }
 
     /// The display that `--panel` and `--menu` describe.

@@ -1,9 +1,9 @@
 //! Turns what a device does into reports for a view.
 
-use ldn_app::Dropped;
 use ldn_app::settings::{Key, Settings};
 use ldn_encoder::is_modbus;
 
+use super::cure;
 use crate::device::Event;
 use crate::state::State;
 use crate::wire::{MILLISECOND, Nanos};
@@ -19,7 +19,10 @@ pub enum Report {
     /// A whole reply.
     Sent(Vec<u8>),
     Accepted,
-    Dropped(Dropped),
+    /// Why a frame was dropped, with the cure if there is a usual one.
+    Dropped(String),
+    /// Something that may be a mistake, and its cure.
+    Warning(String),
     /// Bytes came and no frame has ended, in words.
     Unended(String),
 }
@@ -27,6 +30,11 @@ pub enum Report {
 pub struct Traffic {
     reports: Vec<(Nanos, Report)>,
     state: State,
+    settings: Settings,
+    /// The latest bytes, of which `open_bytes` belong to the frame under way.
+    heard: Vec<u8>,
+    /// A master repeats its mistake in every cycle, and one warning is enough.
+    last_warning: String,
     start_marker: Option<u8>,
     awaited: String,
     /// So many bytes may follow a frame that has been dealt with: a scale's LF.
@@ -35,7 +43,7 @@ pub struct Traffic {
     is_monitored: bool,
     /// Bytes since the last frame ended.
     open_bytes: usize,
-    has_warned: bool,
+    has_told_unended: bool,
 }
 
 impl Traffic {
@@ -43,12 +51,15 @@ impl Traffic {
         let mut traffic = Self {
             reports: vec![(time, Report::Shows(state.clone()))],
             state,
+            settings: settings.clone(),
+            heard: Vec::new(),
+            last_warning: String::new(),
             start_marker: None,
             awaited: String::new(),
             trailing: 0,
             is_monitored: false,
             open_bytes: 0,
-            has_warned: false,
+            has_told_unended: false,
         };
         traffic.follow(settings);
         traffic
@@ -56,7 +67,9 @@ impl Traffic {
 
     /// The display has started afresh with these settings.
     pub fn follow(&mut self, settings: &Settings) {
-        (self.open_bytes, self.has_warned) = (0, false);
+        (self.open_bytes, self.has_told_unended) = (0, false);
+        self.settings.clone_from(settings);
+        self.last_warning.clear();
         self.trailing = usize::from(settings.protocol_feature() == "scale");
         (self.start_marker, self.awaited) = if is_modbus(settings) {
             (None, "a silence".into())
@@ -79,13 +92,22 @@ impl Traffic {
             Event::Received(byte) => {
                 self.is_monitored = true;
                 self.open_bytes += 1;
-                self.reports.push((time, Report::Received(byte)));
+                self.hear(time, byte);
                 if self.open_bytes > LONGEST_FRAME {
-                    self.warn(time);
+                    self.tell_unended(time);
                 }
             }
-            Event::Accepted => self.end_frame(time, Report::Accepted),
+            Event::Accepted => {
+                let warning = cure::for_accepted(self.frame(), &self.settings);
+                self.end_frame(time, Report::Accepted);
+                self.warn(time, warning);
+            }
             Event::Dropped(reason) => {
+                let width = self.state.shape.width();
+                let reason = match cure::for_dropped(reason, self.frame(), &self.settings, width) {
+                    Some(cure) => format!("{reason}; {cure}"),
+                    None => reason.to_string(),
+                };
                 // A start marker that ends a bad frame belongs to the next one.
                 let start = self.start_marker.map(Report::Received);
                 let next = self.reports.pop_if(|(_, last)| Some(&*last) == start.as_ref());
@@ -101,7 +123,7 @@ impl Traffic {
     /// A character has reached the device. This stands in for the event that an emulator lacks.
     pub fn delivered(&mut self, time: Nanos, byte: u8) {
         if !self.is_monitored {
-            self.reports.push((time, Report::Received(byte)));
+            self.hear(time, byte);
         }
     }
 
@@ -119,17 +141,39 @@ impl Traffic {
     /// The line has been quiet for `length`, and the display has done all that it will.
     pub fn quiet(&mut self, time: Nanos, length: Nanos) {
         if self.open_bytes > self.trailing && length >= PATIENCE {
-            self.warn(time);
+            self.tell_unended(time);
         }
     }
 
     fn end_frame(&mut self, time: Nanos, verdict: Report) {
-        (self.open_bytes, self.has_warned) = (0, false);
+        (self.open_bytes, self.has_told_unended) = (0, false);
         self.reports.push((time, verdict));
     }
 
-    fn warn(&mut self, time: Nanos) {
-        if !std::mem::replace(&mut self.has_warned, true) {
+    fn hear(&mut self, time: Nanos, byte: u8) {
+        self.reports.push((time, Report::Received(byte)));
+        if self.heard.len() == LONGEST_FRAME {
+            self.heard.remove(0);
+        }
+        self.heard.push(byte);
+        self.warn(time, cure::for_heard(&self.heard, &self.settings));
+    }
+
+    /// The bytes since the last frame ended, as far as they are kept.
+    fn frame(&self) -> &[u8] {
+        &self.heard[self.heard.len().saturating_sub(self.open_bytes)..]
+    }
+
+    /// Reports a warning, unless it is the same as the last.
+    pub fn warn(&mut self, time: Nanos, warning: Option<String>) {
+        if let Some(text) = warning.filter(|text| *text != self.last_warning) {
+            self.last_warning.clone_from(&text);
+            self.reports.push((time, Report::Warning(text)));
+        }
+    }
+
+    fn tell_unended(&mut self, time: Nanos) {
+        if !std::mem::replace(&mut self.has_told_unended, true) {
             let Self { open_bytes: count, awaited, .. } = self;
             let plural = if *count == 1 { "" } else { "s" };
             let text = format!("{count} byte{plural} came, but not {awaited}");

@@ -4,6 +4,7 @@
 
 mod bus_settings;
 mod emulated;
+mod log;
 mod mbpoll;
 mod ports;
 mod process;

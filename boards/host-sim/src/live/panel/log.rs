@@ -25,6 +25,7 @@ enum Entry {
     Out(Vec<u8>),
     Accepted,
     Dropped(String),
+    Warning(String),
     Unended(String),
 }
 
@@ -48,7 +49,8 @@ impl Log {
             }
             Report::Sent(bytes) => Entry::Out(bytes.clone()),
             Report::Accepted => Entry::Accepted,
-            Report::Dropped(reason) => Entry::Dropped(reason.to_string()),
+            Report::Dropped(reason) => Entry::Dropped(reason.clone()),
+            Report::Warning(text) => Entry::Warning(text.clone()),
             Report::Unended(text) => Entry::Unended(text.clone()),
             Report::Shows(_) => return,
         };
@@ -79,6 +81,7 @@ impl Entry {
             Self::Out(bytes) => ("out".cyan(), dump(bytes, room)),
             Self::Accepted => ("shown".green(), vec![String::new()]),
             Self::Dropped(reason) => ("dropped".red().bold(), fold(reason, room)),
+            Self::Warning(text) => ("warning".yellow().bold(), fold(text, room)),
             Self::Unended(text) => ("waiting".yellow().bold(), fold(text, room)),
         };
         let gap = " ".repeat(8 - label.width());

@@ -109,7 +109,10 @@ fn the_log_shows_the_latest_bytes_as_text_and_why_a_frame_was_dropped() {
     for &byte in b"\x02\x1B[2J\x9B" {
         screen.report(1_500_000_000, &Report::Received(byte));
     }
-    screen.report(1_600_000_000, &Report::Dropped(Dropped::Checksum { seen: 6, expected: 7 }));
+    screen.report(
+        1_600_000_000,
+        &Report::Dropped(Dropped::Checksum { seen: 6, expected: 7 }.to_string()),
+    );
     screen.report(1_700_000_000, &Report::Sent(vec![0x06, 0x41]));
     let rows = rows(&screen, 50, 24);
     let wanted = [

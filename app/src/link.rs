@@ -138,6 +138,10 @@ impl<B: Board, M: Monitor> Output for Link<B, M> {
         self.brand.name(name, index)
     }
 
+    fn part_is_late(&mut self) -> bool {
+        self.display.restart_pause(self.board.clock())
+    }
+
     fn settings_written(&mut self) {
         self.settings_written = true;
     }

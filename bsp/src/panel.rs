@@ -107,4 +107,11 @@ pub trait Panel {
     /// It is called at least once a second. Send everything each time, the set-up of driver chips
     /// included: noise corrupts them.
     fn show(&mut self, picture: &[u8], marks: Marks, brightness: u8);
+
+    /// As [`show`](Panel::show), with every mark and both colours lit, for the display test.
+    /// [`Marks`] holds one unit, so a panel with several unit marks needs its own version of this.
+    fn show_with_all_marks(&mut self, picture: &[u8], brightness: u8) {
+        let marks = Marks { unit: Unit::Kilogram, net: true, stable: true, colour: Colour::Yellow };
+        self.show(picture, marks, brightness);
+    }
 }

@@ -3,6 +3,9 @@
 use embedded_hal::{digital::OutputPin, pwm::SetDutyCycle, spi::SpiBus};
 use ldn_bsp::{MAX_BRIGHTNESS, Marks, Panel, Shape};
 
+/// Every bit that [`Marks::bits`] uses.
+const ALL_MARKS: u8 = 0x7F;
+
 /// One register for each byte of the picture and one for the marks.
 ///
 /// An update shifts the picture, so the digits from the left, then [`Marks::bits`], and raises the latch. PWM on
@@ -21,21 +24,11 @@ impl<S: SpiBus, L: OutputPin, E: SetDutyCycle, N> ShiftRegisterPanel<S, L, E, N>
     pub const fn new(spi: S, latch: L, output_enable: E, shape: N) -> Self {
         Self { spi, latch, output_enable, shape }
     }
-}
 
-impl<S: SpiBus, L: OutputPin, E: SetDutyCycle, N: Copy + Into<Shape>> Panel
-    for ShiftRegisterPanel<S, L, E, N>
-{
-    #[inline(always)]
-    fn shape(&self) -> Shape {
-        self.shape.into()
-    }
-
-    #[inline(always)]
-    fn show(&mut self, picture: &[u8], marks: Marks, brightness: u8) {
+    fn update(&mut self, picture: &[u8], marks: u8, brightness: u8) {
         self.latch.set_low().ok();
         let shifted = self.spi.write(picture).is_ok()
-            && self.spi.write(&[marks.bits()]).is_ok()
+            && self.spi.write(&[marks]).is_ok()
             && self.spi.flush().is_ok();
         // Half a picture could read as a wrong number, so a failed update goes dark.
         let dark_steps = if shifted {
@@ -50,5 +43,23 @@ impl<S: SpiBus, L: OutputPin, E: SetDutyCycle, N: Copy + Into<Shape>> Panel
             steps => period / u16::from(MAX_BRIGHTNESS) * u16::from(steps),
         };
         self.output_enable.set_duty_cycle(dark).ok();
+    }
+}
+
+impl<S: SpiBus, L: OutputPin, E: SetDutyCycle, N: Copy + Into<Shape>> Panel
+    for ShiftRegisterPanel<S, L, E, N>
+{
+    #[inline(always)]
+    fn shape(&self) -> Shape {
+        self.shape.into()
+    }
+
+    #[inline(always)]
+    fn show(&mut self, picture: &[u8], marks: Marks, brightness: u8) {
+        self.update(picture, marks.bits(), brightness);
+    }
+
+    fn show_with_all_marks(&mut self, picture: &[u8], brightness: u8) {
+        self.update(picture, ALL_MARKS, brightness);
     }
 }

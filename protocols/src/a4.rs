@@ -42,7 +42,8 @@ impl Options {
                 only_if(self.high, high),
                 only_if(self.low, low),
                 only_if(self.status, status),
-            ),
+            )
+            .with_configdp(self.dots),
         });
     }
 }

@@ -89,6 +89,8 @@ impl Frame {
             return false;
         }
         let [address, high, low, dots, status] = self.header.values;
+        // A frame with no data blanks the digits, dots and all.
+        let dots = if self.data_length == 0 { 0 } else { dots };
         config.options.show(&self.text, (high, low), (dots, status), output);
         let is_broadcast = config.address.is_some() && address == 0;
         config.reply && !is_broadcast

@@ -165,6 +165,10 @@ impl Protocol for AsciiA2 {
             frame.complain(output);
             frame.is_open = false;
         }
+        // The timeout's bars have told of this frame already, so it earns no `Err`.
+        if matches!(event, Event::Bytes(_)) && framer.drop_if_late(output) {
+            frame.is_open = false;
+        }
         framer.handle(event, output, |piece, output| match piece {
             Piece::Start => frame.start(output),
             Piece::Data(byte) => frame.push(byte),

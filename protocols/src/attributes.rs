@@ -57,6 +57,7 @@ const RATE: u8 = 0x06;
 const SOUND: u8 = 0x10;
 const BLANK: u8 = 0x20;
 const SCROLL: u8 = 0x40;
+const DOTS_COUNT_SPACES: u8 = 0x80;
 
 /// The bits of CONFIGS.
 pub(crate) mod status {
@@ -129,6 +130,17 @@ impl Attributes {
         let unit = if let Some(unit) = unit { unit as u8 } else { 0 };
         let marks = (minus as u8 * MINUS) | (stable as u8 * STABLE) | (net as u8 * NET);
         Self { status: self.status | unit | marks, ..self }
+    }
+
+    /// These attributes, for a value whose dots come from CONFIGDP if `is_configdp`.
+    #[must_use]
+    pub(crate) const fn with_configdp(self, is_configdp: bool) -> Self {
+        Self { low: self.low | (is_configdp as u8 * DOTS_COUNT_SPACES), ..self }
+    }
+
+    /// The dots of a [`Value::Formatted`](crate::Value::Formatted) count its trailing spaces too.
+    pub const fn dots_count_spaces(&self) -> bool {
+        self.low & DOTS_COUNT_SPACES != 0
     }
 
     /// How fast to blink.

@@ -12,6 +12,8 @@ pub enum Dropped {
     Fault(Fault),
     /// It was under way when the display started.
     JoinedLate,
+    /// It was under way when the timeout ended, or it paused for longer than the timeout.
+    Timeout,
     /// Bytes came with no start marker before them.
     NoStartMarker {
         /// The marker.
@@ -98,6 +100,7 @@ impl fmt::Display for Dropped {
             Self::Fault(Fault::Overrun) => f.write_str("overrun: characters were lost"),
             Self::Fault(Fault::Overheard) => f.write_str("it came while the display was sending"),
             Self::JoinedLate => f.write_str("it was already under way at power-on"),
+            Self::Timeout => f.write_str("the timeout ended before it did: see timeout"),
             Self::NoStartMarker { expected } => write!(f, "no start marker {expected:02X}"),
             Self::NoEndMarker => f.write_str("no end marker before the next start marker"),
             Self::Address { seen, own } => {

@@ -62,14 +62,17 @@ enum Cause {
     Echo,
     JoinedLate,
     NoStartMarker,
+    Timeout,
 }
 
-/// Finds frames, and drops those that are damaged or whose start was missed.
+/// Finds frames, and drops those that are damaged, outlast the timeout or whose start was missed.
 pub struct Framer {
     markers: Markers,
     state: State,
     /// The last byte was a CR that may be half of the end marker.
     after_cr: bool,
+    /// The frame holds only an LF, which a sender adds to an end marker of CR. It is not under way.
+    is_lone_lf: bool,
 }
 
 impl Framer {
@@ -77,7 +80,7 @@ impl Framer {
     #[inline(always)]
     pub fn new(markers: Markers) -> Self {
         let state = if markers.start.is_some() { State::Between } else { State::Joining };
-        Self { markers, state, after_cr: false }
+        Self { markers, state, after_cr: false, is_lone_lf: false }
     }
 
     /// The markers.
@@ -108,6 +111,7 @@ impl Framer {
             Event::Silence => return self.on_silence(output),
             Event::Pause | Event::Timer => return,
         };
+        self.drop_if_late(output);
         for &byte in bytes {
             let pieces = self.on_byte(byte, output);
             if pieces & START != 0 {
@@ -123,6 +127,15 @@ impl Framer {
                 found(Piece::End, output);
             }
         }
+    }
+
+    /// Drops the frame under way if the bytes that have just come are too late for it, and says so.
+    pub(crate) fn drop_if_late(&mut self, output: &mut impl Output) -> bool {
+        let is_dropped = output.part_is_late() && self.state == State::Inside && !self.is_lone_lf;
+        if is_dropped {
+            self.state = State::Lost(Cause::Timeout);
+        }
+        is_dropped
     }
 
     /// Whether `byte`, which is the next, completes the end marker.
@@ -152,13 +165,17 @@ impl Framer {
     fn on_byte(&mut self, byte: u8, output: &mut impl Output) -> u8 {
         let after_cr = self.after_cr;
         let is_end = self.is_end(byte);
+        self.is_lone_lf = false;
         let begins = match (self.markers.start, self.state) {
             (Some(marker), _) if marker == byte => {
                 self.finish(output);
                 self.state = State::Inside;
                 return START;
             }
-            (None, State::Between) => true,
+            (None, State::Between) => {
+                self.is_lone_lf = byte == LF;
+                true
+            }
             _ => false,
         };
         self.state = match self.state {
@@ -200,6 +217,7 @@ impl Framer {
             State::Lost(Cause::Fault(fault)) | State::MaybeEnded(fault) => Dropped::Fault(fault),
             State::Lost(Cause::Echo) => Dropped::Fault(Fault::Overheard),
             State::Lost(Cause::JoinedLate) => Dropped::JoinedLate,
+            State::Lost(Cause::Timeout) => Dropped::Timeout,
             State::Lost(Cause::NoStartMarker) => Dropped::NoStartMarker { expected },
         };
         output.dropped(|| reason);

@@ -117,6 +117,13 @@ pub trait Output {
         0
     }
 
+    /// Notes that a part of a frame or of a value has come. Returns whether it is too late to join
+    /// the part before it: the timeout has ended since the last call, or more than its length has
+    /// passed. [`Framer`](crate::framer::Framer) calls this for the protocols that use it.
+    fn part_is_late(&mut self) -> bool {
+        false
+    }
+
     /// Says that the bus has written settings. They are taken up once the reply has left.
     fn settings_written(&mut self);
 

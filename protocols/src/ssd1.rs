@@ -26,6 +26,7 @@ enum Damage {
     Fault(Fault),
     /// A DLE was the last thing that came.
     Dangling,
+    Timeout,
 }
 
 /// The SSD 1 protocol.
@@ -34,6 +35,8 @@ pub struct Ssd1 {
     dot_takes_a_place: bool,
     damage: Option<Damage>,
     escaped: bool,
+    /// A frame is under way: the last byte was not the boundary that ended one.
+    is_open: bool,
     /// The configuration byte of each row, which outlasts its values.
     modes: [u8; 2],
     /// A byte more than the longest frame shows that one is too long.
@@ -49,12 +52,17 @@ impl Ssd1 {
             dot_takes_a_place,
             damage: Some(Damage::JoinedLate),
             escaped: false,
+            is_open: false,
             modes: Default::default(),
             bytes: heapless::Vec::new(),
         }
     }
 
     fn on_byte(&mut self, byte: u8, output: &mut impl Output) {
+        if output.part_is_late() && self.is_open {
+            self.damage = Some(Damage::Timeout);
+        }
+        self.is_open = true;
         match (core::mem::take(&mut self.escaped), byte) {
             (false, DLE) => self.escaped = true,
             (false, STX | ETX) => {
@@ -64,10 +72,12 @@ impl Ssd1 {
                     Some(Damage::JoinedLate) => Err(Dropped::JoinedLate),
                     Some(Damage::Fault(fault)) => Err(Dropped::Fault(fault)),
                     Some(Damage::Dangling) => Err(Dropped::Malformed("nothing after a DLE")),
+                    Some(Damage::Timeout) => Err(Dropped::Timeout),
                 };
                 if let Err(reason) = result {
                     output.dropped(|| reason);
                 }
+                self.is_open = self.bytes.is_empty();
                 self.bytes.clear();
             }
             _ => drop(self.bytes.push(byte)),

@@ -45,7 +45,8 @@ pub enum Value<'a> {
     Formatted {
         /// The characters.
         text: &'a Text,
-        /// Dots to light as well. Bit 0 is the last character that is not a space.
+        /// Dots to light as well. Bit 0 is the last character that is not a space, or with
+        /// [`Attributes::dots_count_spaces`] the last of all.
         dots: u8,
         /// What the settings choose.
         style: &'a Style,

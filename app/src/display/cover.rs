@@ -5,6 +5,9 @@ use ldn_bsp::Shape;
 use super::{Display, room};
 use crate::brand::Brand;
 
+/// The step of the display test that lights everything.
+pub(crate) const EVERY_LED: u8 = 0xFF;
+
 impl Display {
     /// Puts `cells`, from the rightmost digit, in place of the value.
     #[inline(always)]
@@ -13,16 +16,18 @@ impl Display {
         self.put_cover_on();
     }
 
-    /// Puts the same segments on every digit in place of the value.
+    /// The display test: lights these segments on every digit of every row. [`EVERY_LED`] lights
+    /// the marks, colours, lamps and dots of a matrix too.
     #[inline(always)]
-    pub fn cover_all(&mut self, segments: u8, shape: Shape) {
+    pub fn test(&mut self, segments: u8, shape: Shape) {
         self.cover.fill(segments, shape.width());
         self.put_cover_on();
+        self.tested = segments;
     }
 
     #[inline(always)]
     fn put_cover_on(&mut self) {
-        (self.covered, self.changed) = (true, true);
+        (self.covered, self.changed, self.tested) = (true, true, 0);
         if Brand::MAY_SPLASH {
             self.splash = 0;
         }
@@ -48,6 +53,6 @@ impl Display {
 
     /// Brings the value back.
     pub fn uncover(&mut self) {
-        (self.covered, self.changed) = (false, true);
+        (self.covered, self.changed, self.tested) = (false, true, 0);
     }
 }

@@ -4,10 +4,13 @@
 use ldn_bsp::Shape;
 use ldn_bsp::{Board, MAX_BRIGHTNESS, MAX_DIGITS, Outputs, Panel};
 
+#[cfg(feature = "two-rows")]
+use super::lower;
 #[cfg(feature = "matrix")]
 use super::matrix;
 use super::row::Row;
-use super::{Display, after, has_sensor, marks};
+use super::{Display, EVERY_LED, after, has_sensor, marks};
+use crate::menu::MenuKind;
 use crate::plugins::{BLINKS_BY_DIGIT, HAS_EFFECTS};
 use crate::settings::{Key, Settings};
 
@@ -49,21 +52,33 @@ impl Display {
             &partly_dark
         };
         let row = row.get(..shape.width().into()).unwrap_or_default();
-        match shape {
+        let tested = if MenuKind::ANY { self.tested } else { 0 };
+        #[cfg(feature = "two-rows")]
+        let mut both_rows = [0; 2 * MAX_DIGITS + 1];
+        #[cfg(feature = "matrix")]
+        let columns;
+        let picture = match shape {
             #[cfg(feature = "two-rows")]
             Shape::TwoRows(_) => {
                 self.lower.start_timeouts(&self.expires);
-                let mut picture = [0; 2 * MAX_DIGITS + 1];
-                let picture = picture.get_mut(..shape.bytes().into()).unwrap_or_default();
+                let picture = both_rows.get_mut(..shape.bytes().into()).unwrap_or_default();
                 self.lower.paint(picture, row, board.clock());
-                board.panel().show(picture, marks, brightness);
+                if tested != 0 {
+                    lower::paint_test(picture, tested);
+                }
+                picture
             }
             #[cfg(feature = "matrix")]
             Shape::Matrix(width) => {
-                let picture = self.matrix_picture(width, board.clock());
-                board.panel().show(&picture, marks, brightness);
+                columns = self.matrix_picture(width, board.clock());
+                &columns[..]
             }
-            _ => board.panel().show(row, marks, brightness),
+            _ => row,
+        };
+        if tested == EVERY_LED {
+            board.panel().show_with_all_marks(picture, brightness);
+        } else {
+            board.panel().show(picture, marks, brightness);
         }
     }
 
@@ -71,6 +86,9 @@ impl Display {
     fn matrix_picture(&mut self, width: u8, clock: &mut impl ldn_bsp::Clock) -> matrix::Picture {
         let Row { attributes, blinker, .. } = &self.upper;
         let scrolls = self.matrix.follow(attributes.scroll(), width, clock);
+        if self.tested == EVERY_LED {
+            return matrix::every_dot(width);
+        }
         if self.covered {
             let mut cover = matrix::Matrix::new();
             cover.set_places(&self.cover, width);

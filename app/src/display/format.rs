@@ -1,6 +1,6 @@
 //! The A4 formatting: lays a value out on a row of digits.
 
-use ldn_protocols::{DOT, LONE_DOT, Style, Text};
+use ldn_protocols::{Attributes, DOT, LONE_DOT, Style, Text};
 
 use super::font::Glyphs;
 
@@ -9,17 +9,18 @@ pub(super) struct TooWide;
 
 /// Fills `row` with the glyph of each digit.
 ///
-/// Bit 0 of `dots` is the last character that is not a space.
+/// Bit 0 of `dots` is the last character that is not a space, unless `attributes` count spaces.
 #[inline(always)]
 pub(super) fn lay_out(
     row: &mut [u8],
     text: &Text,
     mut dots: u8,
-    mut minus: bool,
+    attributes: &Attributes,
     style: &Style,
     glyphs: Glyphs,
 ) -> Result<(), TooWide> {
-    let is_number = text.is_number();
+    let (is_number, counts_spaces) = (text.is_number(), attributes.dots_count_spaces());
+    let mut minus = attributes.minus();
     let mut sign = text.sign();
     let (mut gap, mut zeros, mut length) = (text.gap(), text.zeros(), text.body_length());
     let (mut body, mut trailing) = (text.body().iter(), text.trailing());
@@ -29,9 +30,13 @@ pub(super) fn lay_out(
         if !style.keep_zeros {
             zeros = 0;
         }
-        zeros = zeros.max(digits_for(dots).saturating_sub(length));
+        let spaces = if counts_spaces { trailing } else { 0 };
+        zeros = zeros.max(digits_for(dots, spaces).saturating_sub(length));
     } else if text.is_empty() {
-        (dots, minus) = (0, false);
+        minus = false;
+        if !counts_spaces {
+            dots = 0;
+        }
     } else if length == 0 {
         // With nothing after them, the spaces after a sign are trailing ones.
         (gap, trailing) = (0, gap);
@@ -75,6 +80,9 @@ pub(super) fn lay_out(
         cell = body.next().copied().unwrap_or(b' ');
     }
 
+    if counts_spaces {
+        place += trailing;
+    }
     // A place to the left of the panel wraps round to one far to its right.
     while dots != 0 {
         place = place.wrapping_sub(1);
@@ -98,12 +106,15 @@ fn take_one(run: &mut u8) -> bool {
     is_left
 }
 
-/// How many digits a number needs to hold the leftmost of `dots`: at least one.
-fn digits_for(mut dots: u8) -> u8 {
+/// How many digits a number needs to hold the leftmost of `dots`, of which so many `spaces` after
+/// it take the first: at least one.
+fn digits_for(mut dots: u8, mut spaces: u8) -> u8 {
     let mut digits = 1;
     while dots > 1 {
         dots >>= 1;
-        digits += 1;
+        if !take_one(&mut spaces) {
+            digits += 1;
+        }
     }
     digits
 }

@@ -3,6 +3,7 @@
 use ldn_bsp::{Clock, Micros};
 use ldn_protocols::Attributes;
 
+use super::EVERY_LED;
 use super::blinker::{Blinker, is_due};
 use super::row::{Room, Row};
 
@@ -109,6 +110,15 @@ impl Lower {
         for (attributes, blinker) in self.lamps.iter_mut().rev() {
             *lamps = *lamps << 1 | u8::from(is_lit(attributes, blinker, clock));
         }
+    }
+}
+
+/// Fills in the whole panel's `picture` for a step of the display test.
+pub(super) fn paint_test(picture: &mut [u8], segments: u8) {
+    const ALL_LAMPS: u8 = 0x0F;
+    if let [digits @ .., lamps] = picture {
+        digits.fill(segments);
+        *lamps = if segments == EVERY_LED { ALL_LAMPS } else { 0 };
     }
 }
 

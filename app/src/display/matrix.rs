@@ -27,6 +27,17 @@ pub(super) struct Matrix {
     scroll: Option<(i16, Micros)>,
 }
 
+/// The picture that lights every dot, those between the characters too.
+pub(super) fn every_dot(width: u8) -> Picture {
+    filled(width, 0x7F)
+}
+
+fn filled(width: u8, column: u8) -> Picture {
+    let mut picture = Picture::new();
+    picture.resize((width * CHARACTER_COLUMNS).into(), column).ok();
+    picture
+}
+
 impl Matrix {
     pub const fn new() -> Self {
         Self {
@@ -120,8 +131,7 @@ impl Matrix {
     /// The panel's columns. Each character that has a bit in `dark` is left out.
     pub fn picture(&self, width: u8, dark: u16) -> Picture {
         let first = self.scroll.map_or_else(|| self.rest(width), |(first, _)| first);
-        let mut picture = Picture::new();
-        picture.resize((width * CHARACTER_COLUMNS).into(), 0).ok();
+        let mut picture = filled(width, 0);
         // A dot dims with the digit before it.
         let mut digit = u32::from(self.given_up);
         for (&character, place) in self.characters.iter().zip(0..) {

@@ -16,13 +16,14 @@ mod matrix;
 pub mod matrix_font;
 mod row;
 
-use ldn_bsp::{Board, LightSensor, Micros, Panel, Shape};
+use ldn_bsp::{Board, Clock, LightSensor, Micros, Panel, Shape};
 use ldn_protocols::{Attributes, Update, Value};
 
 use crate::plugins::BLINKS_BY_DIGIT;
 use crate::settings::{Key, Settings};
 use crate::store::Calibration;
 pub(crate) use blinker::{after, is_due};
+pub(crate) use cover::EVERY_LED;
 use dimmer::Dimmer;
 use font::{Font, Glyphs};
 use row::{Places, Room, Row};
@@ -40,12 +41,16 @@ pub(crate) struct Display {
     fresh: bool,
     expires: Option<Micros>,
     timeout: Option<Micros>,
+    /// Until when a frame that is under way may go on. With a timeout, `None` is too late.
+    pause_ends: Option<Micros>,
     dimmer: Dimmer,
     /// A bit for each digit that blinking darkens, from the leftmost.
     blinking_digits: u16,
     /// `cover` is on show in place of the upper row.
     covered: bool,
     cover: Places,
+    /// While the cover is the display test: the segments that it lights. Otherwise 0.
+    tested: u8,
     /// While the cover is the power-on text: the ticks that it has left.
     splash: u8,
     pub font: Font,
@@ -78,10 +83,12 @@ impl Display {
         fresh: false,
         expires: None,
         timeout: None,
+        pause_ends: None,
         dimmer: Dimmer::NEW,
         blinking_digits: 0,
         covered: false,
         cover: Places::NEW,
+        tested: 0,
         splash: 0,
         font: Font::COMPILED,
         #[cfg(feature = "two-rows")]
@@ -204,6 +211,13 @@ impl Display {
         self.lower.set_lamp(lamp, attributes);
     }
 
+    /// Starts to time a new pause in a frame. Says whether the last one was longer than the
+    /// timeout, or the timeout ended in it.
+    pub fn restart_pause(&mut self, clock: &mut impl Clock) -> bool {
+        let Some(timeout) = self.timeout else { return false };
+        self.pause_ends.replace(after(clock, timeout)).is_none()
+    }
+
     /// Whether [`draw`](Self::draw) has something new.
     #[inline(always)]
     pub fn has_changed(&self) -> bool {
@@ -237,6 +251,9 @@ impl Display {
             Shape::Matrix(width) => self.matrix.advance(width, now, wake),
             _ => false,
         };
+        if self.pause_ends.as_ref().is_some_and(|time| is_due(time, now, wake)) {
+            self.pause_ends = None;
+        }
         let has_ended =
             self.expires.as_ref().is_some_and(|time| is_due(time, now, wake)) && !self.fresh;
         if has_ended {
@@ -253,6 +270,6 @@ impl Display {
         if let Some(row) = self.lower(shape) {
             row.attributes.forget_value();
         }
-        self.expires = None;
+        (self.expires, self.pause_ends) = (None, None);
     }
 }

@@ -74,9 +74,8 @@ impl Row {
             Range::Over => UPPER_BAR,
             Range::Outside => UPPER_BAR | LOWER_BAR,
             Range::Within => {
-                let (row, minus) =
-                    (self.places.cells(Room { width, glyphs }), self.attributes.minus());
-                match format::lay_out(row, text, dots, minus, style, glyphs) {
+                let row = self.places.cells(Room { width, glyphs });
+                match format::lay_out(row, text, dots, &self.attributes, style, glyphs) {
                     Ok(()) => return,
                     Err(TooWide) => UPPER_BAR | MIDDLE_BAR | LOWER_BAR,
                 }

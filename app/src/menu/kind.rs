@@ -34,7 +34,7 @@ impl MenuKind {
     /// The first that is built in.
     pub const FIRST: Self = Self::ALL[0].1;
 
-    pub(super) const ANY: bool =
+    pub(crate) const ANY: bool =
         cfg!(any(feature = "menu-a4", feature = "menu-m1", feature = "menu-a2"));
 
     /// Whether it opens by the program switch, and has no escape key.

@@ -47,7 +47,7 @@ enum Screen {
     Value,
     /// `Ecod`, with `step` of its letters struck out.
     Code,
-    /// All segments, or number `step` of them.
+    /// Every LED, or segment number `step` of each digit.
     Test,
     /// `Wait`. `step` is 1 once the save has started.
     Saving,

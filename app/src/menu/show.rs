@@ -6,7 +6,7 @@ use super::table::{Entry, form};
 use super::text::Message;
 use super::{HALF_BLINK, Menu, Screen};
 use crate::brand::Brand;
-use crate::display::Display;
+use crate::display::{Display, EVERY_LED};
 
 impl Menu {
     #[inline(never)]
@@ -40,9 +40,11 @@ impl Menu {
             }
             Screen::Code => text.push_message(Message::Code, self.step),
             Screen::Test => {
-                let lit =
-                    if self.step == 0 { 0xFF } else { 1u8.wrapping_shl((self.step - 1).into()) };
-                return display.cover_all(lit, shape);
+                let lit = match self.step {
+                    0 => EVERY_LED,
+                    step => 1u8.wrapping_shl((step - 1).into()),
+                };
+                return display.test(lit, shape);
             }
             Screen::Saving => text.push_message(Message::Wait, 0),
             Screen::Resetting => text.push_message(Message::Resetting, 0),

@@ -108,10 +108,16 @@ pub fn rtu<M: protocols::modbus::Map>(
     map: M,
 ) -> protocols::modbus::Rtu<M> {
     const { assert!(protocols::modbus::LONGEST_REPLY <= ldn_bsp::CAPACITY) };
+    // No frame may pause for longer than the timeout, which counts in tenths of a second.
+    let longest_pause_ms = match settings.get(Key::Timeout) {
+        1 => 100,
+        2 => 200,
+        _ => u8::MAX,
+    };
     let config = protocols::modbus::Config {
         address: settings.byte(Key::Address),
         fixed_times,
-        frame_gap: settings.byte(Key::FrameGap),
+        frame_gap: settings.byte(Key::FrameGap).min(longest_pause_ms),
         reply_delay: settings.byte(Key::ReplyDelay),
     };
     protocols::modbus::Rtu::new(config, map)

@@ -36,6 +36,7 @@ pub fn start<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Server {
         settings.get(Key::Negative),
     ];
     let mut map = ZhongshengMap::new(registers, LABEL.map(|key| settings.get(key)), rates);
+    map.restore_store_label(settings.get(Key::StoreLabel));
     let mut lock = |key: Key, register| {
         if context.brand.locks(key as u8) {
             map.lock(register);
@@ -49,6 +50,7 @@ pub fn start<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Server {
     lock(Key::PowerOn, map::POWER_ON);
     lock(Key::Decimals, map::DECIMALS);
     lock(Key::Negative, map::NEGATIVE);
+    lock(Key::StoreLabel, map::STORE_LABEL);
     LABEL.into_iter().for_each(|key| lock(key, map::STORE_LABEL));
     config::rtu(settings, true, map)
 }
@@ -89,6 +91,7 @@ pub fn take_written(
     }
     if let Some(label) = server.map().take_label() {
         LABEL.into_iter().zip(label).for_each(|(key, word)| set(key, word));
+        set(Key::StoreLabel, server.map().store_label());
     }
     None
 }

@@ -236,6 +236,9 @@ declare! {
 
     /// `modbus` and `modbus-old` also take functions 3, 6 and 43/14.
     ModbusExtras "modbus-extras" "Fn24" "E" = 0, OFF_ON, used by "modbus";
+
+    /// `zhongsheng`: what register 9 reads, which is what was last written to it.
+    StoreLabel "store-label" "" "" = 0, number(1, None, "");
 }
 
 /// The stored value of the word `name` of a setting that is a choice.

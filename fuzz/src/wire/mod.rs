@@ -2,6 +2,7 @@
 
 mod input;
 
+use ldn_app::Dropped;
 use ldn_app::settings::{Key, Settings};
 use ldn_app::store::Loaded;
 use ldn_bsp::Shape;
@@ -45,11 +46,14 @@ pub fn check(protocols: &[&str], bytes: &[u8]) {
     if let Some(last) = input.bursts.last().filter(|last| stands_alone && last.is_sealed) {
         let last = Burst { restarts: false, pause: 0, ..*last };
         let [used, fresh] = [bench, Bench::new(&input, &memory, &settings)].map(|mut bench| {
-            (bench.accepted, bench.sent) = (0, Vec::new());
+            (bench.accepted, bench.sent, bench.met_timeout) = (0, Vec::new(), false);
             bench.send(&last);
             bench.settle();
             bench
         });
+        if used.met_timeout || fresh.met_timeout {
+            return;
+        }
         assert_eq!((used.accepted, &used.sent), (fresh.accepted, &fresh.sent));
         let [seen, wanted] = [&used, &fresh].map(|bench| bench.display.state().picture);
         let may_blink = [&seen, &wanted].iter().any(|it| it.iter().all(|&lit| lit == 0));
@@ -71,6 +75,8 @@ struct Bench {
     heard: Vec<u8>,
     sent: Vec<u8>,
     accepted: usize,
+    /// It has dropped a frame for the timeout, whose end depends on what came before.
+    met_timeout: bool,
     /// How much had been heard at the last three times that it took a frame, and started a reply.
     marks: [[usize; 3]; 2],
     was_sending: bool,
@@ -94,6 +100,7 @@ impl Bench {
             heard: Vec::new(),
             sent: Vec::new(),
             accepted: 0,
+            met_timeout: false,
             marks: Default::default(),
             was_sending: false,
         };
@@ -135,6 +142,7 @@ impl Bench {
                     self.accepted += 1;
                     assert!(self.has_cause(false), "it shows what no frame has brought");
                 }
+                Event::Dropped(Dropped::Timeout) => self.met_timeout = true,
                 Event::Sent(byte) => {
                     let is_first = !std::mem::replace(&mut self.was_sending, true);
                     assert!(!is_first || self.has_cause(true), "it answers what it was not asked");

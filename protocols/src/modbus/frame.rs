@@ -1,8 +1,9 @@
 //! The bytes between two silences, and the request that is in them.
 
 use core::cell::Cell;
+use core::num::NonZeroU8;
 
-use super::request::proper_length;
+use super::request::{may_end_at, proper_length};
 use crate::Dropped;
 use crate::checksum::{continue_crc, modbus_crc};
 
@@ -23,6 +24,8 @@ pub(super) struct Frame {
     /// Where the frame went on after a silence that `frame-gap` allowed, newest first. What came
     /// before may have been a request that was given up.
     resumed: [u8; 4],
+    /// Where it went on after the last such silence, whatever came next.
+    last_silence: u8,
     /// The length of the request that has been found, without its CRC, or 0.
     length: u8,
     /// The CRC of the first [`ECHOED`] bytes of the request that was last looked at.
@@ -34,12 +37,26 @@ pub(super) struct Frame {
 impl Frame {
     #[inline(always)]
     pub const fn new() -> Self {
-        Self { resumed: [0; 4], length: 0, echo_crc: (0, 0), bytes: heapless::Vec::new() }
+        let bytes = heapless::Vec::new();
+        Self { resumed: [0; 4], last_silence: 0, length: 0, echo_crc: (0, 0), bytes }
     }
 
     pub fn clear(&mut self) {
-        self.resumed = [0; 4];
+        (self.resumed, self.last_silence) = ([0; 4], 0);
         self.bytes.clear();
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.bytes.is_empty()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.bytes.is_full()
+    }
+
+    /// Whether it is too long to be a frame that has paused before its CRC.
+    pub fn is_too_long(&self) -> bool {
+        self.bytes.len() > LONGEST
     }
 
     /// Adds bytes, if there is room for them all.
@@ -51,18 +68,18 @@ impl Frame {
     /// Adds a byte, if there is room.
     pub fn push(&mut self, byte: u8) -> bool {
         if self.bytes.is_full() {
-            self.drop_before(self.resumed[0]);
+            self.drop_before(self.resumed[0].into());
         }
         self.bytes.push(byte).is_ok()
     }
 
     #[inline(never)]
-    fn drop_before(&mut self, start: u8) {
-        self.resumed = [0; 4];
-        let Some(length) = self.bytes.len().checked_sub(start.into()) else { return };
+    pub fn drop_before(&mut self, start: usize) {
+        (self.resumed, self.last_silence) = ([0; 4], 0);
+        let Some(length) = self.bytes.len().checked_sub(start) else { return };
         let cells = Cell::from_mut(&mut self.bytes[..]).as_slice_of_cells();
         let mut places = cells.iter();
-        for byte in &cells[start.into()..] {
+        for byte in &cells[start..] {
             let Some(place) = places.next() else { break };
             place.set(byte.get());
         }
@@ -71,26 +88,18 @@ impl Frame {
 
     /// Notes that `next`, which follows a silence, may be the start of a new request.
     pub fn resume(&mut self, next: u8, own: u8) {
+        self.last_silence = self.bytes.len() as u8;
         if next == own || is_stray(next) {
             // A new request's own bytes must not push its start out, so the oldest three stay.
             if let [a, b, c, 0] = self.resumed {
                 self.resumed = [0, a, b, c];
             }
-            self.resumed[0] = self.bytes.len() as u8;
+            self.resumed[0] = self.last_silence;
         }
     }
 
     pub fn is_lone_stray(&self) -> bool {
         matches!(*self.bytes, [byte] if is_stray(byte))
-    }
-
-    /// Whether more bytes could make this a request for address `own`.
-    pub fn may_be_for(&self, own: u8) -> bool {
-        match *self.bytes {
-            _ if self.bytes.len() > LONGEST => false,
-            [0xFF, address, ..] | [address @ ..=0xFE, ..] => address == own || address == BROADCAST,
-            _ => true,
-        }
     }
 
     /// The request that [`find`](Frame::find) has found, or no bytes.
@@ -102,22 +111,45 @@ impl Frame {
     /// Looks for a request with a good CRC for address `own` that ends with the last byte, or with
     /// a stray one after it. What stands before it is dropped.
     #[inline(always)]
-    pub fn find(&mut self, own: u8) {
-        if !self.find_at(0, own) {
-            self.find_later(own);
+    pub fn find(&mut self, own: u8) -> bool {
+        self.find_at(0, own) || self.find_later(own)
+    }
+
+    /// Looks for a whole frame, for any address, at the start or after the last silence. It moves
+    /// to the front, and is the [`request`](Frame::request) if it is for address `own`. Returns its
+    /// length without its CRC.
+    pub fn find_leading(&mut self, own: u8) -> Option<NonZeroU8> {
+        self.find_leading_from(0, own).or_else(|| self.find_leading_from(self.last_silence, own))
+    }
+
+    /// As [`find_leading`](Frame::find_leading), at `start` or after a stray byte there.
+    fn find_leading_from(&mut self, start: u8, own: u8) -> Option<NonZeroU8> {
+        let may_be_stray = is_stray(*self.bytes.get(usize::from(start))?);
+        match self.find_leading_at(start, own) {
+            None if may_be_stray => self.find_leading_at(start.saturating_add(1), own),
+            found => found,
         }
     }
 
+    fn find_leading_at(&mut self, start: u8, own: u8) -> Option<NonZeroU8> {
+        let bytes @ &[address, ..] = self.bytes.get(start.into()..)? else { return None };
+        let is_own = address == own || address == BROADCAST;
+        let length = leading_length(bytes, is_own)?;
+        self.length = if is_own { length.get() } else { 0 };
+        self.drop_before(start.into());
+        Some(length)
+    }
+
     #[inline(never)]
-    fn find_later(&mut self, own: u8) {
+    fn find_later(&mut self, own: u8) -> bool {
         let mut index = 0u8;
         while let Some(&start) = self.resumed.get(usize::from(index)) {
             if start != 0 && (self.find_at(start, own) || self.find_after_stray(start, own)) {
-                return;
+                return true;
             }
             index += 1;
         }
-        self.find_after_stray(0, own);
+        self.find_after_stray(0, own)
     }
 
     #[inline(never)]
@@ -143,7 +175,7 @@ impl Frame {
         };
         self.length = length;
         if start != 0 {
-            self.drop_before(start);
+            self.drop_before(start.into());
         }
         true
     }
@@ -163,6 +195,9 @@ impl Frame {
         };
         match *bytes {
             [seen, ..] if checked_length(bytes).is_some() => Dropped::Address { seen, own },
+            [seen, ..] if seen != own && leading_length(bytes, false).is_some() => {
+                Dropped::Address { seen, own }
+            }
             _ if bytes.len() > LONGEST + 2 => Dropped::TooLong,
             [ref request @ .., low, high] if request.len() >= 2 => {
                 Dropped::Crc { seen: [low, high], expected: modbus_crc(request).into() }
@@ -170,6 +205,20 @@ impl Frame {
             _ => Dropped::TooShort,
         }
     }
+}
+
+/// If `bytes` start with a frame whose CRC stands where its function puts it, its length without
+/// that.
+fn leading_length(bytes: &[u8], is_own: bool) -> Option<NonZeroU8> {
+    let mut crc = modbus_crc(bytes.get(..3)?);
+    for length in 2..LONGEST as u8 + 1 {
+        let last = bytes.get(usize::from(length) + 1)?;
+        crc = continue_crc(crc, core::slice::from_ref(last));
+        if crc == (0, 0) && may_end_at(bytes, length, is_own) {
+            return NonZeroU8::new(length);
+        }
+    }
+    None
 }
 
 /// If `bytes` are a frame with a good CRC and perhaps a stray byte, its length without those.

@@ -11,8 +11,8 @@ const MOST_DIGITS: usize = 16;
 pub struct M1Map {
     /// How many registers this panel has.
     count: u8,
-    /// A bit for each register of digits that has not been written since the timeout.
-    stale: u16,
+    /// A bit for each register that has been written since power-on or the timeout.
+    written: u16,
     /// As last written. Function 6 fills them one at a time.
     registers: [[u8; 2]; HEAD + MOST_DIGITS / 2],
 }
@@ -20,7 +20,7 @@ pub struct M1Map {
 impl M1Map {
     /// The map of a panel of so many `digits`.
     pub const fn new(digits: u8) -> Self {
-        Self { count: HEAD as u8 + digits.div_ceil(2), stale: 0, registers: [[0; 2]; _] }
+        Self { count: HEAD as u8 + digits.div_ceil(2), written: 0, registers: [[0; 2]; _] }
     }
 
     fn show(&self, output: &mut impl Output) {
@@ -71,13 +71,16 @@ impl Map for M1Map {
             *register = *written;
         }
         let end = start + write.registers.len();
-        self.stale &= !(below(end) & !below(start));
-        if end == self.count.into() && self.stale == 0 {
+        let covered = below(end) & !below(start);
+        // A master that comes back to the last register leaves the missing ones out on purpose.
+        let is_repeated = self.written & covered != 0;
+        self.written |= covered;
+        if end == self.count.into() && (is_repeated || self.written == below(end)) {
             self.show(output);
         }
     }
 
     fn timed_out(&mut self, _output: &mut impl Output) {
-        self.stale = below(self.count.into()) & !below(HEAD);
+        (self.written, self.registers) = (0, [[0; 2]; _]);
     }
 }

@@ -135,3 +135,16 @@ pub(super) fn proper_length(request: &[u8]) -> usize {
         _ => 0,
     }
 }
+
+/// Whether `frame` may be `length` long without its CRC: as a request, or unless it `is_own` as a
+/// reply. Where its function does not tell, it may.
+pub(super) fn may_end_at(frame: &[u8], length: u8, is_own: bool) -> bool {
+    let as_request = proper_length(frame);
+    let is_request = as_request == 0 || as_request == length.into();
+    let is_reply = match *frame {
+        [_, 1..=4, count, ..] => length.wrapping_sub(3) == count,
+        [_, ENCAPSULATED, ..] => true,
+        _ => length == 6,
+    };
+    is_request || (is_reply && !is_own)
+}

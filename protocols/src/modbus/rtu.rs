@@ -40,6 +40,9 @@ enum Phase {
     Closing,
     /// A reply waits for `reply-delay`. Any traffic withdraws it: the master has moved on.
     Delaying,
+    /// The timeout has just ended. The line holds characters back until a pause, so any that come
+    /// before the timer belong to a frame that was under way.
+    Expiring,
     /// Everything is ignored until the line is silent.
     Discarding(Cause),
 }
@@ -52,6 +55,7 @@ enum Cause {
     Fault(Fault),
     Gap,
     TooLong,
+    Timeout,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -141,8 +145,9 @@ impl<M: Map> Rtu<M> {
             Phase::Discarding(_) => return,
             Phase::Closing if stray => true,
             Phase::Closing => return self.discard(Cause::Gap),
+            Phase::Expiring => return self.discard(Cause::Timeout),
             Phase::Waiting => {
-                let begins = fault.is_some() || !self.frame.may_be_for(self.config.address);
+                let begins = fault.is_some() || self.frame.is_too_long();
                 if begins {
                     output.dropped(|| self.frame.diagnose(self.config.address));
                 } else {
@@ -150,10 +155,23 @@ impl<M: Map> Rtu<M> {
                 }
                 begins
             }
-            Phase::Receiving if fault.is_none() => false,
-            Phase::Paused if self.may_resume && fault.is_none() => false,
+            Phase::Receiving if fault.is_none() => {
+                if self.ends_by_length() && self.frame.is_full() {
+                    self.judge(output);
+                }
+                false
+            }
+            Phase::Paused if fault.is_none() && self.takes_more() => false,
             Phase::Paused if self.frame.is_lone_stray() => true,
-            Phase::Receiving | Phase::Paused => return self.on_tail(stray, fault, output),
+            Phase::Receiving | Phase::Paused => {
+                if self.phase == Phase::Receiving {
+                    self.judge(output);
+                }
+                if self.phase != Phase::Idle {
+                    return self.on_tail(stray, fault);
+                }
+                true
+            }
         };
         if begins {
             self.begin();
@@ -166,11 +184,18 @@ impl<M: Map> Rtu<M> {
         }
     }
 
+    /// With `frame-gap` a frame also ends where its length and CRC say so, and needs no silence.
+    fn ends_by_length(&self) -> bool {
+        self.config.frame_gap != 0
+    }
+
+    /// Whether a character after T1.5 is the rest of the frame, or the start of the next.
+    fn takes_more(&self) -> bool {
+        if self.incomplete { self.may_resume } else { self.ends_by_length() }
+    }
+
     /// A spoiled or late character can only be a stray one after a complete frame.
-    fn on_tail(&mut self, stray: bool, fault: Option<Fault>, output: &mut impl Output) {
-        if self.phase == Phase::Receiving {
-            self.judge(output);
-        }
+    fn on_tail(&mut self, stray: bool, fault: Option<Fault>) {
         if stray && !self.trailed && !self.incomplete {
             self.trailed = true;
         } else {
@@ -195,11 +220,11 @@ impl<M: Map> Rtu<M> {
     #[inline(never)]
     fn judge(&mut self, output: &mut impl Output) {
         self.phase = Phase::Paused;
-        (self.verdict, self.incomplete, self.answers) = (Verdict::Nothing, true, false);
-        self.frame.find(self.config.address);
+        while !self.frame.find(self.config.address) && self.take_leading(output) {}
         self.check(output);
         self.may_resume = false;
         if self.incomplete
+            && self.phase == Phase::Paused
             && let Some(gap) = self.extra_gap
         {
             self.may_resume = true;
@@ -207,8 +232,24 @@ impl<M: Map> Rtu<M> {
         }
     }
 
-    #[inline(always)]
+    /// Carries out a whole frame that other bytes follow or that is for another device, and says
+    /// whether there was one. It gets no reply: the master has moved on.
+    fn take_leading(&mut self, output: &mut impl Output) -> bool {
+        if !self.ends_by_length() {
+            return false;
+        }
+        let Some(length) = self.frame.find_leading(self.config.address) else { return false };
+        self.check(output);
+        self.apply(output);
+        self.frame.drop_before(usize::from(length.get()) + 2);
+        if self.frame.is_empty() {
+            self.phase = Phase::Idle;
+        }
+        true
+    }
+
     fn check(&mut self, output: &mut impl Output) {
+        (self.verdict, self.incomplete, self.answers) = (Verdict::Nothing, true, false);
         let Some(request @ &[address, function, ..]) = self.frame.request() else { return };
         self.answers = address != BROADCAST && function < 0x80;
         self.incomplete = false;
@@ -289,6 +330,15 @@ impl<M: Map> Protocol for Rtu<M> {
 
     fn timed_out(&mut self, output: &mut impl Output) {
         self.map.timed_out(output);
+        match self.phase {
+            Phase::Delaying | Phase::Discarding(_) => return,
+            Phase::Receiving => return self.discard(Cause::Timeout),
+            Phase::Paused if !self.incomplete => return,
+            Phase::Paused | Phase::Waiting => output.dropped(|| Dropped::Timeout),
+            Phase::Idle | Phase::Closing | Phase::Expiring => {}
+        }
+        self.phase = Phase::Expiring;
+        output.set_timer(0);
     }
 
     #[inline(never)]
@@ -331,10 +381,11 @@ impl<M: Map> Protocol for Rtu<M> {
                     Cause::Fault(fault) => Dropped::Fault(fault),
                     Cause::Gap => Dropped::Gap,
                     Cause::TooLong => Dropped::TooLong,
+                    Cause::Timeout => Dropped::Timeout,
                 };
                 output.dropped(|| reason);
             }
-            (Event::Timer, Phase::Closing) => self.phase = Phase::Idle,
+            (Event::Timer, Phase::Closing | Phase::Expiring) => self.phase = Phase::Idle,
             (Event::Timer, Phase::Paused) => self.may_resume = false,
             (Event::Timer, Phase::Delaying) => {
                 self.phase = Phase::Idle;

@@ -1,14 +1,14 @@
 //! The Zhongsheng register map: six characters, a number, blinking, and the display's settings.
 
 use super::{Exception, Map, Write};
-use crate::{Attributes, BlinkRate, Output, Style, Text, Update, Value};
+use crate::{Attributes, BlinkRate, Dropped, Output, Style, Text, Update, Value};
 
 const CHARACTERS: usize = 6;
 /// The sign, the decimals and the top byte of a 24-bit number.
 const FORMAT: u8 = 6;
 const NUMBER: u8 = 7;
 const BLINK: u8 = 8;
-/// Writing 1 stores what is on show.
+/// Writing 1 stores what is on show. It reads as it was last written.
 pub const STORE_LABEL: u8 = 9;
 /// The display's address.
 pub const ADDRESS: u8 = 10;
@@ -52,6 +52,8 @@ pub struct ZhongshengMap {
     locked: u16,
     /// What is on show comes from register 7 alone, so 16 and 17 redraw it.
     follows_settings: bool,
+    /// The last write ended with register 6, so register 7 may complete its number.
+    awaits_number: bool,
     shown: Label,
     label: Label,
 }
@@ -68,9 +70,20 @@ impl ZhongshengMap {
             written: 0,
             locked: 0,
             follows_settings: false,
+            awaits_number: false,
             shown: [0; 4],
             label,
         }
+    }
+
+    /// Sets register 9 to what it held before the power was cut.
+    pub fn restore_store_label(&mut self, value: u16) {
+        self.registers[STORE_LABEL as usize] = value.to_be_bytes();
+    }
+
+    /// Register 9, as it was last written.
+    pub fn store_label(&self) -> u16 {
+        self.read(STORE_LABEL)
     }
 
     /// Refuses from now on any write that would change `register`, which is one from 9 up.
@@ -87,7 +100,7 @@ impl ZhongshengMap {
         was_written.then(|| self.read(register))
     }
 
-    /// The label, if it has been stored since it was last taken.
+    /// The label, if register 9 has been written since it was last taken.
     pub fn take_label(&mut self) -> Option<Label> {
         self.take_setting(STORE_LABEL).map(|_| self.label)
     }
@@ -127,6 +140,20 @@ impl ZhongshengMap {
 
     fn lone_number(&self) -> Label {
         [NUMBER_LABEL, self.read(NEGATIVE) << 12 | self.read(DECIMALS) << 8, self.read(NUMBER), 0]
+    }
+
+    /// Puts the label back into the registers that it was stored from.
+    fn restore_label(&mut self) {
+        let [kind, words @ ..] = self.label;
+        let words = words.map(u16::to_be_bytes);
+        if kind == TEXT_LABEL {
+            for (register, &character) in self.registers.iter_mut().zip(words.as_flattened()) {
+                *register = [0, character];
+            }
+        } else if kind == NUMBER_LABEL {
+            self.registers[FORMAT as usize] = words[0];
+            self.registers[NUMBER as usize] = words[1];
+        }
     }
 
     /// Puts `shown` on the display. Only a value that is `new` starts the timeout again.
@@ -199,11 +226,19 @@ impl Map for ZhongshengMap {
             output.dress(false, self.attributes());
         }
 
+        let is_second_half = self.awaits_number && start == NUMBER;
+        self.awaits_number = covered.end == NUMBER;
+        // Neither half alone is the number, so one that has outlasted the timeout shows nothing.
+        let is_dropped = output.part_is_late() && is_second_half;
+        if is_dropped {
+            output.dropped(|| Dropped::Timeout);
+        }
+
         // Of text and a number in one write, the number comes last.
-        let has_number = covered.contains(&NUMBER);
+        let has_number = covered.contains(&NUMBER) && !is_dropped;
         let is_new = has_number || usize::from(start) < CHARACTERS;
         if is_new {
-            self.follows_settings = start == NUMBER;
+            self.follows_settings = start == NUMBER && !is_second_half;
             let number = [NUMBER_LABEL, self.read(FORMAT), self.read(NUMBER), 0];
             self.shown = if has_number { number } else { self.text() };
         }
@@ -216,13 +251,7 @@ impl Map for ZhongshengMap {
         }
 
         for register in covered.filter(|&register| register >= STORE_LABEL) {
-            // Register 9 is a command, and reads as 0 again once it is carried out.
-            if register == STORE_LABEL {
-                if core::mem::take(&mut self.registers[STORE_LABEL as usize]) == [0; 2]
-                    || self.shown[0] == 0
-                {
-                    continue;
-                }
+            if register == STORE_LABEL && self.store_label() == 1 && self.shown[0] != 0 {
                 self.label = self.shown;
             }
             self.written |= written_bit(register);
@@ -236,7 +265,10 @@ impl Map for ZhongshengMap {
             _ if !power_on => return,
             0 => [NUMBER_LABEL, 0, 0, 0],
             1 => [NUMBER_LABEL, 0, self.read(ADDRESS), 0],
-            _ => self.label,
+            _ => {
+                self.restore_label();
+                self.label
+            }
         };
         self.draw(false, output);
     }

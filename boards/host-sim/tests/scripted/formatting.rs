@@ -48,15 +48,18 @@ fn model(data: &[u8], dots: u8, minus: bool, keep: bool, cut: bool, width: usize
     let mut cells: Vec<Cell> = cells(data).into_iter().skip_while(|&cell| cell == blank).collect();
     let trailing = cells.iter().rev().take_while(|&&cell| cell == blank).count();
     cells.truncate(cells.len() - trailing);
-    if cells.is_empty() {
+    if data.is_empty() {
         return vec![0; width];
     }
     let dotted = |from_right: usize| from_right < 8 && dots >> from_right & 1 == 1;
+    if cells.is_empty() {
+        return (0..width).rev().map(|place| if dotted(place) { 0x80 } else { 0 }).collect();
+    }
     if let Some((negative, mut digits)) = number(&cells) {
         while !keep && digits.len() > 1 && digits[0] == (b'0', false) {
             digits.remove(0);
         }
-        while (digits.len()..8).any(dotted) {
+        while (digits.len() + trailing..8).any(dotted) {
             digits.insert(0, (b'0', false));
         }
         cells = (negative || minus).then_some((b'-', false)).into_iter().chain(digits).collect();
@@ -70,6 +73,7 @@ fn model(data: &[u8], dots: u8, minus: bool, keep: bool, cut: bool, width: usize
     }
     let margin = width.saturating_sub(cells.len() + trailing);
     cells.splice(..0, vec![blank; margin]);
+    cells.extend(vec![blank; trailing]);
     let last = cells.len() - 1;
     let lit = |(place, &(character, dot)): (usize, &Cell)| {
         segments(character) | if dot || dotted(last - place) { 0x80 } else { 0 }

@@ -368,10 +368,10 @@ impl<'a> Parser<'a> {
     }
 }
 
-/// Whether `word` fits the start of all that `other` fits.
+/// Whether `word` would be taken where the longer or more exact `other` is meant.
 fn hides(word: &[u8], other: &[u8]) -> bool {
-    let fits = |(wanted, byte): (&u8, &u8)| wanted == byte || *wanted == byte.to_ascii_lowercase();
-    word.len() <= other.len() && word.iter().zip(other).all(fits)
+    let is_start = other.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    is_start && (word.len() < other.len() || word > other)
 }
 
 /// Several items as one.

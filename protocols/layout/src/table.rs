@@ -27,6 +27,8 @@ pub struct Entry {
     pub name: String,
     /// What a layout is called.
     pub title: String,
+    /// It is the layout to send for its format, in place of the first.
+    pub is_sent: bool,
     /// What a reader should know of it.
     pub note: String,
     /// It in the notation.
@@ -65,9 +67,10 @@ impl Table {
         Ok(items)
     }
 
-    /// The layouts of the format with this name.
-    pub fn layouts_of<'a>(&'a self, format: &'a str) -> impl Iterator<Item = &'a Entry> {
-        self.layouts.iter().filter(move |layout| layout.name == format)
+    /// The layout to send to a display that has the format with this name.
+    pub fn layout_to_send(&self, format: &str) -> Option<&Entry> {
+        let own = self.layouts.iter().filter(|layout| layout.name == format);
+        own.min_by_key(|layout| !layout.is_sent)
     }
 
     /// Whether a frame that fits these items can have `mark`.
@@ -114,11 +117,12 @@ impl Table {
     fn add(&mut self, section: &str, line: &str, note: String) -> Result<(), String> {
         let (head, text) = line.split_once(" = ").ok_or("this line needs a name and \" = \"")?;
         let (name, title) = head.split_once(": ").unwrap_or((head, ""));
+        let (name, is_sent) = name.strip_suffix(", sent").map_or((name, false), |name| (name, true));
         let entry = |items: Result<_, Error>| {
             let items = items.map_err(|error| error.to_string())?;
             Ok::<_, String>(Entry {
                 name: name.into(),
-                title: title.into(),
+                title: title.into(), is_sent,
                 note,
                 text: text.into(),
                 items,

@@ -196,8 +196,8 @@ impl Sender {
             return;
         }
         // Noise can make one such frame out of a bare number: one bit turns a 4 into a `t`.
-        let is_beyond_noise =
-            reading.is_in_range() && (!reading.has(Mark::Headless) || reading.length >= 12);
+        let long_enough = if reading.has(Mark::Headless) { 12 } else { 9 };
+        let is_beyond_noise = reading.is_in_range() && reading.length >= long_enough;
         self.bare_to_drop =
             if is_beyond_noise || self.bare_to_drop != 0 { FOR_GOOD } else { STEADY - 1 };
     }

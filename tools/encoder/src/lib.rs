@@ -6,6 +6,7 @@
 mod a4;
 mod ascii;
 mod ascii_a2;
+mod layout;
 mod look;
 mod marked;
 pub mod modbus;

@@ -5,6 +5,7 @@ mod exchange;
 mod profile;
 mod quiet;
 mod rig;
+mod scale;
 mod scan;
 mod table;
 
@@ -43,6 +44,9 @@ pub struct Arguments {
     /// Also print the cycles of each instruction
     #[arg(long, requires = "profile")]
     addresses: bool,
+    /// Measure the frames of `protocol=scale` in place of all else
+    #[arg(long)]
+    scale: bool,
 }
 
 /// `cargo xtask bench`.
@@ -58,7 +62,11 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
 }
 
 fn measure(arguments: &Arguments, table: &mut Table) -> Result<()> {
-    let rig = Rig::new(Board::named(&arguments.board)?)?;
+    if arguments.scale {
+        return scale::rows(arguments, table);
+    }
+    let board = Board::named(&arguments.board)?;
+    let rig = Rig::new(board, "")?;
     if rig.board.panel.driver == "cd4515" {
         ensure!(!arguments.profile, "--profile is of a Modbus write; use it with atmega328p");
         ensure!(

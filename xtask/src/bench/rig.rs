@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use ldn_app::font;
-use ldn_app::settings::Assignments;
+use ldn_app::settings::{Assignments, Settings};
 use ldn_oracle::with_crc;
 use ldn_sim::device::{Device, Setup};
 use ldn_sim::wire::{Character, MILLISECOND, Nanos};
@@ -22,21 +22,18 @@ pub struct Rig {
 }
 
 impl Rig {
-    pub fn new(board: Board) -> Result<Self> {
+    /// The board, with the protocol that these `NAME=VALUE` words name beside its own.
+    pub fn new(board: Board, sets: &str) -> Result<Self> {
         let simavr = Simavr::new(&board, Model::Corrected)?;
-        let program = build::compile(&board, &build::features(&board, &board.defaults()?, None))?;
+        let program = build::compile(&board, &build::features(&board, &if sets.is_empty() { board.defaults()? } else { settings(&board, sets)? }, None))?;
         Ok(Self { board, program, simavr })
     }
 
     /// A traced display with these `NAME=VALUE` words stored, at the time [`BOOTED`].
     pub fn boot(&self, sets: &str) -> Result<Display> {
-        let mut assignments = Assignments::default();
-        for pair in sets.split(' ') {
-            assignments.assign_pair(pair, "bench")?;
-        }
         let setup = Setup {
             panel: self.board.panel.shape(),
-            settings: Some(assignments.resolve_for(self.board.panel.width())?),
+            settings: Some(settings(&self.board, sets)?),
             ..Setup::default()
         };
         let image = Image::new(&self.board, self.program.clone(), setup.settings.as_ref())?;
@@ -50,6 +47,14 @@ impl Rig {
     pub fn cycles(&self, time: Nanos) -> Cycles {
         (time * u64::from(self.board.clock)).div_ceil(1000 * MILLISECOND)
     }
+}
+
+pub fn settings(board: &Board, sets: &str) -> Result<Settings> {
+    let mut assignments = Assignments::default();
+    for pair in sets.split(' ') {
+        assignments.assign_pair(pair, "bench")?;
+    }
+    Ok(assignments.resolve_for(board.panel.width())?)
 }
 
 /// Puts bytes on the wire back to back, and returns when the last will end.

@@ -182,6 +182,9 @@ round_trips! {
     scale_yaohua: "protocol=scale scale-format=yaohua";
     scale_laumas: "protocol=scale scale-format=laumas";
     scale_equals: "protocol=scale scale-format=equals,equals-reversed";
+    scale_with_stx: "protocol=scale scale-format=toledo-plain,flintec,fairbanks,western,gram,ranger-b,rinstrum-3,cas-polled";
+    scale_in_lines: "protocol=scale scale-format=cardinal,wi-120,fairbanks-line,rinstrum-5,shinko,bilanciai,bilanciai-cb";
+    scale_others: "protocol=scale scale-format=cardinal-738,sma,nci,digi,toledo-8217 baud=9600,auto";
 }
 
 proptest! {

@@ -5,7 +5,8 @@ use std::fmt::Write;
 use std::path::PathBuf;
 use std::{env, fs};
 
-use ldn_layout::Table;
+use ldn_layout::code::Mark;
+use ldn_layout::{Entry, Table};
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=build.rs");
@@ -58,24 +59,29 @@ impl Format {{
 
 fn byte_code(table: &Table) -> Result<String, String> {
     let compiled = table.compile()?;
-    let (length, first_row) = (compiled.bytes.len(), compiled.rows[0]);
-    let titles = table.layouts.iter().map(|layout| &layout.title);
+    let (bytes, end) = (&compiled.bytes, compiled.parts[0]);
+    let parts = Vec::from_iter(compiled.parts.iter().flat_map(|start| start.to_le_bytes()));
+    let has_weight = |layout: &Entry| table.has_mark(&layout.items, Mark::Weight);
+    let rows = compiled.rows.iter().zip(&table.layouts);
+    let titles = Vec::from_iter(rows.map(|(start, layout)| (start, &layout.title, has_weight(layout))));
     Ok(format!(
         "ldn_rom::rom! {{
-    /// The compiled table.
-    pub static CODE: [u8; {length}] = {:?};
+    /// The rows, and then the parts.
+    static CODE: [u8; {}] = {bytes:?};
 }}
 
-/// Where the first row begins in [`CODE`].
-pub const FIRST_ROW: u16 = {first_row};
+ldn_rom::rom! {{
+    /// Where each part begins in [`CODE`].
+    static PARTS: [u8; {}] = {parts:?};
+}}
 
 /// Where the last row ends.
-pub const END: u16 = {length};
+const END: u16 = {end};
 
-/// Where each row begins, and what it is called. Firmware does not hold this.
-pub const TITLES: &[(u16, &str)] = &{:#?};
+/// Where each row begins, what it is called, and whether it has a weight. Firmware does not hold this.
+const TITLES: &[(u16, &str, bool)] = &{titles:#?};
 ",
-        compiled.bytes,
-        Vec::from_iter(compiled.rows.iter().zip(titles))
+        bytes.len(),
+        parts.len(),
     ))
 }

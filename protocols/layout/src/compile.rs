@@ -6,11 +6,13 @@ use crate::{Item, Table};
 /// The table, as the firmware holds it.
 #[derive(Debug, Default)]
 pub struct Compiled {
-    /// Where each part begins, in two bytes from the low one. Then the parts, each as choices. Then the
-    /// rows, each as its format's number with its flags, and a sequence.
+    /// The rows, each as its format's number with its flags, and a sequence. Then the parts, each as
+    /// choices.
     pub bytes: Vec<u8>,
     /// Where each row begins.
-    pub rows: Vec<usize>,
+    pub rows: Vec<u16>,
+    /// Where each part begins.
+    pub parts: Vec<u16>,
 }
 
 impl Table {
@@ -19,27 +21,26 @@ impl Table {
         if self.parts.len() > usize::from(u8::MAX - code::PART) + 1 {
             return Err("there are too many parts".into());
         }
-        let mut compiled = Compiled { bytes: vec![0; 2 * self.parts.len()], rows: Vec::new() };
+        let mut compiled = Compiled::default();
         let bytes = &mut compiled.bytes;
-        for (place, part) in self.parts.iter().enumerate() {
-            let start = (bytes.len() as u16).to_le_bytes();
-            bytes[2 * place..][..2].copy_from_slice(&start);
-            // A width is then tried on each choice of the part.
-            let code = match &part.items[..] {
-                [Item::Group(own)] => choices(own),
-                _ => choices(std::slice::from_ref(&part.items)),
-            };
-            bytes.extend(code.ok_or(format!("the part {} is too long", part.name))?);
-        }
         for layout in &self.layouts {
             let (format, number) = (self.formats.iter().zip(0..))
                 .find(|(format, _)| format.name == layout.name)
                 .ok_or(format!("there is no format {}", layout.name))?;
             let flags = u8::from(format.only_if_named) * code::ONLY_IF_NAMED
                 + u8::from(format.also_text) * code::ALSO_TEXT;
-            compiled.rows.push(bytes.len());
+            compiled.rows.push(bytes.len() as u16);
             bytes.push(number | flags);
             bytes.extend(sequence(&layout.items).ok_or(format!("{} is too long", layout.title))?);
+        }
+        for part in &self.parts {
+            compiled.parts.push(bytes.len() as u16);
+            // A width is then tried on each choice of the part.
+            let code = match &part.items[..] {
+                [Item::Group(own)] => choices(own),
+                _ => choices(std::slice::from_ref(&part.items)),
+            };
+            bytes.extend(code.ok_or(format!("the part {} is too long", part.name))?);
         }
         Ok(compiled)
     }

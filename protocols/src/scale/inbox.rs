@@ -11,7 +11,6 @@ const DEL: u8 = 0x7F;
 const CAPACITY: usize = 64;
 
 #[derive(Clone)]
-#[repr(C)] // As for the matcher that holds it.
 pub struct Inbox {
     length: u8,
     /// How many of the bytes came before the last silence.
@@ -71,6 +70,11 @@ impl Inbox {
         self.length += 1;
     }
 
+    /// Keeps only so many bytes.
+    pub fn truncate(&mut self, length: u8) {
+        self.length = self.length.min(length);
+    }
+
     /// Takes so many bytes off the start.
     #[inline(never)]
     pub fn remove(&mut self, count: u8) {
@@ -93,13 +97,17 @@ impl Inbox {
         if self.before_silence != 0 {
             return Some(self.before_silence);
         }
-        (1..=self.length).find(|&place| {
-            matches!(self.character(place - 1), CR | LF | ETX | EOT)
-                || match self.character(place) {
-                    SOH | STX | b'&' => true,
-                    b'=' => has_equals,
-                    _ => false,
-                }
-        })
+        let mut place = 0;
+        while place < self.length {
+            let byte = self.character(place);
+            if place != 0 && (matches!(byte, SOH | STX | b'&') || (byte == b'=' && has_equals)) {
+                return Some(place);
+            }
+            place += 1;
+            if matches!(byte, CR | LF | ETX | EOT) {
+                return Some(place);
+            }
+        }
+        None
     }
 }

@@ -9,16 +9,15 @@ use ldn_layout::code::{
 
 use super::Format;
 use super::inbox::{HOLE, Inbox};
-use super::table::{Row, code};
+use super::table::{self, Row, code};
 
 /// The most marks of one frame. Toledo's can have 20.
-const NOTES: usize = 24;
+const NOTES: usize = 32;
 
 /// A mark's number, and the place in the frame where the layout has it.
 pub type Note = (u8, u8);
 
 #[derive(Clone, Default)]
-#[repr(C)] // The AVR reaches only the first 64 bytes of a struct in one instruction.
 pub struct Matcher {
     /// The next byte of the code.
     next_code: u16,
@@ -26,8 +25,8 @@ pub struct Matcher {
     taken: u8,
     /// Where the innermost field of fixed width ends.
     limit: u8,
-    /// How many bytes of the frame have been looked at.
-    reach: u8,
+    /// The try has looked for a byte that has not come yet.
+    pub wants_more: bool,
     noted: u8,
     pub inbox: Inbox,
     notes: [Note; NOTES],
@@ -37,13 +36,8 @@ impl Matcher {
     /// Whether the inbox begins with a frame of this row's layout.
     pub fn fits(&mut self, row: Row) -> bool {
         (self.next_code, self.limit) = (row.sequence(), u8::MAX);
-        (self.taken, self.reach, self.noted) = (0, 0, 0);
+        (self.taken, self.noted, self.wants_more) = (0, 0, false);
         self.sequence()
-    }
-
-    /// Whether the last try looked for a byte that has not come yet.
-    pub fn wants_more(&self) -> bool {
-        self.reach > self.inbox.length()
     }
 
     /// The length of the frame that has fitted.
@@ -52,39 +46,41 @@ impl Matcher {
     }
 
     /// The marks of the frame that has fitted.
-    pub fn notes(&self) -> &[Note] {
-        self.notes.get(..self.noted.into()).unwrap_or(&[])
+    pub fn notes(&self) -> impl Iterator<Item = Note> {
+        (0..self.noted).map(|index| self.notes[usize::from(index) % NOTES])
     }
 
-    /// The row that follows the inbox furthest before it fails, if any gets past the first byte.
+    /// The row that the longest start of the inbox could still become a frame of. This is for a PC.
     pub fn nearest(&self, named: Option<Format>) -> Option<Row> {
-        let (mut trial, mut row, mut nearest) = (self.clone(), Row::default(), (1, None));
-        while !row.is_end() {
-            trial.fits(row);
-            if row.is_tried(named) && trial.reach > nearest.0 {
-                nearest = (trial.reach, Some(row));
-            }
-            row = row.next();
-        }
-        nearest.1
+        let mut trial = self.clone();
+        (1..=self.inbox.length()).rev().find_map(|length| {
+            trial.inbox.truncate(length);
+            let mut rows = Row::with_weights().filter(|row| row.is_tried(named));
+            rows.find(|&row| !trial.fits(row) && trial.wants_more)
+        })
     }
 
+    #[inline(never)]
     fn fetch(&mut self) -> u8 {
         self.next_code += 1;
         code(self.next_code - 1)
     }
 
     /// Reads a length, and gives the end of the code that it measures.
+    #[inline(never)]
     fn fetch_end(&mut self) -> u16 {
         u16::from(self.fetch()) + self.next_code
     }
 
     /// The frame's next byte. Past its end, or the end of a field, that is a [`HOLE`].
+    #[inline(never)]
     fn peek(&mut self) -> u8 {
         if self.taken >= self.limit {
             return HOLE;
         }
-        self.reach = self.reach.max(self.taken + 1);
+        if self.taken >= self.inbox.length() {
+            self.wants_more = true;
+        }
         self.inbox.character(self.taken)
     }
 
@@ -94,10 +90,6 @@ impl Matcher {
     }
 
     fn note(&mut self, mark: u8) -> bool {
-        // Text such as `^^^^^^^^` has one mark many times.
-        if self.notes().last().is_some_and(|&(last, _)| last == mark) {
-            return true;
-        }
         let Some(note) = self.notes.get_mut(usize::from(self.noted)) else { return false };
         (*note, self.noted) = ((mark, self.taken), self.noted + 1);
         true
@@ -191,7 +183,7 @@ impl Matcher {
 
     #[inline(never)]
     fn part(&mut self, number: u8, must_fill: bool) -> bool {
-        let back = core::mem::replace(&mut self.next_code, super::table::CODE.word(number));
+        let back = core::mem::replace(&mut self.next_code, table::part(number));
         let fits = self.choices(must_fill);
         self.next_code = back;
         fits

@@ -6,6 +6,7 @@
 
 mod inbox;
 mod matcher;
+mod on_show;
 mod reading;
 mod refusal;
 mod search;
@@ -16,9 +17,9 @@ mod weak;
 
 use ldn_layout::code::Mark;
 
-use crate::attributes::status::STABLE;
 use crate::{Attributes, Dropped, Event, Fault, Micros, Output, Protocol, Speed, Style, Timing};
-use crate::{Update, Value};
+use crate::Value;
+use on_show::OnShow;
 use reading::Reading;
 use refusal::Refusal;
 use search::Search;
@@ -39,9 +40,6 @@ const SILENCE: Micros = 40_000;
 
 /// With [`SILENCE`], the quiet after power-on which shows that no frame was under way.
 const JOINING: Micros = 10_000;
-
-/// A weight is too old after so many frames in a row that bring none.
-const MISSES: u8 = 3;
 
 include!(concat!(env!("OUT_DIR"), "/scale_format.rs"));
 
@@ -72,7 +70,6 @@ pub struct Config {
 }
 
 /// The scale protocol.
-#[repr(C)] // The AVR reaches only the first 64 bytes of a struct in one instruction.
 pub struct Scale {
     config: Config,
     /// Nothing has been heard since the line started, and it has not been quiet for long.
@@ -81,10 +78,7 @@ pub struct Scale {
     is_silent: bool,
     /// What last spoiled a character.
     fault: Option<Fault>,
-    /// The marks on show, as CONFIGS has them.
-    status: u8,
-    /// After so many more frames that bring no weight, the one on show goes. 0 if none is on show.
-    misses_left: u8,
+    on_show: OnShow,
     /// So many more unknown lines in this burst belong to a frame that has been counted as a miss.
     lines_counted: u8,
     burst: Burst,
@@ -104,8 +98,7 @@ impl Scale {
             is_joining: true,
             is_silent: false,
             fault: None,
-            status: 0,
-            misses_left: 0,
+            on_show: OnShow::default(),
             lines_counted: 0,
             burst: Burst::default(),
             sender: Sender::default(),
@@ -216,7 +209,9 @@ impl Scale {
         let last = matcher.inbox.character(matcher.length() - 1);
         let ending = last.wrapping_add(matcher.length().wrapping_sub(reading.length));
         let says_no_weight = reading.has(Mark::Other) || reading.has(Mark::Count);
-        let verdict = if says_no_weight || reading.row.is_taken(self.config.format) {
+        let verdict = if splitter.is_late() {
+            Err(Refusal::Late)
+        } else if says_no_weight || reading.row.is_taken(self.config.format) {
             read.and_then(|()| sender.judge(reading, matcher))
         } else {
             Err(Refusal::OtherFormat)
@@ -229,28 +224,25 @@ impl Scale {
             self.drop_held_line(output);
         }
         (self.burst.is_holding, self.lines_counted) = (false, 0);
+        if verdict.is_ok() && self.reading.is_in_range() {
+            self.splitter.likely = self.reading.row;
+        }
         let may_show =
             self.search.as_mut().is_none_or(|search| search.judged(verdict, &self.reading));
         match verdict {
             Err(refusal) => self.refuse(refusal, output),
             Ok(()) if !may_show => {}
-            Ok(()) if is_weak && !self.burst.is_long_run() => self.burst.is_holding = true,
+            Ok(()) if is_weak && !self.burst.is_long_run() => {
+                (self.burst.is_holding, self.burst.held_row) = (true, self.reading.row);
+            }
             Ok(()) => self.show(output),
         }
     }
 
     #[inline(never)]
     fn show(&mut self, output: &mut impl Output) {
-        let Self { reading, config, .. } = self;
-        (self.status, self.misses_left, self.burst.is_holding) = (reading.status(), MISSES, false);
-        output.show(&Update {
-            value: Value::Formatted {
-                text: &reading.text,
-                dots: reading.dots,
-                style: &config.style,
-            },
-            attributes: Attributes::from_a4(0, 0, self.status),
-        });
+        self.burst.is_holding = false;
+        self.on_show.replace(&self.reading, &self.config.style, output);
     }
 
     #[inline(never)]
@@ -262,23 +254,18 @@ impl Scale {
 
     #[inline(never)]
     fn refuse(&mut self, refusal: Refusal, output: &mut impl Output) {
-        let is_miss = refusal.ages_the_weight() && self.misses_left != 0;
-        self.misses_left -= u8::from(is_miss);
-        let is_last = is_miss && self.misses_left == 0;
-        if is_last {
-            output.withdraw();
-        } else if is_miss && refusal == Refusal::NoWeight {
-            output.dress(false, Attributes::from_a4(0, 0, self.status & !STABLE));
-        }
-        output.dropped(|| self.reason(refusal, is_last));
+        let ends_weight = self.on_show.miss(refusal, output);
+        output.dropped(|| self.reason(refusal, ends_weight));
     }
 
     fn reason(&self, refusal: Refusal, ends_weight: bool) -> Dropped {
         let nearest = match (refusal, self.fault) {
             (Refusal::Spoiled, Some(fault)) => return Dropped::Fault(fault),
+            (Refusal::Late, _) => return Dropped::Timeout,
             (Refusal::Spoiled | Refusal::Unknown, _) => {
                 self.splitter.matcher.nearest(self.config.format)
             }
+            (Refusal::Weak, _) => Some(self.burst.held_row),
             _ => Some(self.reading.row),
         };
         Dropped::Scale {
@@ -298,7 +285,7 @@ impl Scale {
 
     #[inline(never)]
     fn say_if_searching(&mut self, output: &mut impl Output) {
-        self.misses_left = 0;
+        self.on_show.forget();
         if self.is_searching() {
             // `Auto`, from the right. None of its letters reads as a digit.
             output.put(Value::FromRight(b"otuA"));
@@ -317,6 +304,9 @@ impl Protocol for Scale {
     #[inline(never)]
     fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
         let was_searching = self.is_searching();
+        if matches!(event, Event::Bytes(_) | Event::Spoiled(..)) && output.part_is_late() {
+            self.splitter.note_timeout();
+        }
         match event {
             Event::Bytes(bytes) => bytes.iter().for_each(|&it| self.on_character(it, None, output)),
             Event::Spoiled(byte, fault) => self.on_character(byte, Some(fault), output),

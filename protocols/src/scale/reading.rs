@@ -9,7 +9,6 @@ use super::table::Row;
 use super::{CR, Config, ETX, LF, Weight};
 use crate::Text;
 use crate::attributes::status::{MINUS, NET, OUTSIDE, OVER, STABLE, UNDER};
-use crate::checksum::to_hex;
 
 const _: () = assert!(
     1 << Mark::Minus as u8 == MINUS
@@ -20,7 +19,6 @@ const _: () = assert!(
 );
 
 #[derive(Default)]
-#[repr(C)] // The AVR reaches only the first 64 bytes of a struct in one instruction.
 pub struct Reading {
     /// A bit for each [`Mark`].
     marks: [u8; 5],
@@ -116,7 +114,7 @@ impl Reading {
         *self = Self { row: self.row, length: self.length, ..Self::default() };
         let inbox = &matcher.inbox;
         let (mut is_skipping, mut check_from, mut xor) = (false, 0, 0);
-        for &(mark, place) in matcher.notes() {
+        for (mark, place) in matcher.notes() {
             if is_skipping {
                 is_skipping = mark != FIELD_END;
                 continue;
@@ -134,9 +132,7 @@ impl Reading {
                 CHECK_TO => xor = (check_from..place).fold(0, |sum, it| sum ^ inbox.character(it)),
                 XOR => self.is_xor_wrong = byte != xor,
                 XOR_IN_HEX => {
-                    let low = inbox.character(place + 1);
-                    self.is_xor_wrong =
-                        byte != to_hex(xor >> 4) || low | 0x20 != to_hex(xor) | 0x20;
+                    self.is_xor_wrong = hex_value(byte) << 4 | hex_value(inbox.character(place + 1)) != xor;
                 }
                 DECIMALS | DECIMALS_FROM_2 => {
                     let dot = 1 << (inbox.character(place.wrapping_sub(1)) & 7);
@@ -183,4 +179,9 @@ impl Reading {
             }
         }
     }
+}
+
+/// The value of a hex digit of either case.
+fn hex_value(digit: u8) -> u8 {
+    if digit > b'9' { digit.wrapping_add(9) & 0x0F } else { digit & 0x0F }
 }

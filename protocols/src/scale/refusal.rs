@@ -14,6 +14,7 @@ pub enum Refusal {
     Other,
     Count,
     Spoiled,
+    Late,
     Check,
     Parity,
 }
@@ -41,7 +42,7 @@ impl Refusal {
                 "rule 4, only a weight: it lacks the weight that the setting weight asks for"
             }
             Self::NoWeight => "rule 5, the status: it has a status and no weight",
-            Self::Spoiled => "damage: a part of it was lost, or came too late",
+            Self::Spoiled | Self::Late => "damage: its start was missed",
             Self::Check => "damage: its checksum is wrong",
             Self::Parity => "damage: bit 7 of a byte breaks this sender's parity",
         }

@@ -167,7 +167,10 @@ impl Sender {
                 (self.steady, self.is_padded) = (0, false);
             }
             (self.format, self.has_raw_bytes) = (format, reading.has(Mark::RawBytes));
-            (self.length, self.steady) = (reading.length, self.steady.saturating_add(1));
+            self.length = reading.length;
+            if self.steady < STEADY {
+                self.steady += 1;
+            }
             self.is_padded |= reading.is_padded || format != Format::Text as u8;
         }
         Ok(())

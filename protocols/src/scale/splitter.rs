@@ -17,10 +17,16 @@ pub enum Piece {
 }
 
 #[derive(Default)]
-#[repr(C)] // The AVR reaches only the first 64 bytes of a struct in one instruction.
 pub struct Splitter {
     /// The rows before this one have failed on the inbox, and more bytes cannot change that.
     row: Row,
+    /// The row of the last weight since the last silence. It is tried first, because a 16 MHz AVR takes
+    /// as long over the whole table as 30 bytes take at 115200 baud.
+    pub likely: Row,
+    /// That row has not failed on the inbox yet.
+    is_guessing: bool,
+    /// The timeout has ended inside the inbox's bytes, or in a pause between them.
+    is_late: bool,
     /// The last byte that has left the inbox since the last silence, or 0.
     previous: u8,
     /// The last piece had no end, so what follows may be its rest.
@@ -48,23 +54,27 @@ impl Splitter {
             return None;
         }
         let mut is_unfinished = false;
-        while !self.row.is_end() {
+        while self.row != Row::END {
             if self.row.is_tried(named) {
                 let fits = self.matcher.fits(self.row);
-                is_unfinished |= self.matcher.wants_more();
+                is_unfinished |= self.matcher.wants_more;
                 if is_unfinished && !is_silent {
                     return None;
                 } else if fits {
                     return Some(Piece::Frame(self.row));
                 }
             }
-            self.row = self.row.next();
+            self.row = match core::mem::take(&mut self.is_guessing) {
+                false => self.row.next(),
+                // Bytes get lost when the table takes too long, and that must not lose more.
+                true if self.is_damaged() => Row::END,
+                true => Row::default(),
+            };
         }
         let inbox = &self.matcher.inbox;
         // A line after an LF begins as NCI's frame does, but its sender never adds a status.
         let is_whole = matches!(inbox.last(), CR | LF) && (length == 1 || self.has_waited_in_vain);
         if is_unfinished && inbox.has_room() && !is_whole {
-            self.row = Row::default();
             return None;
         }
         let has_equals = matches!(named, Some(Format::Equals | Format::EqualsReversed));
@@ -112,6 +122,18 @@ impl Splitter {
     pub fn note_silence(&mut self) {
         let inbox = &mut self.matcher.inbox;
         (inbox.before_silence, self.previous) = (inbox.length(), 0);
+        (self.row, self.likely, self.is_guessing) = (Row::default(), Row::default(), false);
+    }
+
+    /// Notes that the bytes that come next are too late to join those in the inbox.
+    pub fn note_timeout(&mut self) {
+        let inbox = &mut self.matcher.inbox;
+        (inbox.before_silence, self.is_late) = (inbox.length(), inbox.length() != 0);
+    }
+
+    /// Whether the frame that has fitted has outlasted the timeout.
+    pub fn is_late(&self) -> bool {
+        self.is_late && self.has_paused()
     }
 
     /// Empties the inbox.
@@ -123,7 +145,8 @@ impl Splitter {
     #[inline(never)]
     fn remove(&mut self, length: u8) {
         let inbox = &mut self.matcher.inbox;
-        (self.previous, self.row) = (inbox.character(length.wrapping_sub(1)), Row::default());
+        (self.previous, self.is_late) = (inbox.character(length.wrapping_sub(1)), false);
+        (self.row, self.is_guessing) = (self.likely, true);
         inbox.remove(length);
     }
 }

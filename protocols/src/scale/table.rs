@@ -7,26 +7,22 @@ use super::Format;
 include!(concat!(env!("OUT_DIR"), "/scale_table.rs"));
 
 /// The byte of the table at `place`.
-#[inline(always)] // It is one instruction, and the matcher does little else.
+#[inline(never)]
 pub fn code(place: u16) -> u8 {
     CODE.byte(place.into())
 }
 
-/// One layout, or the end of the table.
-#[derive(Clone, Copy)]
-pub struct Row(u16);
-
-impl Default for Row {
-    /// The first row.
-    fn default() -> Self {
-        Self(FIRST_ROW)
-    }
+/// Where the part with this number begins.
+pub fn part(number: u8) -> u16 {
+    PARTS.word(number)
 }
 
+/// One layout, or the end of the table. The default is the first.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Row(u16);
+
 impl Row {
-    pub fn is_end(self) -> bool {
-        self.0 >= END
-    }
+    pub const END: Self = Self(END);
 
     pub fn next(self) -> Self {
         Self(self.0 + 2 + u16::from(code(self.sequence())))
@@ -56,6 +52,11 @@ impl Row {
     }
 
     pub fn title(self) -> &'static str {
-        TITLES.iter().find(|&&(start, _)| start == self.0).map_or("none", |&(_, title)| title)
+        TITLES.iter().find(|row| row.0 == self.0).map_or("none", |row| row.1)
+    }
+
+    /// The rows that have a weight. This is for a PC.
+    pub fn with_weights() -> impl Iterator<Item = Self> {
+        TITLES.iter().filter(|row| row.2).map(|row| Self(row.0))
     }
 }

@@ -1,5 +1,7 @@
 //! Weak lines: those with no header, unit or checksum, which could be fields of an unknown frame.
 
+use super::table::Row;
+
 /// With no silence, a weak line shows when it is the last of so many in a row.
 const CONVINCING_RUN: u8 = 5;
 
@@ -14,6 +16,8 @@ pub struct Burst {
     is_mixed: bool,
     /// Its last line waits for the silence.
     pub is_holding: bool,
+    /// The layout of that line.
+    pub held_row: Row,
 }
 
 impl Burst {
@@ -23,7 +27,10 @@ impl Burst {
         if !is_alike {
             self.add_other();
         }
-        (self.run, self.ending) = (self.run.saturating_add(1), ending);
+        self.ending = ending;
+        if !self.is_long_run() {
+            self.run += 1;
+        }
         is_alike
     }
 

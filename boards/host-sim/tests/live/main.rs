@@ -4,11 +4,15 @@
 
 mod bus_settings;
 mod emulated;
+#[allow(dead_code, reason = "the scale's own tests use the rest")]
+#[path = "../scale/indicators/mod.rs"]
+mod indicators;
 mod log;
 mod mbpoll;
 mod ports;
 mod process;
 mod product;
+mod scales;
 #[cfg(target_os = "linux")]
 mod storage;
 mod support;

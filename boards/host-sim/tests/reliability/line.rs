@@ -13,7 +13,7 @@ use proptest::sample::{Index, select};
 use crate::bench::Bench;
 use crate::dialects::{Addressing, DIALECTS, OWN};
 use crate::for_any;
-use crate::indicators::{INDICATORS, Indicator, signed};
+use crate::indicators::{INDICATORS, Indicator};
 
 #[derive(Clone, Debug)]
 enum Noise {
@@ -89,7 +89,7 @@ fn a_good_frame_shows_after_any_noise() {
 }
 
 fn scale(indicator: &Indicator) -> Bench {
-    Bench::with(&format!("protocol=scale {}", indicator.settings), Surroundings::default())
+    Bench::with(&format!("protocol=scale {}", indicator.settings()), Surroundings::default())
 }
 
 #[test]
@@ -97,13 +97,12 @@ fn a_scale_is_believed_within_five_frames_of_any_noise() {
     for indicator in INDICATORS {
         let values = (noise(), -9999..99_999, 0..7);
         for_any(indicator.name, 200, values, |(noise, weight, frames_before)| {
-            let (mut bench, earlier) = (scale(indicator), (indicator.frame)(weight + 1));
+            let (mut bench, earlier) = (scale(indicator), indicator.frame(weight + 1));
             (0..frames_before).for_each(|_| bench.send(&earlier));
             make(&noise, &earlier, &mut bench);
             // With no marker or header, the first frame joins the noise and is a part of it.
-            (0..5 + u8::from(indicator.name == "bare numbers"))
-                .for_each(|_| bench.send(&(indicator.frame)(weight)));
-            assert_eq!((bench.text(), bench.sent), (signed(weight), Vec::new()));
+            (0..5 + u8::from(indicator.is_weak)).for_each(|_| bench.send(&indicator.frame(weight)));
+            assert_eq!((bench.text(), bench.sent), (indicator.text(weight), Vec::new()));
         });
     }
 }
@@ -177,11 +176,11 @@ fn no_flipped_bit_gets_a_wrong_weight_past_a_scales_checksum() {
     for name in checked {
         let indicator = INDICATORS.iter().find(|it| it.name == name).unwrap();
         for_any(name, 20, -9999..99_999, |weight| {
-            for frame in each_flip(&(indicator.frame)(weight)) {
+            for frame in each_flip(&indicator.frame(weight)) {
                 let mut bench = scale(indicator);
-                (0..3).for_each(|_| bench.send(&(indicator.frame)(weight)));
+                (0..3).for_each(|_| bench.send(&indicator.frame(weight)));
                 let before = bench.display.state();
-                assert_eq!(bench.text(), signed(weight));
+                assert_eq!(bench.text(), indicator.text(weight));
                 bench.send(&frame);
                 assert_eq!(bench.display.state(), before, "{:?}", frame.escape_ascii().to_string());
             }

@@ -5,7 +5,7 @@ mod bus;
 mod days;
 mod dialects;
 #[allow(dead_code, reason = "the scale's own tests use the rest")]
-#[path = "../scale/indicators.rs"]
+#[path = "../scale/indicators/mod.rs"]
 mod indicators;
 mod keys;
 mod line;

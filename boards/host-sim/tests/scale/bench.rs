@@ -6,27 +6,53 @@ use ldn_sim::host::Host;
 use ldn_sim::sets;
 use ldn_sim::wire::{Character, Framing, MILLISECOND, Nanos};
 
-use crate::indicators::{Indicator, signed};
+use crate::indicators::Indicator;
 
 const DIGITS: [u8; 10] = [0x3F, 0x06, 0x5B, 0x4F, 0x66, 0x6D, 0x7D, 0x07, 0x7F, 0x6F];
+
+/// The upper bars, the lower, and both.
+const RANGE_BARS: [u8; 3] = [0x01, 0x08, 0x09];
+
+/// Frames back to back, and frames with a silence between them.
+pub const GAPS_MS: [u64; 2] = [0, 150];
 
 pub struct Bench {
     pub display: Host,
     indicator: &'static Indicator,
     line: Framing,
+    /// The segments that are lit now.
+    picture: Vec<u8>,
     /// Each change of the digits to something that has a digit in it.
     numbers: Vec<String>,
+    pub has_shown_range_bars: bool,
 }
 
 impl Bench {
     /// Switched on just now, with the indicator at 9600 8N1.
     pub fn new(indicator: &'static Indicator, settings: &str) -> Self {
-        let pairs = ["protocol=scale", indicator.settings, settings].join(" ");
+        Self::with_settings(indicator, &format!("{} {settings}", indicator.settings()))
+    }
+
+    /// A new bench whose `scale-format` is `format`, whatever the indicator sends.
+    pub fn with_format(indicator: &'static Indicator, format: &str) -> Self {
+        Self::with_settings(indicator, &format!("scale-format={format}"))
+    }
+
+    fn with_settings(indicator: &'static Indicator, settings: &str) -> Self {
+        let pairs = format!("protocol=scale {settings}");
         let named = sets::named(pairs.split_whitespace(), "test").unwrap();
         let settings = Some(named.resolve().unwrap());
         let mut display = Host::new(&Setup { settings, ..Setup::default() });
         display.power_on().unwrap();
-        Self { display, indicator, line: framing(9600, "8N1"), numbers: Vec::new() }
+        let line = framing(9600, "8N1");
+        Self {
+            display,
+            indicator,
+            line,
+            picture: Vec::new(),
+            numbers: Vec::new(),
+            has_shown_range_bars: false,
+        }
     }
 
     pub fn line(&mut self, baud: u32, format: &str) {
@@ -41,6 +67,14 @@ impl Bench {
         }
     }
 
+    /// Sends `frame` so many times, with a gap after each.
+    pub fn repeat(&mut self, frame: &[u8], times: usize, gap_millis: u64) {
+        for _ in 0..times {
+            self.stream(frame);
+            self.wait(gap_millis);
+        }
+    }
+
     pub fn wait(&mut self, millis: Nanos) {
         self.run_until(self.display.now() + millis * MILLISECOND);
     }
@@ -48,14 +82,20 @@ impl Bench {
     /// Sends a frame, and waits until the next of five a second is due.
     pub fn weigh(&mut self, weight: i32) {
         let next = self.display.now() + 200 * MILLISECOND;
-        self.stream(&(self.indicator.frame)(weight));
+        self.stream(&self.indicator.frame(weight));
         self.run_until(next.max(self.display.now()));
     }
 
     fn run_until(&mut self, time: Nanos) {
         self.display.run_until(time).unwrap();
         self.display.take_events();
-        if let Some(number) = self.number().filter(|it| self.numbers.last() != Some(it)) {
+        let picture = self.display.state().picture;
+        if picture == self.picture {
+            return;
+        }
+        self.picture = picture;
+        self.has_shown_range_bars |= RANGE_BARS.iter().any(|&bars| self.picture == [bars; 6]);
+        if let Some(number) = self.number() {
             self.numbers.push(number);
         }
     }
@@ -63,7 +103,7 @@ impl Bench {
     /// What is on the digits, if any of them is a digit.
     pub fn number(&self) -> Option<String> {
         let mut text = String::new();
-        for segments in self.display.state().picture {
+        for &segments in &self.picture {
             match DIGITS.iter().position(|&digit| digit == segments & 0x7F) {
                 Some(digit) => text += &digit.to_string(),
                 None if segments == 0 => {}
@@ -75,13 +115,21 @@ impl Bench {
     }
 
     pub fn shows(&self, weight: i32) -> bool {
-        self.number() == Some(signed(weight))
+        self.number() == Some(self.indicator.text(weight))
+    }
+
+    /// Fails unless `weight` is on the digits.
+    #[track_caller]
+    pub fn must_show(&self, weight: i32, case: &str) {
+        let name = self.indicator.name;
+        assert_eq!(self.number(), Some(self.indicator.text(weight)), "{name}, {case}");
     }
 
     /// Fails if it has shown any number but these.
     #[track_caller]
     pub fn has_shown_only(&self, weights: &[i32], case: &str) {
-        let is_right = |number: &String| weights.iter().any(|&weight| signed(weight) == *number);
+        let texts = Vec::from_iter(weights.iter().map(|&weight| self.indicator.text(weight)));
+        let is_right = |number| texts.contains(number);
         let name = self.indicator.name;
         assert!(self.numbers.iter().all(is_right), "{name}, {case}: {:?}", self.numbers);
     }

@@ -1,6 +1,6 @@
 //! Frames that are joined late, or lose a byte.
 
-use crate::bench::Bench;
+use crate::bench::{Bench, GAPS_MS};
 use crate::indicators::{INDICATORS, Indicator};
 
 const WEIGHTS: [i32; 4] = [12345, -6789, 5, 10203];
@@ -10,9 +10,10 @@ const WEIGHTS: [i32; 4] = [12345, -6789, 5, 10203];
 fn at_each_byte(test: impl Fn(&'static Indicator, i32, usize, u64)) {
     for indicator in INDICATORS {
         for weight in WEIGHTS {
-            for place in 0..(indicator.frame)(weight).len() {
-                test(indicator, weight, place, 0);
-                test(indicator, weight, place, 150);
+            for place in 0..indicator.frame(weight).len() {
+                for gap in GAPS_MS {
+                    test(indicator, weight, place, gap);
+                }
             }
         }
     }
@@ -28,15 +29,15 @@ fn survives(
     weight: i32,
     gap: u64,
 ) {
-    let (old, new) = ((indicator.frame)(4444), (indicator.frame)(777));
-    for frame in [vec![&old[..]; before], vec![damaged], vec![&new; 3]].concat() {
-        bench.stream(frame);
-        bench.wait(gap);
-    }
+    // Five weak lines must follow the damage, and a lost line end makes the first a part of it.
+    let after = if indicator.is_weak { 6 } else { 3 };
+    bench.repeat(&indicator.frame(4444), before, gap);
+    bench.repeat(damaged, 1, gap);
+    bench.repeat(&indicator.frame(777), after, gap);
     bench.wait(50);
     let case = format!("{:?} with a gap of {gap} ms", damaged.escape_ascii().to_string());
     bench.has_shown_only(&[4444, weight, 777], &case);
-    assert!(bench.shows(777), "{}, {case}: {:?}", indicator.name, bench.number());
+    bench.must_show(777, &case);
 }
 
 fn on_a_quiet_line(indicator: &'static Indicator) -> Bench {
@@ -46,7 +47,7 @@ fn on_a_quiet_line(indicator: &'static Indicator) -> Bench {
 }
 
 fn without(indicator: &Indicator, weight: i32, place: usize) -> Vec<u8> {
-    let mut frame = (indicator.frame)(weight);
+    let mut frame = indicator.frame(weight);
     frame.remove(place);
     frame
 }
@@ -54,7 +55,7 @@ fn without(indicator: &Indicator, weight: i32, place: usize) -> Vec<u8> {
 #[test]
 fn switched_on_at_any_byte() {
     at_each_byte(|indicator, weight, place, gap| {
-        let tail = &(indicator.frame)(weight)[place..];
+        let tail = &indicator.frame(weight)[place..];
         survives(Bench::new(indicator, ""), indicator, 0, tail, weight, gap);
     });
 }
@@ -65,7 +66,7 @@ fn plugged_in_again_at_any_byte() {
         let mut bench = on_a_quiet_line(indicator);
         (0..5).for_each(|_| bench.weigh(4444));
         bench.wait(5000);
-        survives(bench, indicator, 0, &(indicator.frame)(weight)[place..], weight, gap);
+        survives(bench, indicator, 0, &indicator.frame(weight)[place..], weight, gap);
     });
 }
 
@@ -93,7 +94,7 @@ fn any_bit_flipped_once_a_sender_has_shown_parity() {
         Vec::from_iter(frame.iter().map(|it| it & 0x7F | ((it & 0x7F).count_ones() as u8) << 7))
     };
     for indicator in INDICATORS {
-        let good = with_parity((indicator.frame)(-6789));
+        let good = with_parity(indicator.frame(-6789));
         for bit in 0..good.len() * 8 {
             let (mut bench, mut damaged) = (on_a_quiet_line(indicator), good.clone());
             damaged[bit / 8] ^= 1 << (bit % 8);

@@ -2,5 +2,7 @@
 
 mod bench;
 mod damage;
+mod families;
 mod indicators;
 mod rates;
+mod strangers;

@@ -4,7 +4,7 @@ use ldn_sim::device::Device;
 use ldn_sim::wire::MILLISECOND;
 
 use crate::bench::Bench;
-use crate::indicators::INDICATORS;
+use crate::indicators::{INDICATORS, Indicator};
 
 const RATES: [u32; 12] =
     [1200, 2400, 4800, 9600, 14400, 19200, 28800, 33600, 38400, 56000, 57600, 115200];
@@ -45,9 +45,22 @@ fn time_to_show(bench: &mut Bench, weight: i32, case: &str) -> u64 {
     }
 }
 
+/// How long the first weight may take when the rate is stored.
+fn restart_limit_ms(indicator: &Indicator, rate: u32) -> u64 {
+    let fills_the_line = rate == 1200 && indicator.frame(0).len() > 16;
+    match (indicator.is_weak, rate) {
+        // With no silence, the first of three weak lines that must agree is the fifth sent.
+        (true, _) if fills_the_line => 7 * 220,
+        (true, _) => 3 * 200,
+        // One frame, or the next one's start.
+        (false, 1200) => 450,
+        (false, _) => 200,
+    }
+}
+
 /// `cargo test -p ldn-sim --test scale cold -- --nocapture` prints the slowest.
 #[test]
-fn from_a_cold_start_within_15_seconds_and_then_at_once() {
+fn from_a_cold_start_within_6_seconds_and_then_at_once() {
     let mut slowest = (0, String::new());
     for indicator in INDICATORS {
         for rate in RATES {
@@ -61,13 +74,8 @@ fn from_a_cold_start_within_15_seconds_and_then_at_once() {
 
                 bench.display.power_on().unwrap();
                 bench.wait(100);
-                // One frame, or the next one's start at 1200 baud; three of a bare number.
-                let limit = if indicator.name == "bare numbers" { 600 } else { 450 };
                 let millis = time_to_show(&mut bench, 777, &case);
-                assert!(
-                    millis <= limit && (rate == 1200 || limit == 600 || millis == 200),
-                    "{case}"
-                );
+                assert!(millis <= restart_limit_ms(indicator, rate), "{case}: {millis} ms");
                 bench.wait(1000);
                 bench.has_shown_only(&[weight, 777], &case);
                 assert_eq!(bench.display.state().writes, writes, "{case}");
@@ -75,7 +83,7 @@ fn from_a_cold_start_within_15_seconds_and_then_at_once() {
         }
     }
     println!("{slowest:?}");
-    assert!(slowest.0 <= 15_000, "{slowest:?}");
+    assert!(slowest.0 < 6000, "{slowest:?}");
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod dump;
 mod exchange;
 mod learn;
 mod line;
+mod near_number;
 mod output;
 mod progress;
 mod scan;

@@ -15,6 +15,7 @@ use serde_json::json;
 
 use crate::exchange::{Patience, deliver};
 use crate::line::Place;
+use crate::near_number;
 use crate::output::{self, Output, failure, note};
 
 /// The most bytes of a line of standard input that are kept.
@@ -60,6 +61,10 @@ struct Request {
     /// A number or text, or - for each line of standard input
     #[arg(allow_negative_numbers = true)]
     value: String,
+
+    /// Send what is nearly a number, such as 1,234.5 or 1e3, as the text that it is
+    #[arg(long)]
+    text: bool,
 
     #[command(flatten)]
     sets: Sets,
@@ -141,8 +146,9 @@ impl LookOptions {
 pub fn with_value_last(mut words: Vec<OsString>) -> Vec<OsString> {
     let is_odd_number = |word: &OsString| {
         let word = word.to_string_lossy();
-        (word.starts_with("-.") || word.starts_with('-') && word.contains(','))
-            && Number::parse(&word).is_some()
+        let is_odd = word.starts_with("-.") || word.contains(',');
+        let is_number = is_odd && Number::parse(&word).is_some();
+        word.starts_with('-') && (is_number || near_number::cure(&word).is_some())
     };
     if let Some(place) = words.iter().position(is_odd_number)
         && words.iter().any(|word| word == "show" || word == "frame")
@@ -177,7 +183,11 @@ impl Request {
     }
 
     fn encode(&self, display: &Display, text: &str) -> Result<Vec<Frame>> {
-        display.encode(&Value::parse(text), &self.look.look())
+        let value = Value::parse(text);
+        let frames = display.encode(&value, &self.look.look());
+        let Some(cure) = near_number::cure(text).filter(|_| !self.text) else { return frames };
+        let as_text = frames.err().map(|error| format!(" (then {error:#})")).unwrap_or_default();
+        bail!("{value} is nearly a number; {cure}, or give --text to send it as text{as_text}")
     }
 
     /// Gives `take` the text and the frames of each value. It returns why one was not acknowledged.

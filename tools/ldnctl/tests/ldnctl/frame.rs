@@ -101,3 +101,47 @@ fn every_command_has_examples_and_completions() {
     ldnctl("show 1").fails(2, "--port");
     ldnctl("show --tcp nonsense 1").fails(2, "[HOST:]PORT");
 }
+
+#[test]
+fn what_is_nearly_a_number_is_refused_unless_it_is_called_text() {
+    let frame = |options: &str, value: &str| {
+        Ran::from(command(&format!("frame --panel 12 {options}")).arg(value).output().unwrap())
+    };
+    let cures: [(&str, &[&str]); 4] = [
+        (
+            "no grouping",
+            &[
+                "1,234.5",
+                "-1.234,5",
+                "1 234",
+                "-1 234",
+                "1'234",
+                "1_000",
+                "1\u{202F}234",
+                "1..5",
+                "１２",
+            ],
+        ),
+        ("without an exponent", &["1e3", "-1.5E-3", "2,5e+04"]),
+        ("in decimal", &["0x1F"]),
+        ("one plain sign", &["12.5-", "\u{2212}12.5", "(12.5)", "+-5", "--5"]),
+    ];
+    for (cure, values) in cures {
+        for value in values {
+            frame("", value).fails(2, cure);
+            frame("", value).fails(2, "give --text");
+        }
+    }
+    assert_eq!(frame("--text", "1e3").succeeds(), "02 31 65 33 03\n");
+    assert_eq!(frame("--text", "-1 234").succeeds(), "02 2D 31 20 32 33 34 03\n");
+    assert_eq!(
+        frame("--text protocol=modbus", "7").succeeds(),
+        frame("protocol=modbus", "7").succeeds()
+    );
+    for value in ["E3", "Err 1", "12:30", "3-1", "12.5kg", "1,5", "24.12.2026", "-.5"] {
+        frame("", value).succeeds();
+    }
+    let ran = fed("frame -", b"1 234\n5\n");
+    assert_eq!(ran.output, "02 35 03\n");
+    ran.fails(2, "line 1: \"1 234\" is nearly a number");
+}

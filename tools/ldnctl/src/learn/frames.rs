@@ -1,18 +1,26 @@
 //! Finds the markers and the checksum of an ASCII sender.
 
+use std::iter;
+
 use ldn_protocols::checksum::{Checksum, from_hex};
+use ldn_protocols::framer::EndMarker;
 
 /// The least that shows a pattern.
 const FEWEST: usize = 3;
 
+/// Stands for a byte that was damaged. No number has it, so its frame cannot pass for a good one.
+pub const DAMAGED: u8 = b'~';
+
 /// A capture, cut into frames.
 pub struct Frames<'a> {
-    /// The settings that cut it so.
-    pub pairs: Vec<String>,
-    /// What is between the markers, less any checksum.
+    pub start: Option<u8>,
+    pub end: EndMarker,
+    /// Its name as a setting.
+    pub checksum: Option<&'static str>,
+    /// What is between the markers, less any checksum. Each is a part of the capture.
     pub bodies: Vec<&'a [u8]>,
-    pub has_start: bool,
-    pub has_checksum: bool,
+    /// More than a line ending comes between an end marker and the next start marker.
+    pub has_trailers: bool,
 }
 
 /// Whether `part` of `whole` leaves no more than some damage would.
@@ -20,13 +28,23 @@ pub fn is_most(part: usize, whole: usize) -> bool {
     part * 5 >= whole * 4
 }
 
+/// Whether it is mostly printable, and has digits.
+pub fn is_text(bytes: &[u8]) -> bool {
+    let count = |test: fn(&u8) -> bool| bytes.iter().filter(|&byte| test(&(byte & 0x7F))).count();
+    let is_usual = |byte: &u8| matches!(byte, 1..=4 | b'\t' | b'\n' | b'\r' | 0x1F..=b'z');
+    count(u8::is_ascii_digit) * 25 > bytes.len() && is_most(count(is_usual), bytes.len())
+}
+
 /// Each way to cut `bytes`, the likeliest first.
 pub fn cuts(bytes: &[u8]) -> impl Iterator<Item = Frames<'_>> {
     let usual: [&[u8]; 5] = [b"\x03", b"\x04", b"\r\n", b"\r", b"\n"];
-    let others = (0..0x80).filter(|&byte| can_mark(byte) && !usual.contains(&&[byte][..]));
-    let mut others = Vec::from_iter(others.filter_map(|end| cut(bytes, &[end])));
-    // A start marker also comes once a frame, and could be taken for the end.
-    others.sort_by_key(|frames| !frames.has_start);
+    let others = (0..0x80).filter(move |&byte| can_mark(byte) && !usual.contains(&&[byte][..]));
+    let others = iter::once(others).flat_map(move |ends| {
+        let mut cuts = Vec::from_iter(ends.filter_map(|end| cut(bytes, &[end])));
+        // A start marker also comes once a frame, and could be taken for the end.
+        cuts.sort_by_key(|frames| frames.start.is_none());
+        cuts
+    });
     usual.into_iter().filter_map(|end| cut(bytes, end)).chain(others)
 }
 
@@ -45,22 +63,19 @@ fn cut<'a>(bytes: &'a [u8], end: &[u8]) -> Option<Frames<'a>> {
         return None;
     }
     let start = start_marker(&pieces);
+    let has_trailer = |piece: &&[u8]| {
+        let mut before = piece.iter().take_while(|&&byte| Some(byte) != start);
+        before.any(|byte| !b"\r\n\0".contains(byte))
+    };
+    let has_trailers = start.is_some() && pieces.iter().any(has_trailer);
     if let Some(start) = start {
         // Only a start marker shows that the first frame is whole.
         pieces.insert(0, &bytes[..first]);
         pieces = pieces.into_iter().filter_map(|piece| after(piece, start)).collect();
     }
-    let marker = |byte: &u8| format!("0x{byte:02X}");
-    let mut frames = Frames {
-        pairs: vec![
-            format!("start={}", start.as_ref().map_or("none".into(), marker)),
-            format!("end={}", if let [byte] = end { marker(byte) } else { "crlf".into() }),
-        ],
-        bodies: pieces,
-        has_start: start.is_some(),
-        has_checksum: false,
-    };
-    frames.take_checksum(start);
+    let end = if let &[byte] = end { EndMarker::Byte(byte) } else { EndMarker::CrLf };
+    let mut frames = Frames { start, end, checksum: None, bodies: pieces, has_trailers };
+    frames.take_checksum();
     (frames.bodies.len() + usize::from(start.is_none()) >= FEWEST).then_some(frames)
 }
 
@@ -84,7 +99,8 @@ fn start_marker(pieces: &[&[u8]]) -> Option<u8> {
 }
 
 impl<'a> Frames<'a> {
-    fn take_checksum(&mut self, start: Option<u8>) {
+    fn take_checksum(&mut self) {
+        let start = self.start;
         for (kind, name) in
             [(Checksum::Xor0, "xor0"), (Checksum::Lrc, "lrc"), (Checksum::Xor1, "xor1")]
         {
@@ -95,8 +111,7 @@ impl<'a> Frames<'a> {
             };
             let good = Vec::from_iter(self.bodies.iter().filter_map(checked));
             if is_most(good.len(), self.bodies.len()) {
-                self.pairs.push(format!("checksum={name}"));
-                (self.bodies, self.has_checksum) = (good, true);
+                (self.bodies, self.checksum) = (good, Some(name));
                 return;
             }
         }

@@ -1,15 +1,17 @@
 //! Listens to a sender, and finds its rate and format.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use ldn_app::settings::{Settings, parse_format};
 use ldn_bsp::Format;
 use ldn_sim::wire::Framing;
 
-use super::frames::is_most;
-use super::{Arguments, find, without_parity};
-use crate::line::{Line, Received};
+use super::capture::Capture;
+use super::frames::{DAMAGED, is_most, is_text};
+use super::refusal::Refusal;
+use super::{Arguments, Hints, find, without_parity};
+use crate::line::Line;
 use crate::output::failure;
 use crate::progress::Progress;
 use crate::scan::rates;
@@ -18,6 +20,9 @@ use crate::scan::rates;
 const GLIMPSE: usize = 48;
 const PLENTY: usize = 400;
 
+/// Listening ends at so many bytes, however fast they come.
+const MOST_HEARD: usize = 256 * 1024;
+
 /// With more [`damage`] than this, a glimpse is not at the sender's rate and format.
 const MOST_DAMAGE: usize = 10;
 
@@ -25,15 +30,47 @@ const MOST_DAMAGE: usize = 10;
 const GLIMPSE_TIME: Duration = Duration::from_secs(2);
 
 /// What came, and the rate and format if they were the line's to set.
-type Heard = (Vec<u8>, Option<Framing>);
+type Heard = (Capture, Option<Framing>);
+
+#[derive(Clone, Copy, Debug)]
+struct Arrival {
+    byte: u8,
+    is_damaged: bool,
+    time: Instant,
+}
 
 /// The name of the line, and what was heard on it.
 pub fn listen(arguments: &Arguments) -> Result<(String, Heard)> {
     let rates = rates(arguments.baud.as_slice());
     let format = arguments.format.unwrap_or(Settings::default().format());
     let mut line = arguments.place.open(Framing { baud: rates[0], format })?;
-    let heard = search(&mut line, &rates, arguments.format, arguments.seconds)?;
-    Ok((line.place().into(), heard))
+    let (mut heard, framing) = search(&mut line, &rates, arguments.format, arguments.seconds)?;
+    if let Some(framing) = framing.filter(|&framing| framing != line.framing()) {
+        // The search went on to other formats, so what comes now does not join what it heard.
+        line.try_framing(framing)?;
+        heard.clear();
+        glimpse(&mut line, &mut heard)?;
+        gather(&mut line, &mut heard, PLENTY, Duration::from_secs(arguments.seconds))?;
+    }
+    wait_for_proof(&mut line, &mut heard, arguments);
+    Ok((line.place().into(), (capture(&heard), framing)))
+}
+
+/// Listens on while the frames leave something open, such as the sign, that later ones may settle.
+fn wait_for_proof(line: &mut dyn Line, heard: &mut Vec<Arrival>, arguments: &Arguments) {
+    let deadline = line.now() + Duration::from_secs(arguments.seconds);
+    let progress = Progress::new();
+    while line.now() < deadline && heard.len() < MOST_HEARD {
+        match find(&without_parity(bytes(heard)).1, arguments.hints()) {
+            Ok(_) | Err(Refusal::NoNumber) => return,
+            Err(_) => progress.set(0, 1, "send a negative value and a large value"),
+        }
+        let time = GLIMPSE_TIME.min(deadline.saturating_duration_since(line.now()));
+        // A line that has gone has sent all that there is.
+        if gather(line, heard, 2 * heard.len(), time).is_err() {
+            return;
+        }
+    }
 }
 
 /// Tries each of `rates`, in `format` if that is known.
@@ -42,14 +79,15 @@ fn search(
     rates: &[u32],
     format: Option<Format>,
     seconds: u64,
-) -> Result<Heard> {
+) -> Result<(Vec<Arrival>, Option<Framing>)> {
     let (place, first, patience) =
         (line.place().to_owned(), line.framing(), Duration::from_secs(seconds));
     let progress = Progress::new();
     progress.set(0, 1, "waiting for the sender");
 
     // At a wrong rate something comes all the same, so silence needs no search.
-    let mut heard = line.receive(line.now() + patience)?;
+    let mut heard = Vec::new();
+    gather(line, &mut heard, 1, patience)?;
     if heard.is_empty() {
         return Err(failure(format!(
             "{place}: nothing came in {seconds} s; check the wiring, and that the sender is set to send continuously"
@@ -58,7 +96,7 @@ fn search(
     if !line.is_serial() {
         // A server that hangs up has sent all that there is.
         gather(line, &mut heard, PLENTY, patience).ok();
-        return Ok((bytes(&heard), None));
+        return Ok((heard, None));
     }
     // 7E1 and 7O1 are heard whole at 8N1. With 8 bits, parity spoils about every other byte.
     let formats = ["8N1", "8E1", "8O1"].into_iter().filter_map(parse_format);
@@ -78,7 +116,7 @@ fn search(
             glimpse(line, &mut heard)?;
             if damage(&heard) <= MOST_DAMAGE && is_text(&bytes(&heard)) {
                 gather(line, &mut heard, PLENTY, patience)?;
-                let result = (bytes(&heard), Some(framing));
+                let result = (heard.clone(), Some(framing));
                 if is_readable(bytes(&heard)) {
                     readable.push((damage(&heard), result));
                 } else {
@@ -103,50 +141,56 @@ fn search(
 
 /// Listens briefly. A UART that starts inside a character takes some to fall into step, and those
 /// are left out.
-fn glimpse(line: &mut dyn Line, heard: &mut Vec<Received>) -> Result<()> {
+fn glimpse(line: &mut dyn Line, heard: &mut Vec<Arrival>) -> Result<()> {
     gather(line, heard, GLIMPSE, GLIMPSE_TIME)?;
-    let last_damaged = heard[..heard.len() / 2].iter().rposition(|&(_, is_damaged)| is_damaged);
+    let last_damaged = heard[..heard.len() / 2].iter().rposition(|arrival| arrival.is_damaged);
     heard.drain(..last_damaged.map_or(0, |place| place + 1));
     Ok(())
 }
 
 /// How many bytes in a hundred are damaged, rounded up.
-fn damage(heard: &[Received]) -> usize {
-    let damaged = heard.iter().filter(|&&(_, is_damaged)| is_damaged).count();
+fn damage(heard: &[Arrival]) -> usize {
+    let damaged = heard.iter().filter(|arrival| arrival.is_damaged).count();
     (100 * damaged).div_ceil(heard.len().max(1))
 }
 
 /// Listens until there are `count` bytes, or for `time`.
 fn gather(
     line: &mut dyn Line,
-    heard: &mut Vec<Received>,
+    heard: &mut Vec<Arrival>,
     count: usize,
     time: Duration,
 ) -> Result<()> {
     let deadline = line.now() + time;
     while heard.len() < count && line.now() < deadline {
-        heard.extend(line.receive(deadline)?);
+        let (received, time) = (line.receive(deadline)?, line.now());
+        heard.extend(received.into_iter().map(|(byte, is_damaged)| Arrival {
+            byte,
+            is_damaged,
+            time,
+        }));
     }
     Ok(())
 }
 
-/// A damaged byte becomes one that no number has, so that its frame cannot pass for a good one.
-fn bytes(heard: &[Received]) -> Vec<u8> {
-    heard.iter().map(|&(byte, is_damaged)| if is_damaged { b'~' } else { byte }).collect()
+fn bytes(heard: &[Arrival]) -> Vec<u8> {
+    heard.iter().map(|arrival| if arrival.is_damaged { DAMAGED } else { arrival.byte }).collect()
 }
 
-/// Whether some settings show it. At a wrong rate a pattern can arise too, with bit 7 set at random.
+fn capture(heard: &[Arrival]) -> Capture {
+    let times = heard
+        .iter()
+        .map(|arrival| (arrival.time - heard[0].time).as_secs_f64())
+        .enumerate()
+        .collect();
+    Capture { bytes: bytes(heard), times }
+}
+
+/// Whether it has frames with a number. At a wrong rate a pattern can arise too, with bit 7 set at random.
 fn is_readable(bytes: Vec<u8>) -> bool {
     let bytes = without_parity(bytes).1;
     let ascii = bytes.iter().filter(|byte| byte.is_ascii()).count();
-    is_most(ascii, bytes.len()) && find(&bytes, None).is_some()
-}
-
-/// Whether it is mostly printable, and has digits.
-fn is_text(bytes: &[u8]) -> bool {
-    let count = |test: fn(&u8) -> bool| bytes.iter().filter(|&byte| test(&(byte & 0x7F))).count();
-    let is_usual = |byte: &u8| matches!(byte, 1..=4 | b'\t' | b'\n' | b'\r' | 0x1F..=b'z');
-    count(u8::is_ascii_digit) * 25 > bytes.len() && count(is_usual) * 5 >= bytes.len() * 4
+    is_most(ascii, bytes.len()) && !matches!(find(&bytes, Hints::default()), Err(Refusal::NoNumber))
 }
 
 #[cfg(test)]
@@ -163,9 +207,9 @@ mod tests {
             for format in ["8N1", "8E1", "8O1", "7E1", "7O1"] {
                 let mut bus = Bus::with_sender(FRAMES, framing(baud, format));
                 let heard = search(&mut bus, &rates(&[]), None, 10);
-                let (bytes, found) =
+                let (heard, found) =
                     heard.unwrap_or_else(|error| panic!("{baud} {format}: {error}"));
-                let (seven_bits, bytes) = without_parity(bytes);
+                let (seven_bits, bytes) = without_parity(bytes(&heard));
                 let found = seven_bits.map(|it| framing(found.unwrap().baud, it)).or(found);
                 // These two are less than 3% apart, so a UART at either hears both.
                 let near = if baud == 56000 { 57600 } else { baud };

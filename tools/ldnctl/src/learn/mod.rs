@@ -1,16 +1,23 @@
-//! `learn`: guesses at settings, and keeps the first with which the firmware shows the capture.
+//! `learn`: finds the settings that a capture proves, and tries them on the firmware.
 
 mod ascii;
+mod capture;
+mod cross_check;
+mod fields;
 mod frames;
+mod kinds;
 mod listen;
+mod proof;
+mod refusal;
 mod scale;
+mod timeout;
 mod trial;
+mod windows;
 
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use ldn_app::settings::{Assignments, Key, Settings, parse_format};
 use ldn_bsp::Format;
 use ldn_encoder::Number;
@@ -21,10 +28,9 @@ use serde_json::json;
 
 use crate::line::Place;
 use crate::output::{Output, failure, note};
+use capture::Spelling;
+use refusal::Refusal;
 use trial::Trial;
-
-/// How much of a capture is looked at.
-const LONGEST: usize = 16 * 1024;
 
 /// Work out the settings that would show an unknown sender's value
 #[derive(clap::Args)]
@@ -33,14 +39,23 @@ Examples:
   ldnctl learn --port /dev/ttyUSB0 > display.toml
   ldnctl learn capture.bin --shows 12.50
 
-It only listens. Let the value change meanwhile, and compare what it prints with the sender's own
-display.")]
+It only listens. Send a negative value and a large value meanwhile, and compare what it prints with
+the sender's own display. If the capture does not prove the sign or the width, it prints no settings
+and says what to send.")]
 pub struct Arguments {
     #[command(flatten)]
     place: Place,
 
-    /// A file of the sender's raw bytes, or - for standard input
+    /// A file of at most 4 MiB (raw bytes, a terminal's log, hex or a dump), or - for standard input
     capture: Option<PathBuf>,
+
+    /// How the file is written
+    #[arg(long, value_name = "FORM", default_value = "auto", conflicts_with_all = ["port", "tcp"])]
+    input: Spelling,
+
+    /// The sender never sends a negative value, so the capture needs none
+    #[arg(long)]
+    unsigned: bool,
 
     /// A value that the sender showed, to settle the field, the point and the direction
     #[arg(long, value_name = "VALUE", allow_negative_numbers = true, value_parser = parse_number)]
@@ -54,9 +69,22 @@ pub struct Arguments {
     #[arg(long, value_parser = |text: &str| parse_format(text).ok_or("use one such as 8N1 or 7E1"))]
     format: Option<Format>,
 
-    /// How long to wait for the first byte, and then at the right rate for enough frames
+    /// How long to wait for the first byte, and then at the right rate for the frames that it needs
     #[arg(long, default_value_t = 10, value_parser = clap::value_parser!(u64).range(1..=3600))]
     seconds: u64,
+}
+
+/// What the user knows of the sender.
+#[derive(Clone, Copy, Default)]
+struct Hints<'a> {
+    shows: Option<&'a Number>,
+    is_unsigned: bool,
+}
+
+impl Arguments {
+    fn hints(&self) -> Hints<'_> {
+        Hints { shows: self.shows.as_ref(), is_unsigned: self.unsigned }
+    }
 }
 
 fn parse_number(text: &str) -> Result<Number, &'static str> {
@@ -77,25 +105,23 @@ fn resolve(pairs: &[String]) -> Result<(Settings, Assignments)> {
 }
 
 pub fn run(arguments: &Arguments, output: Output) -> Result<()> {
-    let (place, (bytes, framing)) = match &arguments.capture {
-        Some(path) => (name(path), (read(path)?, None)),
+    let (place, (capture, framing)) = match &arguments.capture {
+        Some(path) => {
+            let (capture, steps) = capture::read(path, arguments.input)?;
+            if !steps.is_empty() {
+                note(&format!(
+                    "{}: read as a log with {}; if the sender itself sends that, give --input raw",
+                    name(path),
+                    steps.join(", ")
+                ));
+            }
+            (name(path), (capture, None))
+        }
         None => listen::listen(arguments)?,
     };
-    let (seven_bits, bytes) = without_parity(bytes);
-    let Some(mut finding) = find(&bytes, arguments.shows.as_ref()) else {
-        let cause = match (&arguments.shows, find(&bytes, None)) {
-            (Some(value), Some(other)) => {
-                format!("no settings show {value}; the likeliest show {}", other.trial.examples())
-            }
-            _ => format!(
-                "no settings show a number from these {} bytes; it takes three whole frames of ASCII, \
-                 at the right rate; they begin \"{}\"",
-                bytes.len(),
-                bytes[..bytes.len().min(60)].escape_ascii()
-            ),
-        };
-        return Err(failure(format!("{place}: {cause}")));
-    };
+    let (seven_bits, bytes) = without_parity(capture.bytes);
+    let mut finding = find(&bytes, arguments.hints())
+        .map_err(|refusal| failure(format!("{place}: {}", explain(refusal, &bytes, arguments))))?;
 
     let baud = framing.map(|framing| framing.baud).or(arguments.baud);
     let format = framing.map(|framing| framing.format).or(arguments.format);
@@ -109,6 +135,8 @@ pub fn run(arguments: &Arguments, output: Output) -> Result<()> {
             .doubts
             .push("these bytes do not tell the rate: add baud, unless it is 9600".into()),
     }
+    let (seconds, doubt) = timeout::choose(&finding.trial.places, &capture.times, baud);
+    finding.pairs.push(format!("timeout={seconds}s"));
     let (settings, named) = resolve(&finding.pairs)?;
     let Trial { values, dropped, .. } = &finding.trial;
     let mut notes = vec![format!(
@@ -119,6 +147,7 @@ pub fn run(arguments: &Arguments, output: Output) -> Result<()> {
     let digits = finding.trial.digits();
     notes.extend((digits > 6).then(|| format!("the widest value needs {digits} digits")));
     notes.extend(finding.doubts.iter().cloned());
+    notes.extend(doubt);
     // The file often goes unread into a redirection.
     if !io::IsTerminal::is_terminal(&io::stdout()) {
         finding.doubts.iter().for_each(|doubt| note(doubt));
@@ -127,32 +156,42 @@ pub fn run(arguments: &Arguments, output: Output) -> Result<()> {
     output.settings_file(&settings, keys, &notes, json!({"values": values, "dropped": dropped}))
 }
 
-/// A layout of fixed length proves more than a checksum, and that more than a line of text.
-fn find(bytes: &[u8], shows: Option<&Number>) -> Option<Finding> {
-    let ascii = ascii::find(bytes, shows);
-    let has_checksum =
-        |finding: &Finding| finding.pairs.iter().any(|pair| pair.starts_with("checksum"));
-    let fixed = || scale::find_fixed(bytes, shows);
-    match ascii {
-        Some(ascii) if has_checksum(&ascii) => fixed().or(Some(ascii)),
-        ascii => fixed()
-            .or_else(|| scale::find_loose(bytes, shows))
-            .or(ascii)
-            .or_else(|| scale::find_printout(bytes, shows)),
+fn explain(refusal: Refusal, bytes: &[u8], arguments: &Arguments) -> String {
+    if let (Some(value), Refusal::NoNumber | Refusal::NotShown(..)) = (&arguments.shows, &refusal)
+        && let Ok(other) = find(bytes, Hints { shows: None, ..arguments.hints() })
+    {
+        return Refusal::NotShown(value.clone(), other.trial.examples()).to_string();
     }
+    if refusal != Refusal::NoNumber {
+        return refusal.to_string();
+    }
+    format!(
+        "{refusal} from these {} bytes; it takes three whole frames of ASCII, at the right rate; \
+         they begin \"{}\"",
+        bytes.len(),
+        bytes[..bytes.len().min(60)].escape_ascii()
+    )
 }
 
-fn read(path: &Path) -> Result<Vec<u8>> {
-    let read = || {
-        let source: Box<dyn Read> = if path == Path::new("-") {
-            Box::new(io::stdin())
-        } else {
-            Box::new(File::open(path)?)
-        };
-        let mut bytes = Vec::new();
-        source.take(LONGEST as u64).read_to_end(&mut bytes).map(|_| bytes)
-    };
-    read().with_context(|| format!("{}: cannot read this file", name(path)))
+/// A layout of fixed length proves more than a checksum, and that more than a line of text.
+fn find(bytes: &[u8], hints: Hints<'_>) -> Result<Finding, Refusal> {
+    if let Some(fixed) = scale::find_fixed(bytes, hints.shows) {
+        return Ok(fixed);
+    }
+    let ascii = ascii::find(bytes, hints);
+    let has_checksum =
+        |finding: &Finding| finding.pairs.iter().any(|pair| pair.starts_with("checksum"));
+    if ascii.as_ref().is_ok_and(has_checksum) {
+        return ascii;
+    }
+    let loose = scale::find_loose(bytes, hints.shows);
+    let printout = || ascii.is_err().then(|| scale::find_printout(bytes, hints.shows)).flatten();
+    let Some(scale) = loose.or_else(printout) else { return ascii };
+    match cross_check::objection(&scale.trial, bytes, hints.shows, &ascii) {
+        None => Ok(scale),
+        Some(objection) if matches!(ascii, Err(Refusal::NoNumber)) => Err(objection),
+        Some(_) => ascii,
+    }
 }
 
 /// The format of a 7-bit sender that was heard at 8N1, and the bytes without its parity.

@@ -6,13 +6,21 @@ use ldn_sim::device::{Device, Event, Setup};
 use ldn_sim::host::Host;
 use ldn_sim::wire::{Character, MILLISECOND};
 
+/// Settings that drop so many frames before they take one are not tried on the rest.
+const HOPELESS_DROPS: usize = 2000;
+
 /// What the widest panel showed.
+#[derive(Default)]
 pub struct Trial {
     /// What it showed for each frame that it took.
     pub values: Vec<String>,
+    /// For each of `values`, the place in the capture of the byte that brought it.
+    pub places: Vec<usize>,
     /// Those that are numbers, and not bars or text.
     pub numbers: Vec<Number>,
     pub dropped: usize,
+    /// Some frame lit a unit, NET or the stable mark.
+    pub has_marks: bool,
 }
 
 impl Trial {
@@ -21,27 +29,33 @@ impl Trial {
         let settings = Some(super::resolve(pairs).ok()?.0);
         let panel = Shape::Row(MAX_DIGITS as u8);
         let mut host = Host::new(&Setup { panel, settings, ..Setup::default() });
-        let mut trial = Self { values: Vec::new(), numbers: Vec::new(), dropped: 0 };
+        let mut trial = Self::default();
         host.power_on().ok()?;
         // A capture may begin inside a frame, like a line that is busy at power-on. After a quiet
         // start the display would take that frame's tail for a whole one.
-        for &byte in bytes {
+        for (place, &byte) in bytes.iter().enumerate() {
             let end = host.send(Character { framing: host.framing(), byte, framing_error: false });
             host.run_until(end).ok()?;
-            trial.look_at(&mut host);
+            trial.look_at(&mut host, place);
+            if trial.values.is_empty() && trial.dropped >= HOPELESS_DROPS {
+                break;
+            }
         }
         host.run_until(host.now() + 100 * MILLISECOND).ok()?;
-        trial.look_at(&mut host);
+        trial.look_at(&mut host, bytes.len());
         Some(trial)
     }
 
-    fn look_at(&mut self, host: &mut Host) {
+    fn look_at(&mut self, host: &mut Host, place: usize) {
         for (_, event) in host.take_events() {
             match event {
                 Event::Accepted => {
-                    let text = host.state().text();
+                    let state = host.state();
+                    let text = state.text();
+                    self.has_marks |= state.net() || state.stable() || state.unit() != "none";
                     self.numbers.extend(Number::parse(&text));
                     self.values.push(text.trim().into());
+                    self.places.push(place);
                 }
                 Event::Dropped(_) => self.dropped += 1,
                 _ => {}
@@ -56,13 +70,7 @@ impl Trial {
 
     /// The first few different values.
     pub fn examples(&self) -> String {
-        let mut different: Vec<&str> = Vec::new();
-        for value in &self.values {
-            if different.len() < 4 && !different.contains(&&value[..]) {
-                different.push(value);
-            }
-        }
-        different.join(", ")
+        examples(&self.values)
     }
 
     pub fn digits(&self) -> usize {
@@ -72,6 +80,20 @@ impl Trial {
             .max()
             .unwrap_or(0)
     }
+}
+
+/// The first few different `values`, for a message.
+pub fn examples(values: &[impl ToString]) -> String {
+    let mut different = Vec::new();
+    for value in values.iter().map(ToString::to_string) {
+        if !different.contains(&value) {
+            different.push(value);
+        }
+        if different.len() == 4 {
+            break;
+        }
+    }
+    different.join(", ")
 }
 
 pub fn is_same(number: &Number, other: &Number) -> bool {

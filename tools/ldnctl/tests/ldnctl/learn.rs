@@ -100,7 +100,7 @@ fn senders_are_learnt_wherever_the_capture_begins() {
         (
             |it| format!("{}\x03", lrc(&format!("\x021F{:7.2}", weight(it)))),
             "",
-            "address=31 checksum=lrc skip=0 take=7",
+            "address=31 checksum=lrc skip=0 take=0",
         ),
         (
             |it| format!("{}\r", xor(&format!("$T,{:+07.2},C", weight(it)))),
@@ -161,7 +161,9 @@ fn what_a_capture_cannot_tell_is_said() {
         fed("learn - --shows 5.21", forward.as_bytes()).succeeds().contains("\"equals-reversed\"")
     );
     fed("learn - --shows 7", forward.as_bytes()).fails(1, "no settings show 7");
-    let file = fed("learn -", "\x02011234\x03\x02011235\x03".repeat(3).as_bytes()).succeeds();
+    let coded = b"\x02011234\x03\x02011235\x03\x02011290\x03";
+    fed("learn -", coded).fails(1, "send a negative value");
+    let file = fed("learn - --unsigned", coded).succeeds();
     assert!(
         file.contains("may be an address") && file.contains("no point") && file.contains("rate"),
         "{file}"

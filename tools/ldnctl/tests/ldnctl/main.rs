@@ -1,5 +1,6 @@
 //! The tests that run `ldnctl`, as one program because each takes long to link.
 
+mod captures;
 mod dump;
 mod faults;
 mod frame;
@@ -7,4 +8,5 @@ mod learn;
 mod lines;
 mod live;
 mod round_trip;
+mod senders;
 mod support;

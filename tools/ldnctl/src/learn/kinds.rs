@@ -63,7 +63,7 @@ fn has_addresses(bodies: &[&[u8]]) -> bool {
 /// A frame without its values. A short number before or after the others stays, as a code.
 fn label(body: &[u8]) -> Vec<u8> {
     let first = pattern!(r"^[^\d]*(\d{1,2})(?:[^\d.,]|,[ +-]*\d+\.)").captures(body);
-    let last = pattern!(r"\d[^\d.]+(\d{1,2})[^\d]*$").captures(body);
+    let last = pattern!(r"\d,?[^\d.,]+(\d{1,2})[^\d]*$").captures(body);
     let has_more = pattern!(r"\d[^\d.]+\d").is_match(body);
     let mut label =
         Vec::from_iter(body.iter().copied().filter(|byte| !b"0123456789+-. ".contains(byte)));

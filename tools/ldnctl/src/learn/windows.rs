@@ -73,8 +73,8 @@ pub fn windows(field: &Field<'_>, fields: &[Field<'_>], frames: &Frames<'_>) -> 
     let next = common(field, |cell| cell.after().first().copied());
     let after_spaces =
         common(field, |cell| cell.after().iter().copied().find(|&byte| byte != b' '));
-    // A space can end only a value that has none before it.
-    let next = next.filter(|&byte| byte != b' ' || field.width().is_none());
+    // A space can end only a value that has none before it, and only if it cannot become a minus.
+    let next = next.filter(|&byte| byte != b' ' || field.width().is_none() && field.has(b"-"));
 
     // Where the value ends, and `take`. A capital letter may be a status, and change.
     let own = |take| (frames.end, take);

@@ -177,10 +177,10 @@ fn a_sender_s_own_bytes_are_not_taken_for_a_notation() {
         ("[#]\r\n", ["12", "02", "03", "45", "10", "37", "99", "18"]),
     ] {
         let raw = values.map(|value| layout.replace('#', value)).concat();
-        let ran = fed("learn - --unsigned", raw.as_bytes());
+        let ran = fed("learn - --unsigned --json", raw.as_bytes());
         assert!(!ran.errors.contains("read as"), "{}", ran.errors);
         let file = ran.succeeds();
-        assert!(file.contains(values[3]), "{file}");
+        assert!(file.contains(&format!("\"{}\"]", values[7])), "{file}");
     }
     let with_clock = stamped("13:05:1# ", &lines());
     assert!(fed("learn -", with_clock.as_bytes()).succeeds().contains("skip = 4\n"));

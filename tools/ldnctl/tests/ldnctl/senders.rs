@@ -223,6 +223,7 @@ fn a_refusal_says_what_to_send() {
         ("#\r\n", "100125|100640|001250|101255|009870|100305|100310", "may be a status"),
         ("\x02G#;N#\x03", SIGNED, "more than one number"),
         ("\x02#\x03\x02   2.00\x03", SIGNED, "take turns"),
+        ("W=#\r", "048.30 |070.37 |060.21-|134.68 |129.15 ", "sign stands apart"),
         ("\x02#E+02\x03", "1.25|-6.40|2.55|9.87", "exponent"),
     ] {
         let ran = learn("", layout, values);

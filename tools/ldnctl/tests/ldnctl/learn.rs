@@ -215,3 +215,13 @@ fn a_sender_is_learnt_on_a_port() {
         "baud=4800 format=8N1",
     );
 }
+
+#[test]
+fn listening_goes_on_until_the_sign_is_proved() {
+    let (option, _) = server(|mut stream| {
+        stream.write_all(COUNTER(125).repeat(60).as_bytes())?;
+        thread::sleep(Duration::from_millis(300));
+        stream.write_all(&capture(COUNTER))
+    });
+    check(&ldnctl(&format!("learn --seconds 60 {option}")).succeeds(), COUNTER, "timeout=3s");
+}

@@ -2,7 +2,7 @@
 
 #[cfg(any(feature = "two-rows", feature = "matrix"))]
 use ldn_bsp::Shape;
-use ldn_bsp::{Board, MAX_BRIGHTNESS, MAX_DIGITS, Outputs, Panel};
+use ldn_bsp::{Board, MAX_BRIGHTNESS, MAX_DIGITS, Micros, Outputs, Panel};
 
 #[cfg(feature = "two-rows")]
 use super::lower;
@@ -17,6 +17,12 @@ use crate::settings::{Key, Settings};
 const DARK: [u8; MAX_DIGITS] = [0; MAX_DIGITS];
 
 impl Display {
+    /// Has the timeout run from `time`, and not from the first [`draw`](Self::draw) after a start.
+    pub fn run_timeout_from(&mut self, time: Micros) {
+        self.fresh = false;
+        self.expires = self.timeout.map(|timeout| time.wrapping_add(timeout));
+    }
+
     /// Sends everything to the panel and the outputs.
     #[inline(always)]
     pub fn draw(&mut self, board: &mut impl Board, settings: &Settings) {

@@ -127,6 +127,8 @@ impl<B: Board, M: Monitor> App<B, M> {
         }
         let is_power_on = !board.watchdog().has_fired();
         self.apply_settings(is_power_on);
+        // Loading the settings has taken some milliseconds of it.
+        self.link.display.run_timeout_from(self.next_tick);
     }
 
     /// Does all that is due, without blocking. Returns when to call it again, unless the line

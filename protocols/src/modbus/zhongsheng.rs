@@ -105,6 +105,7 @@ impl ZhongshengMap {
         self.take_setting(STORE_LABEL).map(|_| self.label)
     }
 
+    #[inline(never)] // Its copies would take 268 bytes more on the AVR.
     fn read(&self, register: u8) -> u16 {
         self.registers.get(usize::from(register)).copied().map_or(0, u16::from_be_bytes)
     }

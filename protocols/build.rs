@@ -63,7 +63,8 @@ fn byte_code(table: &Table) -> Result<String, String> {
     let parts = Vec::from_iter(compiled.parts.iter().flat_map(|start| start.to_le_bytes()));
     let has_weight = |layout: &Entry| table.has_mark(&layout.items, Mark::Weight);
     let rows = compiled.rows.iter().zip(&table.layouts);
-    let titles = Vec::from_iter(rows.map(|(start, layout)| (start, &layout.title, has_weight(layout))));
+    let titles =
+        Vec::from_iter(rows.map(|(start, layout)| (start, &layout.title, has_weight(layout))));
     Ok(format!(
         "ldn_rom::rom! {{
     /// The rows, and then the parts.

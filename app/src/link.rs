@@ -112,7 +112,7 @@ impl<B: Board, M: Monitor> Output for Link<B, M> {
     }
 
     fn withdraw(&mut self) {
-        self.display.expire(self.board.panel().shape());
+        self.display.withdraw(self.board.panel().shape());
     }
 
     fn dress(&mut self, lower: bool, attributes: Attributes) {

@@ -262,11 +262,16 @@ impl Display {
         has_ended
     }
 
-    /// Puts middle bars in place of the value.
-    #[inline(never)]
-    pub fn expire(&mut self, shape: Shape) {
+    /// Puts middle bars in place of the upper row's value.
+    pub fn withdraw(&mut self, shape: Shape) {
+        self.changed = true;
         self.upper.run_out(room(shape, self.font));
         self.mirror(shape, false);
+    }
+
+    #[inline(never)]
+    fn expire(&mut self, shape: Shape) {
+        self.withdraw(shape);
         if let Some(row) = self.lower(shape) {
             row.attributes.forget_value();
         }

@@ -76,6 +76,8 @@ marks! {
     Over "over",
     /// A fault, or out of range: both bars, unless the frame also has `over` or `under`.
     Fault "fault",
+    /// Text stands in the weight's place. This is a fault too.
+    NoNumber "no-number",
     /// A status with no weight. It darkens the stable mark.
     NoWeight "no-weight",
     /// Something else than the weight, such as a tare, a total or a date. The frame is dropped.

@@ -117,12 +117,14 @@ impl Table {
     fn add(&mut self, section: &str, line: &str, note: String) -> Result<(), String> {
         let (head, text) = line.split_once(" = ").ok_or("this line needs a name and \" = \"")?;
         let (name, title) = head.split_once(": ").unwrap_or((head, ""));
-        let (name, is_sent) = name.strip_suffix(", sent").map_or((name, false), |name| (name, true));
+        let (name, is_sent) =
+            name.strip_suffix(", sent").map_or((name, false), |name| (name, true));
         let entry = |items: Result<_, Error>| {
             let items = items.map_err(|error| error.to_string())?;
             Ok::<_, String>(Entry {
                 name: name.into(),
-                title: title.into(), is_sent,
+                title: title.into(),
+                is_sent,
                 note,
                 text: text.into(),
                 items,

@@ -2,8 +2,9 @@
 
 use super::{CR, EOT, ETX, LF, SOH, STX};
 
-/// Stands for bytes that were spoiled or missed, and for those that have not come. No layout takes it.
-pub const HOLE: u8 = 0xFF;
+/// Stands for bytes that were spoiled or missed, and for those that have not come. No other byte has
+/// bit 7, and no layout takes it.
+pub const HOLE: u8 = 0x80;
 
 /// Stands for the start of a line that is too long for any layout.
 const DEL: u8 = 0x7F;
@@ -15,7 +16,6 @@ pub struct Inbox {
     length: u8,
     /// How many of the bytes came before the last silence.
     pub before_silence: u8,
-    /// As they came, with bit 7.
     bytes: [u8; CAPACITY],
 }
 
@@ -30,18 +30,10 @@ impl Inbox {
         self.length
     }
 
-    /// The byte at `place` as it came, or a [`HOLE`].
-    pub fn raw(&self, place: u8) -> u8 {
-        if place < self.length { self.bytes[usize::from(place) % CAPACITY] } else { HOLE }
-    }
-
-    /// The byte at `place` without bit 7, or a [`HOLE`]. Under 8N1, bit 7 is a 7-bit sender's parity.
+    /// The byte at `place`, or a [`HOLE`].
     #[inline(never)]
     pub fn character(&self, place: u8) -> u8 {
-        match self.raw(place) {
-            HOLE => HOLE,
-            byte => byte & 0x7F,
-        }
+        if place < self.length { self.bytes[usize::from(place) % CAPACITY] } else { HOLE }
     }
 
     pub fn last(&self) -> u8 {
@@ -53,16 +45,8 @@ impl Inbox {
         usize::from(self.length) < CAPACITY * 5 / 8
     }
 
-    /// Adds a good byte.
+    #[inline(never)]
     pub fn push(&mut self, byte: u8) {
-        self.push_raw(if byte == HOLE { DEL } else { byte });
-    }
-
-    pub fn push_hole(&mut self) {
-        self.push_raw(HOLE);
-    }
-
-    fn push_raw(&mut self, byte: u8) {
         if usize::from(self.length) >= CAPACITY {
             (self.bytes[0], self.length, self.before_silence) = (DEL, 1, 0);
         }
@@ -80,7 +64,7 @@ impl Inbox {
     pub fn remove(&mut self, count: u8) {
         let length = core::mem::take(&mut self.length);
         for place in count..length {
-            self.push_raw(self.bytes[usize::from(place) % CAPACITY]);
+            self.push(self.bytes[usize::from(place) % CAPACITY]);
         }
         self.before_silence = self.before_silence.saturating_sub(count);
     }

@@ -17,8 +17,9 @@ mod weak;
 
 use ldn_layout::code::Mark;
 
-use crate::{Attributes, Dropped, Event, Fault, Micros, Output, Protocol, Speed, Style, Timing};
 use crate::Value;
+use crate::{Attributes, Dropped, Event, Fault, Micros, Output, Protocol, Speed, Style, Timing};
+use inbox::HOLE;
 use on_show::OnShow;
 use reading::Reading;
 use refusal::Refusal;
@@ -119,17 +120,16 @@ impl Scale {
 
     #[inline(never)]
     fn on_character(&mut self, character: u8, fault: Option<Fault>, output: &mut impl Output) {
-        let byte = character & 0x7F;
+        // Under 8N1, the parity of a 7-bit sender arrives as bit 7.
+        let mut byte = character & 0x7F;
+        if fault.is_some() {
+            (self.fault, byte) = (fault, HOLE);
+        }
         let may_end = self.splitter.may_end_with(byte);
         (self.is_joining, self.is_silent) = (false, false);
         self.search.iter_mut().for_each(Search::heard);
-        if fault.is_some() {
-            (self.fault, self.sender.is_noisy) = (fault, true);
-            self.splitter.matcher.inbox.push_hole();
-        } else {
-            self.sender.is_noisy |= byte < b' ' && !matches!(byte, STX | ETX | CR | LF);
-            self.splitter.matcher.inbox.push(character);
-        }
+        self.sender.heard(character, byte);
+        self.splitter.matcher.inbox.push(byte);
         if may_end {
             self.read_pieces(output);
         }
@@ -150,6 +150,9 @@ impl Scale {
         }
         self.drop_held_line(output);
         self.splitter.note_silence();
+        if self.splitter.matcher.inbox.length() == 0 {
+            self.sender.heard_silence();
+        }
         (self.burst, self.lines_counted) = (Burst::default(), 0);
         self.search.iter_mut().for_each(Search::burst_ended);
     }
@@ -162,7 +165,7 @@ impl Scale {
                 Piece::Frame(row) => {
                     let read = self.reading.read(&self.splitter.matcher, row, &self.config);
                     // Text in a weight's place fits anything, so it may have joined two frames.
-                    if self.reading.is_in_range() || !self.splitter.has_paused() {
+                    if !self.reading.has(Mark::NoNumber) || !self.splitter.has_paused() {
                         self.on_frame(read, output);
                         self.splitter.remove_frame();
                         continue;
@@ -275,12 +278,10 @@ impl Scale {
         }
     }
 
-    /// Forgets the frame that is under way, and has its rest dropped too.
     #[inline(never)]
-    fn lose_frame(&mut self) {
-        (self.fault, self.burst) = (None, Burst::default());
-        self.splitter.clear();
-        self.splitter.matcher.inbox.push_hole();
+    fn forget_line(&mut self) {
+        (self.burst, self.sender) = (Burst::default(), Sender::default());
+        self.splitter = Splitter::default();
     }
 
     #[inline(never)]
@@ -295,8 +296,10 @@ impl Scale {
 
 impl Protocol for Scale {
     fn start(&mut self, speed: &Speed) -> Timing {
-        (self.is_joining, self.sender) = (true, Sender::default());
-        self.lose_frame();
+        (self.is_joining, self.fault) = (true, None);
+        self.forget_line();
+        // A frame that is under way has lost its start.
+        self.splitter.matcher.inbox.push(HOLE);
         let silence = speed.half_bits(speed.character.wrapping_mul(4)).max(SILENCE);
         Timing { pause: None, silence }
     }
@@ -314,13 +317,13 @@ impl Protocol for Scale {
             Event::Pause => {}
             Event::Timer => {
                 if core::mem::take(&mut self.is_joining) {
-                    self.splitter.clear();
+                    self.forget_line();
                 }
                 self.search.iter_mut().for_each(Search::tick);
             }
         }
         if let (Some(search), false) = (&mut self.search, self.is_joining) {
-            search.act(output);
+            search.act(!self.is_silent && self.splitter.is_inside_frame(), output);
         }
         if !was_searching && self.is_searching() {
             output.dress(false, Attributes::default());

@@ -132,7 +132,8 @@ impl Reading {
                 CHECK_TO => xor = (check_from..place).fold(0, |sum, it| sum ^ inbox.character(it)),
                 XOR => self.is_xor_wrong = byte != xor,
                 XOR_IN_HEX => {
-                    self.is_xor_wrong = hex_value(byte) << 4 | hex_value(inbox.character(place + 1)) != xor;
+                    self.is_xor_wrong =
+                        hex_value(byte) << 4 | hex_value(inbox.character(place + 1)) != xor;
                 }
                 DECIMALS | DECIMALS_FROM_2 => {
                     let dot = 1 << (inbox.character(place.wrapping_sub(1)) & 7);
@@ -142,7 +143,7 @@ impl Reading {
                 _ => {}
             }
         }
-        if self.has(Mark::Fault) && self.is_in_range() {
+        if (self.has(Mark::Fault) || self.has(Mark::NoNumber)) && self.is_in_range() {
             self.marks[0] |= OUTSIDE;
         }
     }

@@ -16,9 +16,9 @@ const LOST: u8 = 40;
 /// So many frames in a row must agree.
 const AGREEMENT: u8 = 3;
 
-/// A rate is left after so many bytes with no progress: the tail of a long frame, a whole one, and
-/// some to spare.
-const PATIENCE: u8 = 100;
+/// A rate is left after so many bytes with no progress: the tail of the longest frame, a silence, and
+/// the start of the next frame.
+const PATIENCE: u8 = 84;
 
 /// So many frames renew that patience. At a rate close to the sender's, only some frames parse.
 const CHANCES: u8 = 8;
@@ -122,7 +122,7 @@ impl Search {
     #[inline(never)]
     pub fn judged(&mut self, verdict: Result<(), Refusal>, reading: &Reading) -> bool {
         match verdict {
-            Ok(()) | Err(Refusal::NoSuchWeight | Refusal::NoWeight) => {
+            Ok(()) | Err(Refusal::NoSuchWeight | Refusal::NoWeight | Refusal::Incomplete) => {
                 return self.parsed(reading.row.format(), reading.is_slight());
             }
             // A date or a tare between two weights.
@@ -168,8 +168,8 @@ impl Search {
 
     /// Acts on what has been noted: asks for a change, or else keeps the timer running.
     #[inline(never)]
-    pub fn act(&mut self, output: &mut impl Output) {
-        if self.state != State::Settled && self.spent >= PATIENCE {
+    pub fn act(&mut self, is_inside_frame: bool, output: &mut impl Output) {
+        if self.state != State::Settled && self.spent >= PATIENCE && !is_inside_frame {
             self.move_on();
         }
         if self.change.is_some() {

@@ -6,7 +6,7 @@ use super::inbox::{HOLE, Inbox};
 use super::matcher::Matcher;
 use super::reading::Reading;
 use super::refusal::Refusal;
-use super::{CR, Format, LF, STX};
+use super::{CR, ETX, Format, LF, STX};
 
 /// So many frames in a row establish a rule for the check byte, or parity, or overcome a doubt.
 const CONVINCING: u8 = 3;
@@ -50,7 +50,10 @@ pub struct Sender {
     /// Until so many weights with a unit have come, a line with no unit is a count.
     counting: u8,
     /// There has been noise since the last frame that was admitted.
-    pub is_noisy: bool,
+    is_noisy: bool,
+    /// What bit 7 has been since the last frame, and in the last byte. A frame can end with a look at
+    /// the next one's first byte, so the last byte counts for both.
+    eighth_bits: (u8, u8),
     /// Rises with each frame that has parity in bit 7, and falls with each that breaks it.
     parity: u8,
     /// The rules for the check byte that frames must keep one of.
@@ -60,6 +63,20 @@ pub struct Sender {
 }
 
 impl Sender {
+    /// Notes a character as it came, and as the inbox holds it.
+    pub fn heard(&mut self, character: u8, byte: u8) {
+        if byte == HOLE || (byte < b' ' && !matches!(byte, STX | ETX | CR | LF)) {
+            self.is_noisy = true;
+        }
+        let last = eighth_bit(character);
+        self.eighth_bits = (self.eighth_bits.0 | last, last);
+    }
+
+    /// Notes a silence between frames.
+    pub fn heard_silence(&mut self) {
+        self.eighth_bits.0 = 0;
+    }
+
     /// Notes bytes that no layout fits.
     pub fn heard_unknown(&mut self) {
         self.doubtful.1 = 0;
@@ -70,7 +87,8 @@ impl Sender {
         if reading.has(Mark::Sum) {
             self.check_sum(reading, &matcher.inbox)?;
         }
-        self.check_parity(reading, matcher)?;
+        self.check_parity(reading)?;
+
         self.check_kind(reading)?;
         self.check_length(reading)?;
         if reading.is_in_range() {
@@ -110,9 +128,8 @@ impl Sender {
         if is_free || self.rules & kept != 0 { Ok(()) } else { Err(Refusal::Check) }
     }
 
-    fn check_parity(&mut self, reading: &Reading, matcher: &Matcher) -> Result<(), Refusal> {
-        let bits =
-            (0..matcher.length()).fold(0, |bits, it| bits | eighth_bit(matcher.inbox.raw(it)));
+    fn check_parity(&mut self, reading: &Reading) -> Result<(), Refusal> {
+        let bits = core::mem::replace(&mut self.eighth_bits.0, self.eighth_bits.1);
         if bits == eighth::MIXED {
             let had_parity = self.parity >= CONVINCING;
             self.parity = self.parity.saturating_sub(1);
@@ -218,10 +235,6 @@ fn rules_kept(inbox: &Inbox, place: u8) -> u8 {
 }
 
 fn eighth_bit(byte: u8) -> u8 {
-    // The inbox holds FF as 7F, so this byte's bit 7 is not known.
-    if byte == 0x7F {
-        return 0;
-    }
     let halves = byte ^ byte.rotate_left(4);
     let pairs = halves ^ (halves >> 2);
     let parity = if (pairs ^ (pairs >> 1)) & 1 == 0 { eighth::EVEN } else { eighth::ODD };

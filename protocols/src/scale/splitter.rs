@@ -25,7 +25,7 @@ pub struct Splitter {
     pub likely: Row,
     /// That row has not failed on the inbox yet.
     is_guessing: bool,
-    /// The timeout has ended inside the inbox's bytes, or in a pause between them.
+    /// The pause between the inbox's bytes has outlasted the timeout.
     is_late: bool,
     /// The last byte that has left the inbox since the last silence, or 0.
     previous: u8,
@@ -40,7 +40,7 @@ impl Splitter {
     /// Whether it is worth a look for a piece once this byte has been added. The others cannot end a
     /// frame, and trying the table at each would be too slow.
     pub fn may_end_with(&self, byte: u8) -> bool {
-        byte < b' ' || byte == b'=' || self.matcher.inbox.last() < b' '
+        !(b' '..HOLE).contains(&byte) || byte == b'=' || self.matcher.inbox.last() < b' '
     }
 
     /// The first piece, if its end is known. `is_silent` says that no byte follows for now.
@@ -49,9 +49,14 @@ impl Splitter {
             self.remove(1);
             self.previous = 0;
         }
-        let length = self.matcher.inbox.length();
+        let (length, first) = (self.matcher.inbox.length(), self.matcher.inbox.character(0));
         if length == 0 {
             return None;
+        }
+        // These frames have no end that would stop the wait for the rest of a line of text.
+        let has_equals = matches!(named, Some(Format::Equals | Format::EqualsReversed));
+        if has_equals && first >= b' ' && first != b'=' {
+            self.row = Row::END;
         }
         let mut is_unfinished = false;
         while self.row != Row::END {
@@ -77,8 +82,12 @@ impl Splitter {
         if is_unfinished && inbox.has_room() && !is_whole {
             return None;
         }
-        let has_equals = matches!(named, Some(Format::Equals | Format::EqualsReversed));
         inbox.next_start(has_equals).or(is_silent.then_some(length)).map(Piece::Unknown)
+    }
+
+    /// Whether the inbox holds so many bytes of a layout that they are hardly noise.
+    pub fn is_inside_frame(&self) -> bool {
+        self.matcher.inbox.length() >= 12 && self.row != Row::END
     }
 
     /// Whether the frame that has fitted has a silence inside.
@@ -128,18 +137,17 @@ impl Splitter {
     /// Notes that the bytes that come next are too late to join those in the inbox.
     pub fn note_timeout(&mut self) {
         let inbox = &mut self.matcher.inbox;
-        (inbox.before_silence, self.is_late) = (inbox.length(), inbox.length() != 0);
+        if inbox.before_silence == inbox.length() {
+            // They may be a new frame, so only a frame that has the pause inside is dropped.
+            self.is_late = inbox.length() != 0;
+        } else {
+            inbox.push(HOLE);
+        }
     }
 
     /// Whether the frame that has fitted has outlasted the timeout.
     pub fn is_late(&self) -> bool {
         self.is_late && self.has_paused()
-    }
-
-    /// Empties the inbox.
-    pub fn clear(&mut self) {
-        self.remove(self.matcher.inbox.length());
-        self.previous = 0;
     }
 
     #[inline(never)]

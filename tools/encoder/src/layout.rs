@@ -1,7 +1,7 @@
 //! Writes a frame of a scale's layout.
 //!
-//! It follows every way through the layout, and keeps the first way to each set of marks. Where marks do
-//! not decide, that is the first choice, no optional item and no repeat.
+//! It follows every way through the layout, and keeps one way to each set of marks: that with the fewest
+//! optional items, and then with the first choices.
 
 use std::collections::{BTreeSet, VecDeque};
 
@@ -16,8 +16,16 @@ use crate::{Display, Look, Number};
 const UNITS: [Mark; 4] = [Mark::Gram, Mark::Kilogram, Mark::Tonne, Mark::OtherUnit];
 
 /// A frame with one of these does not show its weight at once.
-const UNWANTED: [Mark; 7] =
-    [Mark::Under, Mark::Over, Mark::Fault, Mark::NoWeight, Mark::Other, Mark::Count, Mark::Doubtful];
+const UNWANTED: [Mark; 8] = [
+    Mark::Under,
+    Mark::Over,
+    Mark::Fault,
+    Mark::NoNumber,
+    Mark::NoWeight,
+    Mark::Other,
+    Mark::Count,
+    Mark::Doubtful,
+];
 
 /// What goes into a frame's fields.
 pub struct Weights<'a> {
@@ -34,6 +42,9 @@ pub struct Weights<'a> {
 struct Draft {
     bytes: Vec<u8>,
     marks: BTreeSet<Mark>,
+    optional_items: u8,
+    /// It has the sign, apart from the weight's field.
+    has_sign: bool,
     check_from: usize,
     xor: u8,
     /// A checksum, which the next bytes hold.
@@ -49,11 +60,12 @@ struct Writer<'a> {
 /// The frame, and whether the layout has others that are one byte longer.
 pub fn write(items: &[Item], weights: &Weights<'_>, look: &Look) -> Result<(Vec<u8>, bool)> {
     let mut writer = Writer { weights, error: None };
-    let drafts = writer.sequence(items, vec![Draft::default()]);
+    let drafts = writer.sequence(items, Draft::default());
     let unit = usize::from(look.unit_code()).checked_sub(1).map(|place| UNITS[place]);
     let is_right = |draft: &&Draft| {
         let has = |mark| draft.marks.contains(&mark);
         (has(Mark::Minus), has(Mark::Net)) == (weights.number.is_negative, look.net)
+            && (has(Mark::Tare) || !weights.is_tare)
             && (has(Mark::Stable) && !has(Mark::Motion)) == look.stable
             && UNITS[..3].iter().all(|&mark| has(mark) == (unit == Some(mark)))
     };
@@ -61,97 +73,98 @@ pub fn write(items: &[Item], weights: &Weights<'_>, look: &Look) -> Result<(Vec<
     let best = drafts.iter().filter(is_right).min_by_key(|it| it.marks.contains(&Mark::OtherUnit));
     let Some(Draft { bytes, .. }) = best else {
         let carrier = weights.display.named(Key::ScaleFormat);
-        let cause = anyhow!("{carrier} cannot send this sign with these marks; scale-format=text can");
+        let cause =
+            anyhow!("{carrier} cannot send this sign with these marks; scale-format=text can");
         return Err(writer.error.unwrap_or(cause));
     };
     Ok((bytes.clone(), drafts.iter().any(|other| other.bytes.len() == bytes.len() + 1)))
 }
 
 impl Writer<'_> {
-    fn sequence(&mut self, items: &[Item], drafts: Vec<Draft>) -> Vec<Draft> {
-        items.iter().fold(drafts, |drafts, item| {
+    fn sequence(&mut self, items: &[Item], draft: Draft) -> Vec<Draft> {
+        items.iter().fold(vec![draft], |drafts, item| {
+            let mut drafts =
+                Vec::from_iter(drafts.into_iter().flat_map(|draft| self.item(item, draft)));
             let mut seen = BTreeSet::new();
-            let mut drafts = self.item(item, drafts);
+            drafts.sort_by_key(|draft| draft.optional_items);
             drafts.retain(|draft| {
-                !UNWANTED.iter().any(|mark| draft.marks.contains(mark)) && seen.insert(draft.marks.clone())
+                !UNWANTED.iter().any(|mark| draft.marks.contains(mark))
+                    && seen.insert(draft.marks.clone())
             });
             drafts
         })
     }
 
-    fn item(&mut self, item: &Item, drafts: Vec<Draft>) -> Vec<Draft> {
-        if let Item::Field(role, content) = item {
-            return self.field(*role, content, drafts);
-        }
-        let table = Table::built_in();
-        match item {
-            Item::Part(place) if !matches!(&table.parts[*place].name[..], "end" | "mass") => {
-                self.sequence(&table.parts[*place].items, drafts)
-            }
-            Item::Group(choices) => {
-                choices.iter().flat_map(|choice| self.sequence(choice, drafts.clone())).collect()
-            }
-            _ => drafts.into_iter().flat_map(|draft| self.extend(item, draft)).collect(),
-        }
-    }
-
-    fn extend(&mut self, item: &Item, mut draft: Draft) -> Vec<Draft> {
+    fn item(&mut self, item: &Item, mut draft: Draft) -> Vec<Draft> {
         let table = Table::built_in();
         match item {
             Item::Byte(byte) | Item::Range(byte, _) => draft.push(*byte),
             Item::Number => draft.push(b'0'),
             Item::Mark(mark) => draft.note(*mark, &self.weights.number),
             Item::Bits(bits) => return draft.with_each_status(bits, &self.weights.number),
-            Item::Width(width, inner) => return self.padded(inner, draft, (*width).into()),
-            // A unit takes two places, even when there is none, so that all frames have one length.
-            Item::Part(place) if table.parts[*place].name == "mass" => {
-                return self.padded(&Item::Group(vec![table.parts[*place].items.clone()]), draft, 2);
+            Item::Group(choices) => return self.group(choices, &draft),
+            Item::Field(role, content) => return Vec::from_iter(self.field(*role, content, draft)),
+            Item::Width(width, inner) => {
+                return self.padded(std::slice::from_ref(inner), draft, (*width).into());
             }
+            Item::Part(place) => match &table.parts[*place] {
+                part if part.name == "end" => draft.bytes.extend(b"\r\n"),
+                // A unit takes two places, even when there is none, so that all frames have one length.
+                part if part.name == "mass" => return self.padded(&part.items, draft, 2),
+                part => return self.sequence(&part.items, draft),
+            },
             Item::Optional(inner) => {
-                let present = self.item(inner, vec![draft.clone()]);
+                let with_it = Draft { optional_items: draft.optional_items + 1, ..draft.clone() };
                 if table.has_mark(std::slice::from_ref(inner), Mark::Kilogram) {
                     draft.bytes.extend(b"  ");
                 }
-                return [vec![draft], present].concat();
+                return [vec![draft], self.item(inner, with_it)].concat();
             }
-            Item::Part(_) => draft.bytes.extend(b"\r\n"),
-            Item::Spaces | Item::Many(_) | Item::Not(_) | Item::Group(_) | Item::Field(..) => {}
+            Item::Spaces | Item::Many(_) | Item::Not(_) => {}
         }
         vec![draft]
     }
 
-    /// Writes the item at the right of so many places.
-    fn padded(&mut self, item: &Item, draft: Draft, width: usize) -> Vec<Draft> {
+    fn group(&mut self, choices: &[Vec<Item>], draft: &Draft) -> Vec<Draft> {
+        let mut drafts =
+            Vec::from_iter(choices.iter().flat_map(|it| self.sequence(it, draft.clone())));
+        // Choices before the weight that can make it negative are its sign.
+        let is_before_weight = drafts.iter().all(|it| !it.marks.contains(&Mark::Weight));
+        if is_before_weight && choices.iter().any(|it| Table::built_in().has_mark(it, Mark::Minus))
+        {
+            drafts.retain(|it| it.marks.contains(&Mark::Minus) == self.weights.number.is_negative);
+            drafts.iter_mut().for_each(|it| it.has_sign = true);
+        }
+        drafts
+    }
+
+    /// Writes the items at the right of so many places.
+    fn padded(&mut self, items: &[Item], draft: Draft, width: usize) -> Vec<Draft> {
         let start = draft.bytes.len();
         let pad = |mut draft: Draft| {
             let spare = (start + width).checked_sub(draft.bytes.len())?;
             draft.bytes.splice(start..start, vec![b' '; spare]);
             Some(draft)
         };
-        self.item(item, vec![draft]).into_iter().filter_map(pad).collect()
+        self.sequence(items, draft).into_iter().filter_map(pad).collect()
     }
 
-    fn field(&mut self, role: Mark, content: &Item, mut drafts: Vec<Draft>) -> Vec<Draft> {
-        let has_sign_place = drafts.iter().any(|draft| draft.marks.contains(&Mark::Minus));
+    fn field(&mut self, role: Mark, content: &Item, mut draft: Draft) -> Option<Draft> {
         let is_shown = (role == Mark::Tare) == self.weights.is_tare;
-        match self.field_text(content, is_shown, has_sign_place) {
-            Ok(Some(text)) => {
-                for draft in &mut drafts {
-                    draft.bytes.extend(text.bytes());
-                    draft.marks.extend(text.contains('-').then_some(Mark::Minus));
-                }
-                drafts
-            }
-            Ok(None) => Vec::new(),
-            Err(error) => {
-                self.error.get_or_insert(error);
-                Vec::new()
-            }
-        }
+        let text = self.field_text(content, is_shown, draft.has_sign);
+        let text = text.map_err(|error| _ = self.error.get_or_insert(error)).ok()??;
+        draft.bytes.extend(text.bytes());
+        draft.marks.extend([role].into_iter().chain(text.contains('-').then_some(Mark::Minus)));
+        Some(draft)
     }
 
     /// What a weight's field holds, unless it is one for text.
-    fn field_text(&self, content: &Item, is_shown: bool, has_sign_place: bool) -> Result<Option<String>> {
+    fn field_text(
+        &self,
+        content: &Item,
+        is_shown: bool,
+        has_sign_place: bool,
+    ) -> Result<Option<String>> {
         let Weights { display, number, digits, .. } = self.weights;
         let (width, content) = match content {
             Item::Width(width, content) => (Some(usize::from(*width)), &**content),
@@ -211,7 +224,9 @@ impl Draft {
                 self.bytes.last_mut().into_iter().for_each(|byte| *byte = *byte & !7 | decimals);
             }
             Mark::CheckFrom => self.check_from = self.bytes.len(),
-            Mark::CheckTo => self.xor = self.bytes[self.check_from..].iter().fold(0, |sum, it| sum ^ it),
+            Mark::CheckTo => {
+                self.xor = self.bytes[self.check_from..].iter().fold(0, |sum, it| sum ^ it)
+            }
             Mark::Xor => self.check.push_back(self.xor),
             Mark::XorInHex => self.check.extend(format!("{:02X}", self.xor).bytes()),
             Mark::Sum => {

@@ -25,7 +25,14 @@ impl Rig {
     /// The board, with the protocol that these `NAME=VALUE` words name beside its own.
     pub fn new(board: Board, sets: &str) -> Result<Self> {
         let simavr = Simavr::new(&board, Model::Corrected)?;
-        let program = build::compile(&board, &build::features(&board, &if sets.is_empty() { board.defaults()? } else { settings(&board, sets)? }, None))?;
+        let program = build::compile(
+            &board,
+            &build::features(
+                &board,
+                &if sets.is_empty() { board.defaults()? } else { settings(&board, sets)? },
+                None,
+            ),
+        )?;
         Ok(Self { board, program, simavr })
     }
 

@@ -34,7 +34,8 @@ pub fn rows(arguments: &Arguments, table: &mut Table) -> Result<()> {
         let sets = format!("protocol=scale scale-format={}", format.name);
         let display =
             ldn_encoder::Display::new(rig::settings(&rig.board, &sets)?, rig.board.panel.shape());
-        let encode = |stable| display.encode(&Value::parse("12.34"), &Look { stable, ..Look::default() });
+        let encode =
+            |stable| display.encode(&Value::parse("12.34"), &Look { stable, ..Look::default() });
         senders.push((format.name, sets, encode(true).or_else(|_| encode(false))?.remove(0).bytes));
     }
     senders.extend(LINES.map(|(name, line)| (name, "protocol=scale".into(), line.into())));

@@ -44,15 +44,18 @@ pub fn objection(
         .first()
         .is_some_and(|field| has_code_in_front(field) || has_status_behind(field) && !is_confirmed);
     let is_doubtful = has_status || matches!(ascii, Err(Refusal::TakingTurns | Refusal::SignApart));
-    // A letter and `=` name a value. Some scales begin their frames with the `=` alone.
-    let is_named =
-        lines.iter().any(|line| pattern!("[A-Za-z]=").is_match(line)) && !trial.has_marks;
+    let is_named = is_named(bytes) && !trial.has_marks;
     match ascii {
         _ if !(is_bare || is_named || has_no_header && is_doubtful) => None,
         Ok(ascii) if ascii.trial.numbers.ends_with(&trial.numbers) => None,
         Ok(_) => Some(Refusal::OutOfReach),
         Err(refusal) => Some(refusal.clone()),
     }
+}
+
+/// Whether a letter and `=` name a value. Some scales begin their frames with the `=` alone.
+pub fn is_named(bytes: &[u8]) -> bool {
+    pattern!("[A-Za-z]=").is_match(bytes)
 }
 
 /// Whether a line has one minus and one number, which is not zero.

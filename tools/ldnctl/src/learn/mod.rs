@@ -184,9 +184,12 @@ fn find(bytes: &[u8], hints: Hints<'_>) -> Result<Finding, Refusal> {
     if ascii.as_ref().is_ok_and(has_checksum) {
         return ascii;
     }
-    let loose = scale::find_loose(bytes, hints.shows);
-    let printout = || ascii.is_err().then(|| scale::find_printout(bytes, hints.shows)).flatten();
-    let Some(scale) = loose.or_else(printout) else { return ascii };
+    let loose = match scale::find_loose(bytes, hints.shows) {
+        Err(refusal) if !cross_check::is_named(bytes) => return Err(refusal),
+        found => found.ok().flatten(),
+    };
+    let last = || ascii.is_err().then(|| scale::find_last(bytes, hints.shows)).flatten();
+    let Some(scale) = loose.or_else(last) else { return ascii };
     match cross_check::objection(&scale.trial, bytes, hints.shows, &ascii) {
         None => Ok(scale),
         Some(objection) if matches!(ascii, Err(Refusal::NoNumber)) => Err(objection),

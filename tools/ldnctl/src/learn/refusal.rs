@@ -21,6 +21,8 @@ pub enum Refusal {
     /// A digit at one end of this value may be no part of it.
     UnclearEnd(String),
     Exponent,
+    /// The digits may be sent from either end. These are the values of each direction.
+    Direction(String, String),
     /// The value has no padding, and nothing marks its end.
     UnknownWidth,
     /// The value is known, but no markers, `skip` and `take` keep hold of it.
@@ -68,6 +70,11 @@ impl fmt::Display for Refusal {
                 "{UNSAFE}: a digit at one end of \"{example}\" may be a status or part of another \
                  number; send a negative value and a large value, and give --shows with every digit of \
                  a value that the sender showed"
+            ),
+            Self::Direction(forward, reversed) => write!(
+                f,
+                "{UNSAFE}: the direction of its digits cannot be told ({forward}; or {reversed}); send a \
+                 negative value too, or give --shows with a weight that is not zero"
             ),
             Self::Exponent => write!(f, "{UNSAFE}: its value has an exponent; {OTHER_FORMAT}"),
             Self::UnknownWidth => write!(

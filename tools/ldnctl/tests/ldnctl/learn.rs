@@ -151,12 +151,8 @@ fn senders_are_learnt_wherever_the_capture_begins() {
 #[test]
 fn what_a_capture_cannot_tell_is_said() {
     let forward = "=0012.500".repeat(6);
-    let ran = fed("learn -", forward.as_bytes());
-    assert!(
-        ran.errors.contains("direction cannot be told") && ran.output.contains("5.2100"),
-        "{}",
-        ran.output
-    );
+    fed("learn -", forward.as_bytes())
+        .fails(1, "direction of its digits cannot be told (12.500; or 5.2100)");
     assert!(
         fed("learn - --shows 5.21", forward.as_bytes()).succeeds().contains("\"equals-reversed\"")
     );

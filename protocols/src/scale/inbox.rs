@@ -60,7 +60,6 @@ impl Inbox {
     }
 
     /// Takes so many bytes off the start.
-    #[inline(never)]
     pub fn remove(&mut self, count: u8) {
         let length = core::mem::take(&mut self.length);
         for place in count..length {
@@ -70,7 +69,6 @@ impl Inbox {
     }
 
     /// How many of the first `length` bytes pass `test`.
-    #[inline(never)]
     pub fn count(&self, length: u8, test: fn(u8) -> bool) -> u8 {
         (0..length).fold(0, |count, place| count + u8::from(test(self.character(place))))
     }

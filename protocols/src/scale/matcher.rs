@@ -67,7 +67,6 @@ impl Matcher {
     }
 
     /// Reads a length, and gives the end of the code that it measures.
-    #[inline(never)]
     fn fetch_end(&mut self) -> u16 {
         u16::from(self.fetch()) + self.next_code
     }
@@ -89,6 +88,7 @@ impl Matcher {
         fits
     }
 
+    #[inline(never)]
     fn note(&mut self, mark: u8) -> bool {
         let Some(note) = self.notes.get_mut(usize::from(self.noted)) else { return false };
         (*note, self.noted) = ((mark, self.taken), self.noted + 1);
@@ -109,7 +109,6 @@ impl Matcher {
 
     /// Runs an item, and moves past its code. If it does not fit, it takes and notes nothing. With
     /// `must_fill`, choices that do not reach the end of the field do not fit.
-    #[inline(always)] // Most items are plain characters, and a call would double their cycles.
     fn item(&mut self, must_fill: bool) -> bool {
         match self.fetch() {
             wanted @ ..MARK => {
@@ -122,12 +121,10 @@ impl Matcher {
         }
     }
 
-    #[inline(never)]
     fn inner_item(&mut self, must_fill: bool) -> bool {
         self.item(must_fill)
     }
 
-    #[inline(never)]
     fn operation(&mut self, operation: u8, must_fill: bool) -> bool {
         match operation {
             ..GROUP => self.note(operation - MARK),
@@ -155,7 +152,6 @@ impl Matcher {
     }
 
     /// An operation that works on the item after it.
-    #[inline(never)]
     fn prefixed(&mut self, operation: u8) -> bool {
         let (start, mut taken, noted, limit) = (self.next_code, self.taken, self.noted, self.limit);
         if operation == WIDTH {
@@ -181,7 +177,6 @@ impl Matcher {
         }
     }
 
-    #[inline(never)]
     fn part(&mut self, number: u8, must_fill: bool) -> bool {
         let back = core::mem::replace(&mut self.next_code, table::part(number));
         let fits = self.choices(must_fill);
@@ -189,7 +184,6 @@ impl Matcher {
         fits
     }
 
-    #[inline(never)]
     fn choices(&mut self, must_fill: bool) -> bool {
         let (end, taken, noted) = (self.fetch_end(), self.taken, self.noted);
         while self.next_code < end {
@@ -203,7 +197,6 @@ impl Matcher {
     }
 
     /// Gives the byte after the spaces.
-    #[inline(never)]
     fn skip_spaces(&mut self) -> u8 {
         loop {
             match self.peek() {
@@ -213,7 +206,6 @@ impl Matcher {
         }
     }
 
-    #[inline(never)]
     fn number(&mut self) -> bool {
         let start = self.taken;
         let mut byte = self.skip_spaces();

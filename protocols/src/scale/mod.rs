@@ -118,7 +118,6 @@ impl Scale {
         self.search.as_ref().is_some_and(Search::is_searching)
     }
 
-    #[inline(never)]
     fn on_character(&mut self, character: u8, fault: Option<Fault>, output: &mut impl Output) {
         // Under 8N1, the parity of a 7-bit sender arrives as bit 7.
         let mut byte = character & 0x7F;
@@ -135,7 +134,6 @@ impl Scale {
         }
     }
 
-    #[inline(never)]
     fn on_silence(&mut self, output: &mut impl Output) {
         if self.is_joining {
             return output.set_timer(JOINING);
@@ -157,7 +155,6 @@ impl Scale {
         self.search.iter_mut().for_each(Search::burst_ended);
     }
 
-    #[inline(never)]
     fn read_pieces(&mut self, output: &mut impl Output) {
         while let Some(piece) = self.splitter.first_piece(self.config.format, self.is_silent) {
             let unknown = match piece {
@@ -178,7 +175,6 @@ impl Scale {
         }
     }
 
-    #[inline(never)]
     fn on_unknown(&mut self, length: u8, output: &mut impl Output) {
         self.drop_held_line(output);
         self.burst.add_other();
@@ -197,7 +193,6 @@ impl Scale {
         }
     }
 
-    #[inline(never)]
     fn on_frame(&mut self, read: Result<(), Refusal>, output: &mut impl Output) {
         let Self { reading, splitter, sender, .. } = self;
         if reading.has(Mark::Headless) && splitter.may_be_part(reading.length, self.is_silent) {
@@ -242,7 +237,6 @@ impl Scale {
         }
     }
 
-    #[inline(never)]
     fn show(&mut self, output: &mut impl Output) {
         self.burst.is_holding = false;
         self.on_show.replace(&self.reading, &self.config.style, output);
@@ -284,7 +278,6 @@ impl Scale {
         self.splitter = Splitter::default();
     }
 
-    #[inline(never)]
     fn say_if_searching(&mut self, output: &mut impl Output) {
         self.on_show.forget();
         if self.is_searching() {
@@ -304,7 +297,6 @@ impl Protocol for Scale {
         Timing { pause: None, silence }
     }
 
-    #[inline(never)]
     fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
         let was_searching = self.is_searching();
         if matches!(event, Event::Bytes(_) | Event::Spoiled(..)) && output.part_is_late() {

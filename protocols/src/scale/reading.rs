@@ -56,6 +56,7 @@ impl Reading {
     }
 
     /// Whether it is so simple that noise could make it.
+    #[inline(never)]
     pub fn is_slight(&self) -> bool {
         self.has(Mark::Bare) || (self.has(Mark::Headless) && self.length < 8)
     }
@@ -68,7 +69,6 @@ impl Reading {
     }
 
     /// Reads the frame that has just fitted `row`.
-    #[inline(never)]
     pub fn read(&mut self, matcher: &Matcher, row: Row, config: &Config) -> Result<(), Refusal> {
         self.row = row;
         self.collect(matcher, Mark::Weight as u8);
@@ -97,7 +97,6 @@ impl Reading {
     }
 
     /// Goes through the notes, but for those inside another weight's field than the `wanted` one.
-    #[inline(never)]
     fn collect(&mut self, matcher: &Matcher, wanted: u8) {
         const WEIGHT: u8 = Mark::Weight as u8;
         const TARE: u8 = Mark::Tare as u8;
@@ -183,6 +182,7 @@ impl Reading {
 }
 
 /// The value of a hex digit of either case.
+#[inline(never)]
 fn hex_value(digit: u8) -> u8 {
     if digit > b'9' { digit.wrapping_add(9) & 0x0F } else { digit & 0x0F }
 }

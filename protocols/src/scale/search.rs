@@ -103,7 +103,6 @@ impl Search {
     }
 
     /// Notes a character, good or spoiled.
-    #[inline(always)]
     pub fn heard(&mut self) {
         (self.quiet, self.spent) = (0, self.spent.saturating_add(1));
     }
@@ -119,7 +118,6 @@ impl Search {
     }
 
     /// Notes what became of a frame that a layout fits, and says whether it may be shown.
-    #[inline(never)]
     pub fn judged(&mut self, verdict: Result<(), Refusal>, reading: &Reading) -> bool {
         match verdict {
             Ok(()) | Err(Refusal::NoSuchWeight | Refusal::NoWeight | Refusal::Incomplete) => {
@@ -151,7 +149,6 @@ impl Search {
     }
 
     /// Notes that the timer has run out.
-    #[inline(never)]
     pub fn tick(&mut self) {
         (self.is_ticking, self.quiet) = (false, self.quiet.saturating_add(1));
         let is_silent = self.quiet > SILENT;
@@ -167,7 +164,6 @@ impl Search {
     }
 
     /// Acts on what has been noted: asks for a change, or else keeps the timer running.
-    #[inline(never)]
     pub fn act(&mut self, is_inside_frame: bool, output: &mut impl Output) {
         if self.state != State::Settled && self.spent >= PATIENCE && !is_inside_frame {
             self.move_on();
@@ -183,7 +179,6 @@ impl Search {
         }
     }
 
-    #[inline(never)]
     fn move_on(&mut self) {
         if self.change.is_some() {
             return;

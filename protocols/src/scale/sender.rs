@@ -102,7 +102,6 @@ impl Sender {
     }
 
     /// Checks the byte that follows a Toledo frame.
-    #[inline(never)]
     fn check_sum(&mut self, reading: &Reading, inbox: &Inbox) -> Result<(), Refusal> {
         let place = reading.sum_place;
         if inbox.character(place) == HOLE && place < inbox.length() {
@@ -225,7 +224,6 @@ impl Sender {
 
 /// A bit for each rule that the byte at `place` keeps as a check of those before it: their sum with it
 /// is zero, or it is their sum, or their sum without CR.
-#[inline(never)]
 fn rules_kept(inbox: &Inbox, place: u8) -> u8 {
     let sum = (0..place).fold(0u8, |sum, it| sum.wrapping_add(inbox.character(it)));
     let next = inbox.character(place);

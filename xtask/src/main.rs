@@ -81,7 +81,7 @@ enum Task {
         /// Boards to lint; by default all, and the C source of the simavr harness
         boards: Vec<String>,
     },
-    /// Write docs/settings.md from the settings' declaration
+    /// Write the reference pages of the settings and of the scale layouts
     Docs,
 }
 
@@ -108,7 +108,11 @@ fn run(task: Task) -> Result<ExitCode> {
         Task::PowerCuts => return power_cuts::run(),
         Task::Fuzz(arguments) => return fuzz::run(&arguments),
         Task::Lint { boards } => lint::run(&boards)?,
-        Task::Docs => fs::write(root().join("docs/settings.md"), reference_page())?,
+        Task::Docs => {
+            fs::write(root().join("docs/settings.md"), reference_page())?;
+            let layouts = ldn_layout::Table::built_in().reference_page();
+            fs::write(root().join("docs/protocols/scale-layouts.md"), layouts)?;
+        }
     }
     Ok(ExitCode::SUCCESS)
 }

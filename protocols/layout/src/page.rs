@@ -26,7 +26,10 @@ impl Table {
                 (false, false) => "`auto`",
                 (false, true) => "`auto`, `text`",
             };
-            line(format!("| `{}` | `{}` | {} | {others} |", format.name, format.word, format.meaning));
+            line(format!(
+                "| `{}` | `{}` | {} | {others} |",
+                format.name, format.word, format.meaning
+            ));
         }
 
         line("\n## Layouts\n\nThe display tries them in this order.\n".into());

@@ -208,7 +208,22 @@ impl Sender<'_> {
             "laumas" => return self.seal(format!("N{full}L{other}").as_bytes()),
             "equals" => format!("={sign}{seven}"),
             "equals-reversed" => format!("={}{sign}", String::from_iter(seven.chars().rev())),
-            _ => match rng.u8(..6) {
+            "flintec" => format!("\x02{}0 {first}{second}\r\n", word(rng, "i k m")),
+            "digi" => {
+                format!("{}\r0{first}\r4{other}\rU000.00\rT0000.00\r\n", word(rng, "@B BB BF @J"))
+            }
+            "nci" => format!("\n{sign}{seven}KG\r\n{}\r\x03", word(rng, "00 10 S00 02 0p4")),
+            "sma" => format!(
+                "\n{}  {sign}{seven}kg \r",
+                pick(rng, &[" 1G  ", "Z1N  ", " 1GM ", "O1G  "])
+            ),
+            "cardinal" => {
+                format!("{sign}{first} LB G {} \r\n", pick(rng, &["  ", "MO", "OC", "EE"]))
+            }
+            "toledo-8217" => format!("\x02{}\r", pick(rng, &["01.250", "12.50N", "?A", "?B"])),
+            "shinko" => format!("{}{seven}KG {}\r\n", word(rng, "+ -"), word(rng, "S U E")),
+            _ => match rng.u8(..7) {
+                6 => format!("{sign}{seven}\r\n"),
                 0 | 1 => format!("{},{sign}{seven}kg\r\n", word(rng, "ST,GS US,NT ST,NT OL,GS")),
                 2 => format!("S {}   {sign}{seven} g\r\n", word(rng, "S D")),
                 3 => format!("SI {} {sign}  {seven} kg \r\n", pick(rng, &[' ', '?', '^', 'v'])),

@@ -22,7 +22,8 @@ const BURSTS: usize = 20;
 const PROTOCOLS: &str = "service ascii precia modbus-old modbus signboard ascii-a2 modbus-m1-old \
     modbus-m1 zhongsheng ssd1 scale";
 
-const INDICATORS: &str = "toledo condec ranger yaohua laumas text equals equals-reversed";
+const INDICATORS: &str = "toledo condec ranger yaohua laumas text equals equals-reversed flintec \
+    digi nci sma cardinal toledo-8217 shinko";
 
 const VALUE_TYPES: &str =
     "int uint long ulong ilong iulong float ifloat float str1 str2 str3 str4 str5 str6 str7 str8";

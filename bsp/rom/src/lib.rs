@@ -29,6 +29,16 @@ impl<const N: usize> Rom<N> {
         byte
     }
 
+    /// The byte at `index`. Past the end it may be any byte, which spares an AVR the comparison.
+    #[inline(always)] // It is one instruction.
+    pub fn byte_within(&'static self, index: usize) -> u8 {
+        #[cfg(not(target_arch = "avr"))]
+        let byte = self.byte(index);
+        #[cfg(target_arch = "avr")]
+        let byte = read_flash(core::ptr::from_ref(self).cast::<u8>().wrapping_add(index));
+        byte
+    }
+
     /// Entry `index` of a table of little-endian 16-bit words, or 0 past the end.
     pub fn word(&'static self, index: u8) -> u16 {
         if usize::from(index) >= N / 2 {

@@ -106,6 +106,8 @@ marks! {
     Tare "",
     /// A field ends.
     FieldEnd "",
+    /// Another line of the frame begins. An unknown frame of this sender then counts once, not once a line.
+    NextLine "next-line",
     /// The next byte, if there is one, is a sum of the frame in one of the known ways.
     Sum "sum",
     /// The next byte is the XOR of the bytes between `<` and `>`.

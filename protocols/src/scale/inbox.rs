@@ -31,9 +31,13 @@ impl Inbox {
     }
 
     /// The byte at `place`, or a [`HOLE`].
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 350 bytes of AVR flash.
     pub fn character(&self, place: u8) -> u8 {
-        if place < self.length { self.bytes[usize::from(place) % CAPACITY] } else { HOLE }
+        self.get(place).unwrap_or(HOLE)
+    }
+
+    pub fn get(&self, place: u8) -> Option<u8> {
+        (place < self.length).then(|| self.bytes[usize::from(place) % CAPACITY])
     }
 
     pub fn last(&self) -> u8 {
@@ -45,7 +49,7 @@ impl Inbox {
         usize::from(self.length) < CAPACITY * 5 / 8
     }
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 80 bytes of AVR flash.
     pub fn push(&mut self, byte: u8) {
         if usize::from(self.length) >= CAPACITY {
             (self.bytes[0], self.length, self.before_silence) = (DEL, 1, 0);

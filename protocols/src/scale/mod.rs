@@ -92,7 +92,7 @@ pub struct Scale {
 
 impl Scale {
     /// The protocol at power-on. With `rates` it finds the sender's among them.
-    #[inline(always)]
+    #[inline(always)] // Or it is built on the stack, and then copied.
     pub fn new(config: Config, rates: Option<Rates>) -> Self {
         Self {
             config,
@@ -210,7 +210,7 @@ impl Scale {
         let verdict = if splitter.is_late() {
             Err(Refusal::Late)
         } else if says_no_weight || reading.row.is_taken(self.config.format) {
-            read.and_then(|()| sender.judge(reading, matcher))
+            read.and_then(|()| sender.judge(reading, &matcher.inbox))
         } else {
             Err(Refusal::OtherFormat)
         };
@@ -223,7 +223,7 @@ impl Scale {
         }
         (self.burst.is_holding, self.lines_counted) = (false, 0);
         if verdict.is_ok() && self.reading.is_in_range() {
-            self.splitter.likely = self.reading.row;
+            self.splitter.expect_more_like_it();
         }
         let may_show =
             self.search.as_mut().is_none_or(|search| search.judged(verdict, &self.reading));
@@ -242,14 +242,14 @@ impl Scale {
         self.on_show.replace(&self.reading, &self.config.style, output);
     }
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 40 bytes of AVR flash.
     fn drop_held_line(&mut self, output: &mut impl Output) {
         if core::mem::take(&mut self.burst.is_holding) {
             self.refuse(Refusal::Weak, output);
         }
     }
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 50 bytes of AVR flash.
     fn refuse(&mut self, refusal: Refusal, output: &mut impl Output) {
         let ends_weight = self.on_show.miss(refusal, output);
         output.dropped(|| self.reason(refusal, ends_weight));
@@ -272,7 +272,7 @@ impl Scale {
         }
     }
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 30 bytes of AVR flash.
     fn forget_line(&mut self) {
         (self.burst, self.sender) = (Burst::default(), Sender::default());
         self.splitter = Splitter::default();

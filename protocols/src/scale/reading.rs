@@ -28,6 +28,8 @@ pub struct Reading {
     pub dots: u8,
     /// The frame's bytes, without its end and what follows that.
     pub length: u8,
+    /// How many lines it has beyond one.
+    pub more_lines: u8,
     /// Where the frame has [`Mark::Sum`].
     pub sum_place: u8,
     /// The weight's field has a fixed width, which spaces or zeros fill.
@@ -56,7 +58,7 @@ impl Reading {
     }
 
     /// Whether it is so simple that noise could make it.
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 60 bytes of AVR flash.
     pub fn is_slight(&self) -> bool {
         self.has(Mark::Bare) || (self.has(Mark::Headless) && self.length < 8)
     }
@@ -101,6 +103,7 @@ impl Reading {
         const WEIGHT: u8 = Mark::Weight as u8;
         const TARE: u8 = Mark::Tare as u8;
         const FIELD_END: u8 = Mark::FieldEnd as u8;
+        const NEXT_LINE: u8 = Mark::NextLine as u8;
         const SUM: u8 = Mark::Sum as u8;
         const XOR: u8 = Mark::Xor as u8;
         const XOR_IN_HEX: u8 = Mark::XorInHex as u8;
@@ -126,6 +129,7 @@ impl Reading {
                 WEIGHT..=TARE if mark == wanted => self.field_start = place,
                 WEIGHT..=TARE => is_skipping = true,
                 FIELD_END => self.field_end = place,
+                NEXT_LINE => self.more_lines += 1,
                 SUM => self.sum_place = place,
                 CHECK_FROM => check_from = place,
                 CHECK_TO => xor = (check_from..place).fold(0, |sum, it| sum ^ inbox.character(it)),
@@ -182,7 +186,7 @@ impl Reading {
 }
 
 /// The value of a hex digit of either case.
-#[inline(never)]
+#[inline(never)] // One copy saves about 20 bytes of AVR flash.
 fn hex_value(digit: u8) -> u8 {
     if digit > b'9' { digit.wrapping_add(9) & 0x0F } else { digit & 0x0F }
 }

@@ -3,7 +3,6 @@
 use ldn_layout::code::Mark;
 
 use super::inbox::{HOLE, Inbox};
-use super::matcher::Matcher;
 use super::reading::Reading;
 use super::refusal::Refusal;
 use super::{CR, ETX, Format, LF, STX};
@@ -83,18 +82,15 @@ impl Sender {
     }
 
     /// Refuses a frame that does not fit the sender's habits, and learns from one that does.
-    pub fn judge(&mut self, reading: &Reading, matcher: &Matcher) -> Result<(), Refusal> {
+    pub fn judge(&mut self, reading: &Reading, inbox: &Inbox) -> Result<(), Refusal> {
         if reading.has(Mark::Sum) {
-            self.check_sum(reading, &matcher.inbox)?;
+            self.check_sum(reading, inbox)?;
         }
         self.check_parity(reading)?;
-
         self.check_kind(reading)?;
         self.check_length(reading)?;
         if reading.is_in_range() {
-            let lines = matcher.inbox.count(matcher.length(), |byte| byte == CR);
-            let has_any_bytes = reading.has(Mark::Sum) || reading.has(Mark::RawBytes);
-            self.more_lines = if has_any_bytes { 0 } else { lines.saturating_sub(1) };
+            self.more_lines = reading.more_lines;
         }
         self.learn_units(reading);
         (self.doubtful.1, self.is_noisy) = (0, false);

@@ -22,7 +22,10 @@ pub struct Splitter {
     row: Row,
     /// The row of the last weight since the last silence. It is tried first, because a 16 MHz AVR takes
     /// as long over the whole table as 30 bytes take at 115200 baud.
-    pub likely: Row,
+    likely: Row,
+    /// How long the inbox was when that row fitted for the second time in a row, or 0. Until it is as
+    /// long again there is no try: one for each line of a frame would be too slow as well.
+    likely_length: u8,
     /// That row has not failed on the inbox yet.
     is_guessing: bool,
     /// The pause between the inbox's bytes has outlasted the timeout.
@@ -40,7 +43,15 @@ impl Splitter {
     /// Whether it is worth a look for a piece once this byte has been added. The others cannot end a
     /// frame, and trying the table at each would be too slow.
     pub fn may_end_with(&self, byte: u8) -> bool {
-        !(b' '..HOLE).contains(&byte) || byte == b'=' || self.matcher.inbox.last() < b' '
+        let inbox = &self.matcher.inbox;
+        let is_due = inbox.length() + 1 >= self.likely_length;
+        byte == HOLE || (is_due && (byte < b' ' || byte == b'=' || inbox.last() < b' '))
+    }
+
+    /// Notes that the frame that has fitted has brought a weight.
+    pub fn expect_more_like_it(&mut self) {
+        self.likely_length = if self.likely == self.row { self.matcher.inbox.length() } else { 0 };
+        self.likely = self.row;
     }
 
     /// The first piece, if its end is known. `is_silent` says that no byte follows for now.
@@ -124,6 +135,7 @@ impl Splitter {
             self.has_waited_in_vain = self.matcher.inbox.before_silence != 0;
         }
         self.remove(length);
+        self.likely_length = 0;
         self.is_after_fragment = self.previous >= b' ';
     }
 
@@ -132,6 +144,7 @@ impl Splitter {
         let inbox = &mut self.matcher.inbox;
         (inbox.before_silence, self.previous) = (inbox.length(), 0);
         (self.row, self.likely, self.is_guessing) = (Row::default(), Row::default(), false);
+        self.likely_length = 0;
     }
 
     /// Notes that the bytes that come next are too late to join those in the inbox.
@@ -150,7 +163,7 @@ impl Splitter {
         self.is_late && self.has_paused()
     }
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 70 bytes of AVR flash.
     fn remove(&mut self, length: u8) {
         let inbox = &mut self.matcher.inbox;
         (self.previous, self.is_late) = (inbox.character(length.wrapping_sub(1)), false);

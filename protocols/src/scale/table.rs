@@ -7,9 +7,8 @@ use super::Format;
 include!(concat!(env!("OUT_DIR"), "/scale_table.rs"));
 
 /// The byte of the table at `place`.
-#[inline(never)]
 pub fn code(place: u16) -> u8 {
-    CODE.byte(place.into())
+    CODE.byte_within(place.into())
 }
 
 /// Where the part with this number begins.

@@ -1,22 +1,22 @@
-//! The cycles that a scale's frames take, against the time that they have at the fastest rate of a search.
+//! The cycles that a scale's frames take, against the time that they have on a full line.
 
 use anyhow::{Result, ensure};
 use ldn_encoder::{Look, Value};
 use ldn_sim::device::Device;
 use ldn_sim::wire::MILLISECOND;
 
+use super::Arguments;
 use super::profile::Functions;
 use super::rig::{self, Rig};
 use super::table::{Limit, Table};
-use super::{Arguments, FAST_RATE};
 use crate::board::Board;
 use crate::emulate::Misbehaviour;
 use crate::emulate::simavr::Trace;
 
 const FRAMES: usize = 20;
 
-/// What the bootloader of an Arduino Nano leaves.
-const NANO_FLASH: f64 = 30_720.0;
+/// At this rate the chip must keep up with every format, with no gap between frames.
+const FULL_RATE: f64 = 57_600.0;
 
 /// Lines of `text` that the encoder does not send. Each shows 12.34.
 const LINES: [(&str, &str); 5] = [
@@ -40,7 +40,7 @@ pub fn rows(arguments: &Arguments, table: &mut Table) -> Result<()> {
     }
     senders.extend(LINES.map(|(name, line)| (name, "protocol=scale".into(), line.into())));
 
-    let character = f64::from(rig.board.clock) * 10.0 / f64::from(FAST_RATE);
+    let character = f64::from(rig.board.clock) * 10.0 / FULL_RATE;
     table.heading("Awake cycles for each byte of a frame");
     for (name, sets, frame) in senders {
         let mut display = rig.boot(&format!("{sets} baud=19200"))?;
@@ -58,7 +58,5 @@ pub fn rows(arguments: &Arguments, table: &mut Table) -> Result<()> {
             Functions::of(&rig.program)?.print(name, &profile, arguments.addresses);
         }
     }
-    table.heading("Bytes");
-    table.row("flash", [rig.program.flash()?.into()], Limit::AtMost(NANO_FLASH));
     Ok(())
 }

@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use anyhow::Result;
 use ldn_app::settings::{Key, Settings};
-use ldn_sim::device::{Device, Setup};
+use ldn_project::memory::Memory;
+use ldn_project::product::{Catalogue, Product};
+use ldn_project::{input_file, settings_file};
+use ldn_scenario::device::{Device, Setup};
+use ldn_scenario::scenario::{self, Step};
+use ldn_scenario::wire::{MILLISECOND, Nanos};
 use ldn_sim::host::Host;
-use ldn_sim::memory::Memory;
-use ldn_sim::product::{Catalogue, Product};
-use ldn_sim::scenario::{self, Step};
-use ldn_sim::wire::{MILLISECOND, Nanos};
-use ldn_sim::{input_file, settings_file};
 
 use crate::seeds;
 

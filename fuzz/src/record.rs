@@ -6,12 +6,12 @@
 use crc::{CRC_32_ISO_HDLC, Crc};
 use ldn_app::settings::{Key, Settings};
 use ldn_app::store::{Condition, Loaded};
-use ldn_sim::board_file::Storage;
-use ldn_sim::device::Device;
+use ldn_project::board_file::Storage;
+use ldn_project::memory::Memory;
+use ldn_project::shape;
+use ldn_scenario::device::Device;
+use ldn_scenario::wire::MILLISECOND;
 use ldn_sim::host::Host;
-use ldn_sim::memory::Memory;
-use ldn_sim::shape;
-use ldn_sim::wire::MILLISECOND;
 
 use crate::seeds;
 

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use ldn_app::settings::Settings;
-use ldn_sim::scenario::{self, Case};
+use ldn_scenario::scenario::{self, Case};
 
 use crate::files::settings_text;
 

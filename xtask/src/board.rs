@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use ldn_app::settings::{Assignments, Settings};
-use ldn_sim::board_file::BoardFile;
-use ldn_sim::product::{self, Catalogue, Product};
+use ldn_project::board_file::BoardFile;
+use ldn_project::product::{self, Catalogue, Product};
 
 use crate::chip::Chip;
 

@@ -10,8 +10,8 @@ use ldn_app::settings::{Key, Settings};
 use ldn_app::store::{self, Identity};
 use ldn_app::{Brand, MenuKind};
 use ldn_bsp::Shape;
-use ldn_sim::output_file;
-use ldn_sim::sets::Sets;
+use ldn_project::output_file;
+use ldn_project::sets::Sets;
 
 use crate::board::Board;
 use crate::elf::{Elf, intel_hex};

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use ldn_bsp::Format;
-use ldn_sim::{input_file, toml_file};
+use ldn_project::{input_file, toml_file};
 use serde::Deserialize;
 
 use crate::board::root;

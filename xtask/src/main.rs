@@ -122,7 +122,7 @@ fn list_boards() -> Result<()> {
         [
             board.name.clone(),
             board.chip.name.clone(),
-            format!("panel {}", ldn_sim::shape::name(board.panel.shape())),
+            format!("panel {}", ldn_project::shape::name(board.panel.shape())),
             board.emulator.clone().unwrap_or_else(|| "no emulator".into()),
             board.description.replace(char::is_control, " "),
         ]

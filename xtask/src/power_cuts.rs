@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use anyhow::{Result, bail, ensure};
 use ldn_app::settings::{Assignments, Settings};
 use ldn_app::store::{self, Identity};
-use ldn_sim::scenario;
+use ldn_scenario::scenario;
 
 use crate::board::Board;
 use crate::build::Image;

@@ -5,8 +5,8 @@ use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
 use ldn_app::settings::Settings;
-use ldn_sim::scenario::{Case, Step};
-use ldn_sim::wire::{MILLISECOND, Nanos};
+use ldn_scenario::scenario::{Case, Step};
+use ldn_scenario::wire::{MILLISECOND, Nanos};
 
 use crate::board::{Board, root};
 use crate::build;

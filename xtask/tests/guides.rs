@@ -20,6 +20,10 @@ use std::process::Command;
 const UNOPTIMISED: &str = "
 [profile.dev.package]
 ldn-app = { opt-level = 0, debug = false }
+ldn-live = { opt-level = 0, debug = false }
+ldn-project = { opt-level = 0, debug = false }
+ldn-scenario = { opt-level = 0, debug = false }
+ldn-serial = { opt-level = 0, debug = false }
 ldn-sim = { opt-level = 0, debug = false }
 xtask = { opt-level = 0, debug = false }
 ";

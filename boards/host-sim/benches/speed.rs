@@ -6,9 +6,9 @@ use std::io;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use ldn_sim::device::Device;
+use ldn_scenario::device::Device;
+use ldn_scenario::scenario;
 use ldn_sim::host::Host;
-use ldn_sim::scenario;
 
 const FRAMES: u32 = 36_000;
 const LEAST: f64 = 1000.0;

@@ -8,13 +8,15 @@ use anyhow::{Context, Result, ensure};
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
 use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand};
-use ldn_sim::device::Device;
-use ldn_sim::input_file::name;
-use ldn_sim::product::{Catalogue, Product};
-use ldn_sim::scenario::{self, Outcome, Scenario};
-use ldn_sim::{output_file, picture};
+use ldn_project::input_file::name;
+use ldn_project::output_file;
+use ldn_project::product::{Catalogue, Product};
+use ldn_scenario::device::Device;
+use ldn_scenario::picture;
+use ldn_scenario::scenario::{self, Outcome, Scenario};
+use ldn_sim::host::Host;
 
-const BOARDS: Catalogue = Catalogue(include!(concat!(env!("OUT_DIR"), "/boards.rs")));
+const BOARDS: Catalogue = ldn_project::built_in_boards!();
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,7 +43,7 @@ struct Arguments {
 
     #[cfg(unix)]
     #[command(flatten)]
-    live: ldn_sim::live::Simulated,
+    live: ldn_sim::Simulated,
 }
 
 #[derive(Subcommand)]
@@ -116,7 +118,7 @@ fn run(paths: &[PathBuf], svg: Option<&Path>, context: &scenario::Context) -> Re
     let (mut passed, mut failed) = (0, 0);
     let mut last = None;
     for file in files {
-        file.run(&mut output, |outcome| {
+        file.run(Host::new, &mut output, |outcome| {
             if let Some(mismatch) = &outcome.mismatch {
                 io::stderr().write_all(format!("{mismatch}\n").as_bytes()).ok();
                 failed += 1;
@@ -130,8 +132,8 @@ fn run(paths: &[PathBuf], svg: Option<&Path>, context: &scenario::Context) -> Re
             false => error,
         })?;
     }
-    if let Some((path, Outcome { host, title, .. })) = svg.zip(last) {
-        output_file::write(path, picture::svg(&host.state(), &title).as_bytes())
+    if let Some((path, Outcome { device, title, .. })) = svg.zip(last) {
+        output_file::write(path, picture::svg(&device.state(), &title).as_bytes())
             .with_context(|| format!("--svg {}", name(path)))?;
     }
     writeln!(io::stderr(), "{passed} passed, {failed} failed").ok();

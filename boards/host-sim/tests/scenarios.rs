@@ -4,8 +4,8 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use ldn_scenario::scenario::{self, Case};
 use ldn_sim::host::Host;
-use ldn_sim::scenario::{self, Case};
 use libtest_mimic::{Arguments, Failed, Trial};
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag};
 

@@ -10,8 +10,8 @@ use std::sync::LazyLock;
 use ldn_app::settings::{Assignments, Key, Settings};
 use ldn_bsp::Shape;
 use ldn_oracle::Rules;
-use ldn_sim::device::Surroundings;
-use ldn_sim::scenario::{Case, Step};
+use ldn_scenario::device::Surroundings;
+use ldn_scenario::scenario::{Case, Step};
 
 use crate::record;
 

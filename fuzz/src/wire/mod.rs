@@ -7,10 +7,10 @@ use ldn_app::settings::{Key, Settings};
 use ldn_app::store::Loaded;
 use ldn_bsp::Shape;
 use ldn_oracle::Rules;
-use ldn_sim::device::{Device, Event};
+use ldn_project::memory::Memory;
+use ldn_scenario::device::{Device, Event};
+use ldn_scenario::wire::{Character, MILLISECOND, Nanos};
 use ldn_sim::host::Host;
-use ldn_sim::memory::Memory;
-use ldn_sim::wire::{Character, MILLISECOND, Nanos};
 
 use crate::{record, seeds};
 use input::{Burst, FIRST_IN_MILLISECONDS, Input, PAUSES};

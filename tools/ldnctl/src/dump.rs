@@ -7,14 +7,14 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow};
 use ldn_app::settings::{Key, Settings};
 use ldn_app::store::{Condition, Store};
-use ldn_sim::input_file::name;
-use ldn_sim::memory::Memory;
-use ldn_sim::product::Catalogue;
+use ldn_project::input_file::name;
+use ldn_project::memory::Memory;
+use ldn_project::product::Catalogue;
 use serde_json::json;
 
 use crate::output::{Output, failure};
 
-const BOARDS: Catalogue = Catalogue(include!(concat!(env!("OUT_DIR"), "/boards.rs")));
+const BOARDS: Catalogue = ldn_project::built_in_boards!();
 
 /// Print a board's settings.bin as a settings file
 #[derive(clap::Args)]

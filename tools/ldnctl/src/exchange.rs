@@ -6,7 +6,7 @@ use anyhow::Result;
 use ldn_app::settings::{Key, Settings};
 use ldn_encoder::Frame;
 use ldn_encoder::modbus::with_crc;
-use ldn_sim::state::hex;
+use ldn_scenario::state::hex;
 
 use crate::line::Line;
 

@@ -7,10 +7,10 @@ use anyhow::{Context, Result, anyhow, bail};
 use ldn_app::settings::Key;
 use ldn_bsp::Shape;
 use ldn_encoder::{Colour, Display, Frame, Look, Number, Unit, Value, is_modbus};
-use ldn_sim::sets::{self, Sets};
-use ldn_sim::shape;
-use ldn_sim::state::hex;
-use ldn_sim::wire::Framing;
+use ldn_project::sets::{self, Sets};
+use ldn_project::shape;
+use ldn_scenario::state::hex;
+use ldn_scenario::wire::Framing;
 use serde_json::json;
 
 use crate::exchange::{Patience, deliver};

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use anyhow::Result;
-use ldn_sim::device::{Device, Event};
-use ldn_sim::wire::{MILLISECOND, Nanos};
+use ldn_scenario::device::{Device, Event};
+use ldn_scenario::wire::{MILLISECOND, Nanos};
 
 use super::rig::{self, Rig};
 use crate::emulate::simavr::{Display, Trace};

@@ -1,9 +1,9 @@
 //! Times one Modbus write and its reply, at many phases against the firmware's own ticks.
 
 use anyhow::{Context, Result, ensure};
-use ldn_sim::device::Device;
-use ldn_sim::state::hex;
-use ldn_sim::wire::MILLISECOND;
+use ldn_scenario::device::Device;
+use ldn_scenario::state::hex;
+use ldn_scenario::wire::MILLISECOND;
 
 use super::quiet;
 use super::rig::{self, BOOTED, Rig};

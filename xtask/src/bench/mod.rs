@@ -13,7 +13,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use ldn_app::settings::Settings;
-use ldn_sim::wire::Nanos;
+use ldn_scenario::wire::Nanos;
 
 use crate::board::Board;
 use crate::emulate::{Misbehaviour, parallel};

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use anyhow::Result;
-use ldn_sim::device::Device;
-use ldn_sim::wire::{MILLISECOND, Nanos};
+use ldn_scenario::device::Device;
+use ldn_scenario::wire::{MILLISECOND, Nanos};
 
 use super::rig::{BOOTED, Rig};
 use crate::emulate::simavr::{Cycles, Trace};

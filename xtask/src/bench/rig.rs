@@ -4,8 +4,8 @@ use anyhow::Result;
 use ldn_app::font;
 use ldn_app::settings::{Assignments, Settings};
 use ldn_oracle::with_crc;
-use ldn_sim::device::{Device, Setup};
-use ldn_sim::wire::{Character, MILLISECOND, Nanos};
+use ldn_scenario::device::{Device, Setup};
+use ldn_scenario::wire::{Character, MILLISECOND, Nanos};
 
 use crate::board::Board;
 use crate::build::{self, Image};

@@ -2,8 +2,8 @@
 
 use anyhow::{Result, ensure};
 use ldn_encoder::{Look, Value};
-use ldn_sim::device::Device;
-use ldn_sim::wire::MILLISECOND;
+use ldn_scenario::device::Device;
+use ldn_scenario::wire::MILLISECOND;
 
 use super::Arguments;
 use super::profile::Functions;

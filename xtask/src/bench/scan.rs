@@ -1,8 +1,8 @@
 //! Measures the scan of a multiplexed panel while SSD 1 frames arrive back to back.
 
 use anyhow::Result;
-use ldn_sim::device::Device;
-use ldn_sim::wire::MILLISECOND;
+use ldn_scenario::device::Device;
+use ldn_scenario::wire::MILLISECOND;
 
 use super::rig::{self, Rig};
 use super::table::{Limit, Table};

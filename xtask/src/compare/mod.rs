@@ -11,8 +11,8 @@ use std::fs;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
+use ldn_scenario::scenario::{self, Case};
 use ldn_sim::host::Host;
-use ldn_sim::scenario::{self, Case};
 use serde_json::Value;
 
 use crate::board::Board;

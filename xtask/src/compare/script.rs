@@ -8,9 +8,9 @@ use std::ops::RangeInclusive;
 use fastrand::Rng;
 use ldn_app::settings::{Assignments, Key, Settings};
 use ldn_bsp::{Format, Parity, Shape};
-use ldn_sim::shape;
-use ldn_sim::state::hex;
-use ldn_sim::wire::{Framing, MILLISECOND, Nanos};
+use ldn_project::shape;
+use ldn_scenario::state::hex;
+use ldn_scenario::wire::{Framing, MILLISECOND, Nanos};
 
 use super::frames::Sender;
 use super::values::{byte, one_in, word};

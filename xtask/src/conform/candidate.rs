@@ -4,10 +4,10 @@ use std::fmt;
 
 use anyhow::Result;
 use ldn_conformance::order::{self, ARGUMENTS, ENTRY, PIECE, USUAL, kind};
-use ldn_sim::board_file::BoardFile;
-use ldn_sim::device::{Device, Event, Surroundings};
-use ldn_sim::state::{State, hex};
-use ldn_sim::wire::{Character, Framing, MILLISECOND, Nanos};
+use ldn_project::board_file::BoardFile;
+use ldn_scenario::device::{Device, Event, Surroundings};
+use ldn_scenario::state::{State, hex};
+use ldn_scenario::wire::{Character, Framing, MILLISECOND, Nanos};
 
 use super::{Sight, only_if, require};
 

@@ -4,7 +4,7 @@ use anyhow::Result;
 use ldn_app::settings::Settings;
 use ldn_bsp::{Parity, StopBits};
 use ldn_conformance::order::{flag, kind};
-use ldn_sim::wire::{Character, Framing};
+use ldn_scenario::wire::{Character, Framing};
 
 use super::candidate::{Candidate, Trial, millis};
 use super::{Sight, only_if, require};

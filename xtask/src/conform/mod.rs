@@ -17,8 +17,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use ldn_sim::board_file::BoardFile;
-use ldn_sim::device::{Device, Setup};
+use ldn_project::board_file::BoardFile;
+use ldn_scenario::device::{Device, Setup};
 
 use crate::board::Board;
 use crate::build::{self, Image};

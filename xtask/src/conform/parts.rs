@@ -4,8 +4,8 @@ use anyhow::Result;
 use ldn_bsp::{KeySet, MAX_BRIGHTNESS};
 use ldn_conformance::Inside;
 use ldn_conformance::order::{self, status};
-use ldn_sim::device::Surroundings;
-use ldn_sim::state::{State, hex};
+use ldn_scenario::device::Surroundings;
+use ldn_scenario::state::{State, hex};
 
 use super::candidate::{Candidate, millis};
 use super::{only_if, require};

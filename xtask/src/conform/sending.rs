@@ -3,9 +3,9 @@
 use anyhow::Result;
 use ldn_bsp::CAPACITY;
 use ldn_conformance::order::{SEND_AT, WRITTEN, flag, kind};
-use ldn_sim::device::Surroundings;
-use ldn_sim::state::hex;
-use ldn_sim::wire::{MILLISECOND, Nanos};
+use ldn_scenario::device::Surroundings;
+use ldn_scenario::state::hex;
+use ldn_scenario::wire::{MILLISECOND, Nanos};
 
 use super::candidate::{Candidate, Log, Trial, millis};
 use super::{only_if, require};

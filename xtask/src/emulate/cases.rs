@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use ldn_sim::scenario::{self, Case};
+use ldn_scenario::scenario::{self, Case};
 
 use super::lack::lack;
 use super::{Emulator, Misbehaviour, parallel};

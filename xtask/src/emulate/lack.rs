@@ -1,8 +1,8 @@
 //! Finds what a case needs and a board does not have, whatever its emulator can do.
 
-use ldn_sim::product::Product;
-use ldn_sim::scenario::{Case, Property, Step};
-use ldn_sim::shape;
+use ldn_project::product::Product;
+use ldn_project::shape;
+use ldn_scenario::scenario::{Case, Property, Step};
 
 use crate::board::Board;
 use crate::build;
@@ -53,7 +53,7 @@ fn pin_for(step: &Step) -> Option<(&'static str, &'static str)> {
 
 #[cfg(test)]
 mod tests {
-    use ldn_sim::scenario;
+    use ldn_scenario::scenario;
 
     use super::*;
 

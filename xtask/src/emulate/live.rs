@@ -3,9 +3,8 @@
 use std::process::ExitCode;
 
 use anyhow::Result;
-use ldn_sim::device::Setup;
-use ldn_sim::live;
-use ldn_sim::sets::Sets;
+use ldn_project::sets::Sets;
+use ldn_scenario::device::Setup;
 
 use super::{Emulator, Misbehaviour};
 use crate::board::Board;
@@ -19,16 +18,16 @@ pub struct Arguments {
     #[command(flatten)]
     sets: Sets,
     #[command(flatten)]
-    options: live::Options,
+    options: ldn_live::Options,
 }
 
 pub fn run(board: &Board, emulator: &dyn Emulator, arguments: &Arguments) -> Result<ExitCode> {
     let (mut board, named) = (board.clone(), arguments.sets.assignments()?);
-    let settings = board.settle(live::with_frame_gap(named, &board.defaults()?)?)?;
+    let settings = board.settle(ldn_live::with_frame_gap(named, &board.defaults()?)?)?;
     let fresh = board.product.clone().map(Setup::of).unwrap_or_default();
     let setup = Setup { panel: board.panel.shape(), settings: Some(settings.clone()), ..fresh };
     let mut device = emulator.start(&Image::build(&board, &settings)?, &setup)?;
-    match live::run(&mut *device, &settings, &arguments.options) {
+    match ldn_live::run(&mut *device, &settings, &arguments.options) {
         Err(error) if error.is::<Misbehaviour>() => {
             eprintln!("{error:#}");
             Ok(ExitCode::FAILURE)

@@ -17,9 +17,9 @@ use std::process::ExitCode;
 use anyhow::bail;
 use anyhow::{Context, Result};
 use ldn_app::settings::Settings;
-use ldn_sim::device::{Device, Setup};
-use ldn_sim::scenario::Case;
-use ldn_sim::wire::Framing;
+use ldn_scenario::device::{Device, Setup};
+use ldn_scenario::scenario::Case;
+use ldn_scenario::wire::Framing;
 
 use crate::board::Board;
 use crate::build::Image;

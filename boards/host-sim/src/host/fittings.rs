@@ -1,7 +1,7 @@
 //! The parts of the host board that a product's board may lack.
 
-use crate::board_file::BoardFile;
-use crate::state::State;
+use ldn_project::board_file::BoardFile;
+use ldn_scenario::state::State;
 
 /// The marks of a panel that has one colour and nothing beside its characters.
 const RED: u8 = 0x20;

@@ -5,14 +5,14 @@ use std::rc::Rc;
 
 use ldn_app::font::Font;
 use ldn_bsp::{Clock, LightSensor, Micros, Shape, has_come};
+use ldn_project::memory::Memory;
+use ldn_scenario::device::{Event, Surroundings};
+use ldn_scenario::probe::PanelProbe;
+use ldn_scenario::wire::Nanos;
 
 use super::fittings::Fittings;
 use super::serial::{Interrupt, Serial};
 use super::storage::Chip;
-use crate::device::{Event, Surroundings};
-use crate::memory::Memory;
-use crate::probe::PanelProbe;
-use crate::wire::Nanos;
 
 pub struct Hardware {
     pub now: Nanos,

@@ -15,12 +15,12 @@ use ldn_app::store::{self, Identity};
 use ldn_app::{App, Dropped, MenuKind, Monitor};
 use ldn_bsp::{Board, Clock, Parts, Shape};
 use ldn_drivers::{OutputPins, Rs485, Shared, SharedLine, ShiftRegisterPanel};
+use ldn_project::memory::{EEPROM_SIZE, Memory};
+use ldn_project::product::Product;
+use ldn_scenario::device::{Device, Event, Setup, Surroundings};
+use ldn_scenario::state::State;
+use ldn_scenario::wire::{Character, Framing, Nanos};
 
-use crate::device::{Device, Event, Setup, Surroundings};
-use crate::memory::{EEPROM_SIZE, Memory};
-use crate::product::Product;
-use crate::state::State;
-use crate::wire::{Character, Framing, Nanos};
 use fittings::Fittings;
 use hardware::{Handle, Hardware};
 use pins::{Pin, Signal, Switches};

@@ -4,10 +4,10 @@ use embedded_hal_nb::serial::{self, ErrorKind};
 use ldn_app::settings::Settings;
 use ldn_bsp::{Fault, Format, LineConfig};
 use ldn_drivers::{QuietTimer, Uart};
+use ldn_scenario::device::Event;
+use ldn_scenario::wire::{Arrival, Character, Framing, Nanos, Wire};
 
 use super::hardware::Handle;
-use crate::device::Event;
-use crate::wire::{Arrival, Character, Framing, Nanos, Wire};
 
 #[derive(Clone, Copy)]
 pub enum Interrupt {

@@ -3,10 +3,10 @@
 use std::convert::Infallible;
 
 use ldn_bsp::Storage;
+use ldn_project::memory::Memory;
+use ldn_scenario::wire::Nanos;
 
 use super::hardware::Handle;
-use crate::memory::Memory;
-use crate::wire::Nanos;
 
 /// The ATmega328P's time for a byte, and the STM32F1's longest for a half-word and for a page.
 const EEPROM_WRITE_TIME: Nanos = 3_400_000;

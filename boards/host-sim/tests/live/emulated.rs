@@ -1,4 +1,4 @@
-//! `live::run` with a device like an emulator: slow, able to fail, telling only what it sends.
+//! `ldn_live::run` with a device like an emulator: slow, able to fail, telling only what it sends.
 
 use std::io::Write;
 use std::path::Path;
@@ -8,11 +8,11 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 use ldn_app::settings::{Assignments, Settings};
-use ldn_sim::device::{Device, Event, Setup, Surroundings};
+use ldn_live::Options;
+use ldn_scenario::device::{Device, Event, Setup, Surroundings};
+use ldn_scenario::state::State;
+use ldn_scenario::wire::{Character, Framing, Nanos};
 use ldn_sim::host::Host;
-use ldn_sim::live::{self, Options};
-use ldn_sim::state::State;
-use ldn_sim::wire::{Character, Framing, Nanos};
 
 use crate::support::*;
 
@@ -74,9 +74,9 @@ fn start(link: &Path) -> (Sender<Ending>, JoinHandle<Result<()>>) {
     let display = thread::spawn(move || {
         let mut named = Assignments::default();
         named.assign("protocol", "modbus", "test")?;
-        let settings = live::with_frame_gap(named, &Settings::default())?.resolve()?;
+        let settings = ldn_live::with_frame_gap(named, &Settings::default())?.resolve()?;
         let host = Host::new(&Setup { settings: Some(settings.clone()), ..Setup::default() });
-        live::run(&mut Slow(host, receiver), &settings, &options)
+        ldn_live::run(&mut Slow(host, receiver), &settings, &options)
     });
     wait_until("the link appears", || link.exists());
     (sender, display)

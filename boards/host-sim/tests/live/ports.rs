@@ -252,8 +252,8 @@ fn the_command_for_a_cable_works_from_its_other_end() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_port_that_goes_before_a_change_of_rate_is_missed_each_time() {
-    use ldn_sim::serial_port::SerialPort;
-    use ldn_sim::wire::Framing;
+    use ldn_scenario::wire::Framing;
+    use ldn_serial::SerialPort;
     let ((cable, device), usual) = (pseudo_terminal(), Framing::of(&Default::default()));
     let mut port = SerialPort::open(&device, usual).unwrap();
     drop(cable);

@@ -11,10 +11,10 @@ use std::thread;
 use ldn_app::settings::{Key, Settings};
 use ldn_app::store::{self, Identity, Loaded};
 use ldn_bsp::Storage;
-use ldn_sim::device::Device;
+use ldn_project::memory::Memory;
+use ldn_project::{board_file, sets};
+use ldn_scenario::device::Device;
 use ldn_sim::host::Host;
-use ldn_sim::memory::Memory;
-use ldn_sim::{board_file, sets};
 use rustix::process::Signal;
 use rustix::termios::{self, Winsize};
 

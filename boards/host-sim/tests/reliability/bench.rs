@@ -2,10 +2,10 @@
 
 use ldn_app::settings::Settings;
 use ldn_bsp::KeySet;
-use ldn_sim::device::{Device, Event, Setup, Surroundings};
+use ldn_project::sets;
+use ldn_scenario::device::{Device, Event, Setup, Surroundings};
+use ldn_scenario::wire::{Character, MILLISECOND, Nanos};
 use ldn_sim::host::Host;
-use ldn_sim::sets;
-use ldn_sim::wire::{Character, MILLISECOND, Nanos};
 
 pub const SECOND: Nanos = 1000 * MILLISECOND;
 pub const MINUTE: Nanos = 60 * SECOND;

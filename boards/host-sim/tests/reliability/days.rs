@@ -1,7 +1,7 @@
 //! A display that stays on while its clock wraps.
 
-use ldn_sim::device::{Device, Surroundings};
-use ldn_sim::wire::{MILLISECOND, Nanos};
+use ldn_scenario::device::{Device, Surroundings};
+use ldn_scenario::wire::{MILLISECOND, Nanos};
 
 use crate::bench::{BARS, Bench, MINUTE, SECOND};
 use crate::dialects::{DIALECTS, MODBUS, OWN};

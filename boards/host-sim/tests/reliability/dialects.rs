@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use ldn_app::settings::{Key, Settings};
 use ldn_oracle::Rules;
-use ldn_sim::device::Surroundings;
+use ldn_scenario::device::Surroundings;
 
 use crate::bench::{Bench, settings};
 

@@ -4,8 +4,8 @@ use std::cell::Cell;
 
 use ldn_app::settings::Key;
 use ldn_oracle::Rules;
-use ldn_sim::device::{Device, Surroundings};
-use ldn_sim::wire::{Character, Framing, MILLISECOND, Nanos};
+use ldn_scenario::device::{Device, Surroundings};
+use ldn_scenario::wire::{Character, Framing, MILLISECOND, Nanos};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};

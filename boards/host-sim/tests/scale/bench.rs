@@ -1,10 +1,10 @@
 //! A display with an indicator on its line, and a record of all that it has shown.
 
 use ldn_app::settings::parse_format;
-use ldn_sim::device::{Device, Setup};
+use ldn_project::sets;
+use ldn_scenario::device::{Device, Setup};
+use ldn_scenario::wire::{Character, Framing, MILLISECOND, Nanos};
 use ldn_sim::host::Host;
-use ldn_sim::sets;
-use ldn_sim::wire::{Character, Framing, MILLISECOND, Nanos};
 
 use crate::indicators::Indicator;
 

@@ -1,7 +1,7 @@
 //! Wrong rates, and the search for the right one.
 
-use ldn_sim::device::Device;
-use ldn_sim::wire::MILLISECOND;
+use ldn_scenario::device::Device;
+use ldn_scenario::wire::MILLISECOND;
 
 use crate::bench::Bench;
 use crate::indicators::{INDICATORS, Indicator};

@@ -2,9 +2,9 @@
 
 use std::io;
 
-use ldn_sim::device::Device;
+use ldn_scenario::device::Device;
+use ldn_scenario::scenario;
 use ldn_sim::host::Host;
-use ldn_sim::scenario;
 
 #[test]
 fn every_menu_lights_each_dot_of_a_matrix_and_every_mark() {

@@ -5,9 +5,9 @@
 use std::io;
 
 use ldn_app::font::segments;
+use ldn_scenario::scenario;
+use ldn_scenario::state::hex;
 use ldn_sim::host::Host;
-use ldn_sim::scenario;
-use ldn_sim::state::hex;
 use proptest::prelude::*;
 
 /// A character and its dot. A dot that has a digit to itself is the character `.`.

@@ -1,7 +1,7 @@
 //! The two-row panel and the dot matrix, as scenarios name and check them.
 
+use ldn_scenario::scenario;
 use ldn_sim::host::Host;
-use ldn_sim::scenario;
 use serde_json::{Value, json};
 
 const TWO_ROWS: &str = include_str!("../../../../docs/pictures/two-rows.scn");

@@ -4,7 +4,7 @@ use std::fs;
 
 use clap::Parser;
 use ldn_app::settings::Settings;
-use ldn_sim::sets::{self, Sets};
+use ldn_project::sets::{self, Sets};
 
 #[derive(Parser)]
 struct Arguments {

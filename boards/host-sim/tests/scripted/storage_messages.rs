@@ -2,9 +2,9 @@
 
 use ldn_app::settings::{Assignments, Settings};
 use ldn_app::store::{self, Identity};
-use ldn_sim::device::Device;
+use ldn_scenario::device::Device;
+use ldn_scenario::scenario;
 use ldn_sim::host::Host;
-use ldn_sim::scenario;
 
 /// A byte among the settings of each record.
 const IN_FACTORY_RECORD: usize = 20;

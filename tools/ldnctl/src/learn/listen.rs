@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use ldn_app::settings::{Settings, parse_format};
 use ldn_bsp::Format;
-use ldn_sim::wire::Framing;
+use ldn_scenario::wire::Framing;
 
 use super::capture::Capture;
 use super::frames::{DAMAGED, is_most, is_text};

@@ -21,9 +21,9 @@ use anyhow::Result;
 use ldn_app::settings::{Assignments, Key, Settings, parse_format};
 use ldn_bsp::Format;
 use ldn_encoder::Number;
-use ldn_sim::input_file::name;
-use ldn_sim::sets;
-use ldn_sim::wire::format_name;
+use ldn_project::input_file::name;
+use ldn_project::sets;
+use ldn_scenario::wire::format_name;
 use serde_json::json;
 
 use crate::line::Place;

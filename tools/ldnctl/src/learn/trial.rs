@@ -2,9 +2,9 @@
 
 use ldn_bsp::{MAX_DIGITS, Shape};
 use ldn_encoder::Number;
-use ldn_sim::device::{Device, Event, Setup};
+use ldn_scenario::device::{Device, Event, Setup};
+use ldn_scenario::wire::{Character, MILLISECOND};
 use ldn_sim::host::Host;
-use ldn_sim::wire::{Character, MILLISECOND};
 
 /// Settings that drop so many frames before they take one are not tried on the rest.
 const HOPELESS_DROPS: usize = 2000;

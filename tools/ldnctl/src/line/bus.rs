@@ -6,11 +6,11 @@ use std::vec::IntoIter;
 
 use anyhow::{Result, ensure};
 use ldn_app::settings::{Settings, parse_format};
-use ldn_sim::device::{Device, Event, Setup};
+use ldn_project::sets;
+use ldn_scenario::device::{Device, Event, Setup};
+use ldn_scenario::wire::{Character, Framing, MILLISECOND, Nanos, Wire};
+use ldn_serial::GONE;
 use ldn_sim::host::Host;
-use ldn_sim::serial_port::GONE;
-use ldn_sim::sets;
-use ldn_sim::wire::{Character, Framing, MILLISECOND, Nanos, Wire};
 
 use super::{Line, Received};
 

@@ -7,7 +7,7 @@ mod port;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use ldn_sim::wire::Framing;
+use ldn_scenario::wire::Framing;
 
 pub use port::Place;
 

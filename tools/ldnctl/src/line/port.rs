@@ -9,9 +9,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use ldn_app::settings::quote;
-use ldn_sim::input_file::name;
-use ldn_sim::serial_port::{GONE, Marks, SerialPort};
-use ldn_sim::wire::Framing;
+use ldn_project::input_file::name;
+use ldn_scenario::wire::Framing;
+use ldn_serial::{GONE, Marks, SerialPort};
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::io::Errno;
 use rustix::termios;

@@ -9,7 +9,7 @@ use ldn_app::settings::{Key, Settings, parse_format};
 use ldn_bsp::Format;
 use ldn_encoder::modbus::with_crc;
 use ldn_protocols::modbus::zhongsheng::ADDRESS;
-use ldn_sim::wire::{Framing, format_name};
+use ldn_scenario::wire::{Framing, format_name};
 use serde_json::{Value, json};
 
 use crate::exchange::{self, Miss, frame_gap, has_good_crc};

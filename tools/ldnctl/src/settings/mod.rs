@@ -8,9 +8,9 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use ldn_app::settings::{Assignments, Key, Settings};
 use ldn_encoder::modbus;
+use ldn_project::sets::Sets;
 use ldn_protocols::modbus::zhongsheng::ADDRESS;
-use ldn_sim::sets::Sets;
-use ldn_sim::wire::Framing;
+use ldn_scenario::wire::Framing;
 use serde_json::json;
 
 use crate::exchange::{self, Answer, Miss, Patience};

@@ -5,8 +5,8 @@ use std::ops::Range;
 use anyhow::{Context, Result, bail, ensure};
 use ldn_app::settings::{Assignments, Key, Settings};
 use ldn_bsp::{Parity, StopBits};
+use ldn_project::sets;
 use ldn_protocols::modbus::zhongsheng::{NO_CODE, RATES};
-use ldn_sim::sets;
 
 /// How many registers hold settings.
 pub const COUNT: u8 = 8;

@@ -4,8 +4,8 @@ use std::fs;
 
 use ldn_app::settings::Settings;
 use ldn_app::store::{Identity, image};
-use ldn_sim::board_file::BoardFile;
-use ldn_sim::settings_file;
+use ldn_project::board_file::BoardFile;
+use ldn_project::settings_file;
 
 use crate::support::{Ran, ldnctl, settings};
 

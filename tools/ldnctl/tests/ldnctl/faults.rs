@@ -8,8 +8,8 @@ use std::thread;
 use std::time::Duration;
 
 use ldn_app::store::{Identity, image};
-use ldn_sim::serial_port::SerialPort;
-use ldn_sim::wire::Framing;
+use ldn_scenario::wire::Framing;
+use ldn_serial::SerialPort;
 use rustix::termios::{self, Action, InputModes};
 
 use crate::support::{Firmware, Ran, cable, command, fed, hold, ldnctl, request, server};

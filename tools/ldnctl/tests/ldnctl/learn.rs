@@ -5,7 +5,7 @@ use std::thread;
 use std::time::Duration;
 
 use ldn_bsp::Shape;
-use ldn_sim::settings_file;
+use ldn_project::settings_file;
 use rustix::io::ioctl_fionbio;
 
 use crate::support::{Firmware, Ran, cable, command, fed, ldnctl, server};

@@ -6,7 +6,7 @@ use std::thread;
 use std::time::Duration;
 
 use ldn_encoder::modbus;
-use ldn_sim::device::Device;
+use ldn_scenario::device::Device;
 use rustix::termios;
 
 use crate::support::{Firmware, Ran, cable, command, hold, ldnctl, request, server};

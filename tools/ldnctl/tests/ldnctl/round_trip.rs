@@ -4,8 +4,8 @@ use std::cell::Cell;
 
 use ldn_bsp::Shape;
 use ldn_encoder::{Colour, Display, Look, Unit, Value};
-use ldn_sim::device::{Device, Surroundings};
-use ldn_sim::lettering;
+use ldn_scenario::device::{Device, Surroundings};
+use ldn_scenario::lettering;
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, TestRunner};

@@ -2,7 +2,7 @@
 //! on what the same sender sends later.
 
 use ldn_bsp::Shape;
-use ldn_sim::settings_file;
+use ldn_project::settings_file;
 use proptest::prelude::*;
 use proptest::sample::select;
 

@@ -8,10 +8,10 @@ use std::thread::{self, JoinHandle};
 
 use ldn_app::settings::Settings;
 use ldn_bsp::Shape;
-use ldn_sim::device::{Device, Event, Setup};
+use ldn_project::sets;
+use ldn_scenario::device::{Device, Event, Setup};
+use ldn_scenario::wire::{Character, MILLISECOND};
 use ldn_sim::host::Host;
-use ldn_sim::sets;
-use ldn_sim::wire::{Character, MILLISECOND};
 use rustix::fs::{Mode, OFlags};
 use rustix::pty::{self, OpenptFlags};
 

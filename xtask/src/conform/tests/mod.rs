@@ -4,7 +4,7 @@ mod model;
 mod port;
 
 use ldn_conformance::Inside;
-use ldn_sim::wire::MILLISECOND;
+use ldn_scenario::wire::MILLISECOND;
 
 use super::*;
 use crate::board::root;

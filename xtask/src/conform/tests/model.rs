@@ -9,9 +9,9 @@ use std::{mem, panic, thread};
 use anyhow::{Result, ensure};
 use ldn_bsp::{Fault, Heard, LineConfig, Parts};
 use ldn_conformance::order::USUAL;
-use ldn_sim::device::{Device, Event, Surroundings};
-use ldn_sim::state::State;
-use ldn_sim::wire::{Character, Framing, MILLISECOND, Nanos, Wire};
+use ldn_scenario::device::{Device, Event, Surroundings};
+use ldn_scenario::state::State;
+use ldn_scenario::wire::{Character, Framing, MILLISECOND, Nanos, Wire};
 
 use super::Promise;
 use super::port::{Absent, Part};

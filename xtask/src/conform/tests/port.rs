@@ -8,7 +8,7 @@ use ldn_bsp::{
     BATCH, CAPACITY, Clock, Format, Heard, KeySet, Keys, LightSensor, Line, LineConfig, Marks,
     Micros, Outputs, Panel, Shape, StopBits, Storage, Watchdog,
 };
-use ldn_sim::wire::{Character, MILLISECOND, Nanos};
+use ldn_scenario::wire::{Character, MILLISECOND, Nanos};
 
 use super::Promise;
 use super::model::{Chip, World};

@@ -5,9 +5,9 @@ use std::fs;
 
 use anyhow::{Result, bail};
 use ldn_bsp::Parity;
-use ldn_sim::device::{Device, Event, Setup, Surroundings};
-use ldn_sim::state::State;
-use ldn_sim::wire::{Arrival, Character, Framing, MILLISECOND, Nanos, Wire};
+use ldn_scenario::device::{Device, Event, Setup, Surroundings};
+use ldn_scenario::state::State;
+use ldn_scenario::wire::{Arrival, Character, Framing, MILLISECOND, Nanos, Wire};
 use tempfile::NamedTempFile;
 
 use super::Qemu;
@@ -223,7 +223,7 @@ impl Emulated for Display {
 #[cfg(test)]
 mod tests {
     use ldn_app::settings::Settings;
-    use ldn_sim::scenario;
+    use ldn_scenario::scenario;
 
     use super::*;
     use crate::board::Board;

@@ -17,7 +17,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use anyhow::{Result, bail, ensure};
-use ldn_sim::wire::Nanos;
+use ldn_scenario::wire::Nanos;
 
 use super::PROGRAM;
 use super::debugger::{self, Debugger, PATIENCE, Point, Stop, monitor, read_word};
@@ -290,7 +290,7 @@ impl Machine {
 #[cfg(test)]
 mod tests {
     use ldn_app::settings::Assignments;
-    use ldn_sim::wire::MILLISECOND;
+    use ldn_scenario::wire::MILLISECOND;
 
     use super::*;
     use crate::board::Board;

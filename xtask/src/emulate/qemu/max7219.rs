@@ -4,8 +4,8 @@
 //! and its columns from the left are the segments DP and A to G, which are data bits 7 to 0.
 
 use ldn_bsp::{Colour, MAX_BRIGHTNESS, Shape};
-use ldn_sim::state::State;
-use ldn_sim::wire::{MILLISECOND, Nanos};
+use ldn_scenario::state::State;
+use ldn_scenario::wire::{MILLISECOND, Nanos};
 
 /// The segments A to G of 0 to 9, minus, E, H, L, P and a blank.
 const CODE_B: [u8; 16] = [

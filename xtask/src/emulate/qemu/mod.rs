@@ -15,9 +15,9 @@ mod systick;
 
 use anyhow::{Result, bail, ensure};
 use ldn_bsp::Shape;
-use ldn_sim::board_file::Pins;
-use ldn_sim::device::Setup;
-use ldn_sim::scenario::Case;
+use ldn_project::board_file::Pins;
+use ldn_scenario::device::Setup;
+use ldn_scenario::scenario::Case;
 
 use super::{Emulated, Emulator};
 use crate::board::Board;

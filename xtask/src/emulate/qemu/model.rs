@@ -1,6 +1,6 @@
 //! The machines of QEMU that can stand for a board, and where their chips differ.
 
-use ldn_sim::wire::{MILLISECOND, Nanos};
+use ldn_scenario::wire::{MILLISECOND, Nanos};
 
 /// A family of chips, within which the registers are the same.
 #[derive(Clone, Copy, PartialEq, Eq)]

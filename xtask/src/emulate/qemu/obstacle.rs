@@ -7,11 +7,11 @@ use std::io;
 
 use anyhow::{Result, ensure};
 use ldn_bsp::Parity;
-use ldn_sim::device::{Device, Event, Surroundings};
+use ldn_scenario::device::{Device, Event, Surroundings};
+use ldn_scenario::scenario::{self, Case, Step};
+use ldn_scenario::state::State;
+use ldn_scenario::wire::{Character, Framing, MILLISECOND, Nanos, Wire};
 use ldn_sim::host::Host;
-use ldn_sim::scenario::{self, Case, Step};
-use ldn_sim::state::State;
-use ldn_sim::wire::{Character, Framing, MILLISECOND, Nanos, Wire};
 
 /// QEMU stops at each of the firmware's 40 ticks a second, which makes long waits slow.
 const LONGEST: Nanos = 20_000 * MILLISECOND;

@@ -1,10 +1,10 @@
 //! Works out from register writes what the board does. QEMU models none of its pins.
 
 use ldn_bsp::{Format, Parity, StopBits};
-use ldn_sim::board_file::{Pin, Pins};
-use ldn_sim::probe::PanelProbe;
-use ldn_sim::state::State;
-use ldn_sim::wire::{Framing, Nanos};
+use ldn_project::board_file::{Pin, Pins};
+use ldn_scenario::probe::PanelProbe;
+use ldn_scenario::state::State;
+use ldn_scenario::wire::{Framing, Nanos};
 
 use super::max7219::Chain;
 use super::model::Model;

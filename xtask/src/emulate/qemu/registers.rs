@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use ldn_sim::board_file::Pin;
+use ldn_project::board_file::Pin;
 
 use super::model::{Family, Model};
 

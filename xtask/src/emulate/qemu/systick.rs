@@ -1,6 +1,6 @@
 //! Tells QEMU's virtual time, which it reports nowhere, from the traced readings of SysTick.
 
-use ldn_sim::wire::Nanos;
+use ldn_scenario::wire::Nanos;
 
 const CONTROL: u32 = 0;
 const RELOAD: u32 = 4;

@@ -2,9 +2,9 @@
 
 use anyhow::{Context, Result};
 use ldn_bsp::{Format, Parity};
-use ldn_sim::device::{Device, Event, Setup, Surroundings};
-use ldn_sim::state::State;
-use ldn_sim::wire::{Arrival, Character, Framing, Nanos, Wire};
+use ldn_scenario::device::{Device, Event, Setup, Surroundings};
+use ldn_scenario::state::State;
+use ldn_scenario::wire::{Arrival, Character, Framing, Nanos, Wire};
 
 use super::eeprom::Eeprom;
 use super::harness::{Cycles, Harness, Profile, Progress, Report};

@@ -5,7 +5,7 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 
 use anyhow::{Context, Result, bail};
 use ldn_bsp::Fault;
-use ldn_sim::wire::Arrival;
+use ldn_scenario::wire::Arrival;
 
 use super::{Model, Simavr};
 

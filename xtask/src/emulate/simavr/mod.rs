@@ -17,8 +17,8 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use ldn_bsp::Shape;
-use ldn_sim::device::Setup;
-use ldn_sim::scenario::{Case, Step};
+use ldn_scenario::device::Setup;
+use ldn_scenario::scenario::{Case, Step};
 
 use super::{Emulated, Emulator};
 use crate::board::Board;

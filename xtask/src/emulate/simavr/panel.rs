@@ -1,8 +1,8 @@
 //! Reads the LEDs and the outputs from the chip's pins, for either kind of panel.
 
 use ldn_bsp::Colour;
-use ldn_sim::probe::PanelProbe;
-use ldn_sim::state::State;
+use ldn_scenario::probe::PanelProbe;
+use ldn_scenario::state::State;
 
 use super::Simavr;
 use super::harness::Cycles;

@@ -3,8 +3,8 @@
 use anyhow::{Result, bail, ensure};
 use ldn_atmega::wiring::{self, Role};
 use ldn_bsp::KeySet;
-use ldn_sim::board_file::{BoardFile, Pin, Pins};
-use ldn_sim::device::Surroundings;
+use ldn_project::board_file::{BoardFile, Pin, Pins};
+use ldn_scenario::device::Surroundings;
 
 /// MOSI.
 pub const DATA: Pin = Pin('B', 3);

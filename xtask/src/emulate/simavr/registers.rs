@@ -1,8 +1,8 @@
 //! A copy of the registers that decide what the chip's pins do, and what they mean.
 
 use ldn_bsp::{Format, Parity, StopBits};
-use ldn_sim::board_file::Pin;
-use ldn_sim::wire::Framing;
+use ldn_project::board_file::Pin;
+use ldn_scenario::wire::Framing;
 
 use super::pins;
 

@@ -1,6 +1,6 @@
 //! The rules that every board keeps, checked on its pins. An `Err` says which one was broken.
 
-use ldn_sim::wire::{MILLISECOND, Nanos};
+use ldn_scenario::wire::{MILLISECOND, Nanos};
 
 const LONGEST_BETWEEN_UPDATES: Nanos = 1000 * MILLISECOND;
 

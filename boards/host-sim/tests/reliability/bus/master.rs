@@ -5,7 +5,7 @@ use std::ops::Range;
 use fastrand::Rng;
 use ldn_bsp::Parity;
 use ldn_oracle::Rules;
-use ldn_sim::wire::{Character, Framing, Nanos};
+use ldn_scenario::wire::{Character, Framing, Nanos};
 
 use super::DISPLAYS;
 use crate::bench::SECOND;

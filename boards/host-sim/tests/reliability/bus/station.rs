@@ -1,9 +1,9 @@
 //! A display on the bus, with its own clock and its own faults.
 
 use fastrand::Rng;
-use ldn_sim::device::{Device, Event};
+use ldn_scenario::device::{Device, Event};
+use ldn_scenario::wire::{Character, Framing, Nanos};
 use ldn_sim::host::Host;
-use ldn_sim::wire::{Character, Framing, Nanos};
 
 use super::master::{Round, spike};
 use crate::dialects::Dialect;

@@ -12,7 +12,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use ldn_sim::input_file::name;
+use ldn_project::input_file::name;
 
 /// The size of the largest file that is read.
 const LIMIT_MIB: u64 = 4;

@@ -1,6 +1,6 @@
 //! The real ATmega images with a hung loop, and with a line that is held in break.
 
-use ldn_sim::wire::{Framing, Nanos};
+use ldn_scenario::wire::{Framing, Nanos};
 
 use super::*;
 use crate::build;

@@ -8,9 +8,9 @@ use std::fs;
 use std::process::Command;
 
 use ldn_bsp::KeySet;
-use ldn_sim::device::{Device, Event, Surroundings};
-use ldn_sim::scenario;
-use ldn_sim::wire::{Character, MILLISECOND};
+use ldn_scenario::device::{Device, Event, Surroundings};
+use ldn_scenario::scenario;
+use ldn_scenario::wire::{Character, MILLISECOND};
 
 use super::*;
 use crate::board::root;

@@ -1,0 +1,91 @@
+//! Runs a display on the wall clock, with a port for clients and a view for people.
+//!
+//! ```text
+//! port threads -> inbox -> replay -> device -> reports -> front panel, plain lines or JSON
+//!       ^                    |
+//!       +----- replies ------+
+//! ```
+//!
+//! The ports have threads of their own so that they note when bytes came, however busy the device
+//! keeps the main one.
+
+#![cfg(unix)]
+
+mod clock;
+mod controls;
+mod cure;
+mod inbox;
+mod lines;
+mod options;
+mod panel;
+mod pieces;
+mod port;
+mod replay;
+mod serve;
+mod shell;
+mod signals;
+mod silence;
+mod storage_file;
+mod suggestion;
+mod traffic;
+mod unused;
+mod view;
+
+use anyhow::Result;
+use ldn_app::settings::{Assignments, Key, Settings};
+use ldn_scenario::device::Device;
+use ldn_scenario::wire::MILLISECOND;
+
+pub use options::Options;
+pub use serve::{Extras, serve};
+pub use storage_file::StorageFile;
+pub use unused::warnings as unused_setting_warnings;
+
+/// The settings named for a live display, and `frame-gap=50ms` unless that is among them or the
+/// `defaults` have a gap of their own, because a PC's serial stack loses the timing inside a frame.
+pub fn with_frame_gap(mut named: Assignments, defaults: &Settings) -> Result<Assignments> {
+    let is_standard = defaults.text(Key::FrameGap) == Settings::default().text(Key::FrameGap);
+    if is_standard && !named.has(Key::FrameGap) {
+        named.assign(Key::FrameGap.name(), "50ms", "live mode")?;
+    }
+    Ok(named)
+}
+
+/// Switches on `device`, whose storage holds `settings`, and serves it until the user quits, a
+/// signal comes or standard output is closed. An error prints as one line with `{:#}`.
+///
+/// It takes over the signals that end a process, so exit soon after it returns.
+pub fn run(device: &mut dyn Device, settings: &Settings, options: &Options) -> Result<()> {
+    serve(device, settings, options, Extras::default())
+}
+
+/// Lets the quiet that a display needs after power-on pass before any client can know of it.
+fn power_on(device: &mut dyn Device) -> Result<()> {
+    device.power_on()?;
+    let start = device.now();
+    // A chip needs a moment before it has set its rate.
+    device.run_until(start + 100 * MILLISECOND)?;
+    device.run_until(device.now().max(start + 5 * device.framing().character_time()))
+}
+
+#[cfg(test)]
+mod testing {
+    use ldn_project::sets;
+    use ldn_scenario::device::Setup;
+    use ldn_sim::host::Host;
+
+    use super::*;
+
+    pub fn settings(pairs: &str) -> Settings {
+        let named = sets::named(pairs.split_whitespace(), "test").unwrap();
+        with_frame_gap(named, &Settings::default()).unwrap().resolve().unwrap()
+    }
+
+    pub fn display(settings: &Settings, panel: impl Into<ldn_bsp::Shape>) -> Host {
+        let panel = panel.into();
+        let mut host =
+            Host::new(&Setup { panel, settings: Some(settings.clone()), ..Setup::default() });
+        power_on(&mut host).unwrap();
+        host
+    }
+}

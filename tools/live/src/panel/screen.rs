@@ -1,0 +1,138 @@
+//! Lays out the front panel: digits, marks, legend, port, suggested command and traffic.
+
+use ldn_scenario::device::Surroundings;
+use ldn_scenario::state::State;
+use ldn_scenario::wire::Nanos;
+use ratatui::Frame;
+use ratatui::style::{Color, Style, Stylize};
+use ratatui::text::{Line, Span, Text};
+use ratatui::widgets::Paragraph;
+
+use super::face::{self, UNLIT};
+use super::log::{Log, fold};
+use super::{keys, legend};
+use crate::shell::wrap;
+use crate::traffic::Report;
+use crate::view::Heading;
+
+/// Black from the fixed part of the palette, which themes leave alone.
+const FACE: Color = Color::Indexed(16);
+
+/// The digits shrink to leave the log this many rows.
+const LOG_ROWS: usize = 5;
+
+pub struct Screen {
+    pub heading: Heading,
+    pub surroundings: Surroundings,
+    true_colour: bool,
+    state: State,
+    log: Log,
+}
+
+impl Screen {
+    pub fn new(heading: Heading, true_colour: bool) -> Self {
+        Self {
+            heading,
+            surroundings: Surroundings::default(),
+            true_colour,
+            state: State::default(),
+            log: Log::default(),
+        }
+    }
+
+    pub fn report(&mut self, time: Nanos, report: &Report) {
+        match report {
+            Report::Shows(state) => self.state.clone_from(state),
+            _ => self.log.add(time, report),
+        }
+    }
+
+    pub fn draw(&self, frame: &mut Frame<'_>) {
+        let area = frame.area();
+        let (width, height) = (usize::from(area.width), usize::from(area.height));
+        let (marks, details) = (self.marks(width), self.details(width));
+        let spare = height.saturating_sub(marks.len() + details.len() + LOG_ROWS);
+
+        let mut face = face::draw(&self.state, width, spare, &|colour| self.glow(colour))
+            .unwrap_or_else(|| {
+                vec![Line::from(if width < 10 { "…" } else { "too narrow" }).white()]
+            });
+        if face.len() + 2 <= spare {
+            face.insert(0, Line::default());
+            face.push(Line::default());
+        }
+        face.extend(marks);
+
+        let mut upper = area;
+        upper.height = face.len().min(height) as u16;
+        let mut lower = area;
+        (lower.y, lower.height) = (upper.bottom(), area.height - upper.height);
+        let log = self.log.rows(width, usize::from(lower.height).saturating_sub(details.len()));
+        frame.render_widget(Paragraph::new(face).centered().bg(FACE), upper);
+        frame.render_widget(Text::from([details, log].concat()), lower);
+    }
+
+    /// The colour of a lit LED. The dimmest must still be readable.
+    fn glow(&self, colour: &str) -> Color {
+        let (red, green) = match colour {
+            "green" => (0, 1),
+            "yellow" => (1, 1),
+            _ => (1, 0),
+        };
+        let brightness = self.state.brightness.min(15);
+        if self.true_colour {
+            let level = 90 + 11 * brightness;
+            return Color::Rgb(red * level, green * level, 0);
+        }
+        Color::Indexed(16 + (36 * red + 6 * green) * brightness.div_ceil(3).max(1))
+    }
+
+    fn marks(&self, width: usize) -> Vec<Line<'static>> {
+        let state = &self.state;
+        let glow = Style::new().fg(self.glow(state.colour()));
+        let lamps = [
+            ("g", state.marks & 1 != 0, glow),
+            ("kg", state.marks & 2 != 0, glow),
+            ("t", state.marks & 4 != 0, glow),
+            ("NET", state.net(), glow),
+            ("stable", state.stable(), glow),
+            ("ALARM", state.alarm, Style::new().light_red().reversed()),
+        ];
+        let lamps = lamps.map(|(name, is_lit, style)| match is_lit {
+            true => Span::styled(format!(" ● {name} "), style.bold()),
+            false => format!(" ○ {name} ").fg(UNLIT),
+        });
+        let light = format!(" {} {}/15 ", state.colour(), state.brightness).fg(UNLIT);
+        let mut rows: Vec<Line<'_>> = Vec::new();
+        for span in lamps.into_iter().chain([light]) {
+            match rows.last_mut() {
+                Some(row) if row.width() + span.width() <= width => row.push_span(span),
+                _ => rows.push(span.into()),
+            }
+        }
+        rows
+    }
+
+    fn details(&self, width: usize) -> Vec<Line<'static>> {
+        let Heading { title, port, settings, suggestion } = &self.heading;
+        let mut rows = legend::rows(self.surroundings, width);
+        if !title.is_empty() {
+            rows.extend(fold(&format!("product: {title}"), width).into_iter().map(Line::from));
+        }
+        rows.push(Line::from(vec!["port: ".dim(), port.clone().bold()]));
+        rows.extend(fold(&format!("line: {settings}"), width).into_iter().map(Line::from));
+        let colon = if suggestion.command.is_some() { ":" } else { "" };
+        let label = fold(&format!("{}{colon}", suggestion.label), width);
+        rows.extend(label.into_iter().map(|row| Line::from(row).dim()));
+        // On rows of its own, with no border, so that it can be copied.
+        let command = suggestion.command.iter().flat_map(|command| wrap(command, width));
+        rows.extend(command.map(|row| Line::from(row).bold()));
+        let help = format!(" {} ──", keys::HELP);
+        let rule = width.saturating_sub(help.chars().count());
+        rows.push(Line::from(format!("{:─<rule$}{help}", "── traffic ")).dim());
+        rows
+    }
+}
+
+#[cfg(test)]
+mod tests;

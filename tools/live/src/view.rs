@@ -1,0 +1,83 @@
+//! What the front panel and the line printers have in common.
+
+use std::io;
+
+use ldn_app::settings::Key;
+use ldn_encoder::is_modbus;
+use ldn_scenario::device::Surroundings;
+use ldn_scenario::wire::{MILLISECOND, Nanos};
+
+use super::pieces::LONGEST_PAUSE;
+use super::port::Port;
+use super::replay::Replay;
+use super::suggestion::{Suggestion, suggest};
+use super::traffic::Report;
+
+pub trait View {
+    /// Takes what has happened since the last call, which may be nothing. Fails with
+    /// [`io::ErrorKind::BrokenPipe`] once nobody is watching.
+    fn show(&mut self, reports: &[(Nanos, Report)]) -> io::Result<()>;
+
+    /// The settings have changed.
+    fn set_heading(&mut self, heading: Heading);
+
+    /// Where the keys, the switch and the light stand, which may be where they stood.
+    fn set_surroundings(&mut self, _surroundings: Surroundings) {}
+
+    /// The terminal has changed its size.
+    fn invalidate(&mut self) {}
+}
+
+/// What a user needs to reach the display. None of it holds a control character.
+#[derive(Clone)]
+pub struct Heading {
+    /// A product's vendor and name, or nothing.
+    pub title: String,
+    pub port: String,
+    pub settings: String,
+    pub suggestion: Suggestion,
+}
+
+impl Heading {
+    pub fn new(title: &str, port: &Port, replay: &Replay<'_>, dip: u8) -> Self {
+        let (settings, device) = (replay.settings(), replay.device());
+        let keys: &[Key] = match settings.protocol_feature() {
+            "service" => &[Key::Start, Key::End],
+            "modbus" => &[Key::Address, Key::ValueType, Key::FrameGap],
+            _ if is_modbus(settings) => &[Key::Address, Key::FrameGap],
+            "ascii-a2" => &[Key::Address, Key::Start, Key::End, Key::Take],
+            "ssd1" => &[],
+            "scale" => &[Key::Baud, Key::ScaleFormat],
+            _ => &[Key::Address, Key::Start, Key::End, Key::Checksum],
+        };
+        let mut text = format!("{} {}", settings.text(Key::Protocol), device.framing());
+        text.extend(keys.iter().map(|&key| format!(" {}={}", key.name(), settings.text(key))));
+        if settings.protocol_feature() == "ssd1" {
+            text += &format!(" dip={dip}");
+        }
+        if replay.is_joining() {
+            text += &format!(" (pieces up to {LONGEST_PAUSE:?} apart are joined)");
+        }
+        let suggestion = suggest(settings, device.state().shape, dip, port.target());
+        Self { title: title.into(), port: port.name().into(), settings: text, suggestion }
+    }
+}
+
+/// A time as seconds since power-on.
+pub fn seconds(time: Nanos) -> String {
+    let milliseconds = time / MILLISECOND;
+    format!("{:4}.{:03}", milliseconds / 1000, milliseconds % 1000)
+}
+
+/// Whether standard output is a pipe with no reader left, or a terminal that has hung up. A write
+/// would tell, but an idle display makes none.
+pub fn check_output() -> io::Result<()> {
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
+    let output = io::stdout();
+    let mut watched = [PollFd::new(&output, PollFlags::empty())];
+    poll(&mut watched, Some(&Timespec::default())).ok();
+    if watched[0].revents().intersects(PollFlags::ERR | PollFlags::HUP) {
+        return Err(io::ErrorKind::BrokenPipe.into());
+    }
+    Ok(())
+}

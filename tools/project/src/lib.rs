@@ -1,0 +1,22 @@
+//! The files of an ldn project: boards, products, settings and storage images.
+
+pub mod board_file;
+pub mod input_file;
+pub mod memory;
+#[cfg(feature = "output-file")]
+pub mod output_file;
+pub mod product;
+pub mod sets;
+pub mod settings_file;
+pub mod shape;
+pub mod toml_file;
+
+use std::path::Path;
+
+include!(concat!(env!("OUT_DIR"), "/built_in_boards.rs"));
+
+/// The root of the checkout that this code was built from.
+pub fn root() -> &'static Path {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR"));
+    folder.ancestors().nth(2).expect("this crate is tools/project in the checkout")
+}

@@ -1,0 +1,12 @@
+//! Drives a display on virtual time, and says what it shows.
+//!
+//! A [`device::Device`] is the firmware on the host board or under an emulator. [`scenario`] files
+//! talk to one over a simulated [`wire`], and check its [`state`].
+
+pub mod device;
+pub mod lettering;
+pub mod picture;
+pub mod probe;
+pub mod scenario;
+pub mod state;
+pub mod wire;

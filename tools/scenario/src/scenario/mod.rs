@@ -1,0 +1,148 @@
+//! Scenario files: a display's behaviour, one step a line. `docs/scenarios.md` has the grammar.
+
+mod file;
+mod lexer;
+mod parser;
+mod runner;
+mod setup;
+
+use std::path::Path;
+
+use anyhow::Result;
+use ldn_bsp::KeySet;
+use ldn_project::input_file;
+use ldn_project::product::{Catalogue, Product};
+
+use crate::device::Setup;
+use crate::wire::{Framing, Nanos};
+pub use file::{Outcome, Scenario};
+pub use runner::{Mismatch, run};
+
+/// The largest scenario file, in MiB.
+const LARGEST: u64 = 64;
+
+/// One `case`: a fresh display, and what is done to it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Case {
+    /// The file's name.
+    pub file: std::sync::Arc<str>,
+    /// Its title, which is empty in a file without `case`.
+    pub title: String,
+    /// The display that it needs.
+    pub setup: Setup,
+    /// Why it cannot run on its product, with the place: it asks for something that the product lacks.
+    pub misfit: Option<String>,
+    /// Its steps, each with its line number.
+    pub steps: Vec<(usize, Step)>,
+}
+
+/// A step that acts on a display or looks at it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Step {
+    /// `boot` or `power-cycle`.
+    PowerOn {
+        /// Wait for the line to be quiet.
+        settle: bool,
+    },
+    /// `send` or `stream`.
+    Send {
+        /// Each byte, and whether it has a framing error.
+        bytes: Vec<(u8, bool)>,
+        /// Wait for the line to be quiet.
+        settle: bool,
+    },
+    /// `wait`.
+    Wait(Nanos),
+    /// `line`.
+    Line(Framing),
+    /// `echo`.
+    Echo(bool),
+    /// `press`: the key, and for how long.
+    Press(KeySet, Nanos),
+    /// `seek`: the key, and the text that ends it, with the row that shows that.
+    Seek(KeySet, String, Vec<u8>),
+    /// `hold`, `release` or `switch`.
+    Hold(KeySet, bool),
+    /// `dip`.
+    Dip(u8),
+    /// `light`, from 0 to 255.
+    Light(u8),
+    /// `expect text` or `expect segments`.
+    ExpectRow {
+        /// From 0 at the top.
+        row: usize,
+        /// Its segments, or a matrix's columns, from the left.
+        lit: Vec<u8>,
+        /// How the step gave them, for a message.
+        wanted: String,
+    },
+    /// One `COLOUR=VALUE` of an `expect lamps`.
+    ExpectLamp {
+        /// From 0 at the top.
+        row: usize,
+        /// It is the green one, not the red.
+        is_green: bool,
+        /// It is on.
+        is_lit: bool,
+    },
+    /// `expect reply`.
+    ExpectReply(Vec<u8>),
+    /// One `NAME=VALUE` of an `expect`.
+    ExpectValue(Property, String),
+    /// `print`.
+    Print,
+}
+
+impl Step {
+    /// Whether it is an `expect`.
+    pub fn is_expectation(&self) -> bool {
+        matches!(
+            self,
+            Self::ExpectRow { .. }
+                | Self::ExpectLamp { .. }
+                | Self::ExpectReply(_)
+                | Self::ExpectValue(..)
+        )
+    }
+}
+
+/// What `expect NAME=VALUE` can ask about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "each is its own name")]
+pub enum Property {
+    Unit,
+    Net,
+    Stable,
+    Alarm,
+    Sound,
+    Brightness,
+    Colour,
+    Tty,
+}
+
+/// What a scenario is read against.
+#[derive(Clone, Debug, Default)]
+pub struct Context {
+    /// The product of each case that names none.
+    pub product: Option<Product>,
+    /// Where a `product` step finds its board.
+    pub boards: Catalogue,
+}
+
+impl Context {
+    /// Reads a scenario file. An error is one line that names the place, the cause and what is legal.
+    pub fn load(&self, path: &Path) -> Result<Vec<Case>> {
+        parser::Parser::new(path, &input_file::read(path, LARGEST)?, self).cases()
+    }
+}
+
+/// Reads a scenario file for the plain display, as [`Context::load`] does.
+pub fn load(path: &Path) -> Result<Vec<Case>> {
+    Context::default().load(path)
+}
+
+/// Reads a scenario's text. `file` is its name for messages, and a `product` step's path starts there.
+pub fn parse(file: &str, text: &str) -> Result<Vec<Case>> {
+    parser::Parser::new(file.as_ref(), text, &Context::default()).cases()
+}

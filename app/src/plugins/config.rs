@@ -80,49 +80,6 @@ pub fn ascii_a2<F>(
     protocols::ascii_a2::AsciiA2::new(markers(settings), config)
 }
 
-#[cfg(feature = "modbus")]
-#[inline(always)]
-pub fn modbus<F>(
-    &Context { settings, .. }: &Context<'_, F>,
-) -> protocols::modbus::Rtu<protocols::modbus::A4Map> {
-    let value_type = protocols::modbus::ValueType::from_code(settings.byte(Key::ValueType));
-    let extras = settings.is_on(Key::ModbusExtras);
-    let map = protocols::modbus::A4Map::new(a4_options(settings, true), value_type, extras);
-    rtu(settings, is(settings, const { code_of("modbus") }), map)
-}
-
-#[cfg(feature = "modbus-m1")]
-#[inline(always)]
-pub fn modbus_m1<F>(
-    &Context { settings, shape, .. }: &Context<'_, F>,
-) -> protocols::modbus::Rtu<protocols::modbus::M1Map> {
-    let fixed_times = is(settings, const { code_of("modbus-m1") });
-    rtu(settings, fixed_times, protocols::modbus::M1Map::new(shape.width()))
-}
-
-#[cfg(any(feature = "modbus", feature = "modbus-m1", feature = "zhongsheng"))]
-#[inline(always)]
-pub fn rtu<M: protocols::modbus::Map>(
-    settings: &Settings,
-    fixed_times: bool,
-    map: M,
-) -> protocols::modbus::Rtu<M> {
-    const { assert!(protocols::modbus::LONGEST_REPLY <= ldn_bsp::CAPACITY) };
-    // No frame may pause for longer than the timeout, which counts in tenths of a second.
-    let longest_pause_ms = match settings.get(Key::Timeout) {
-        1 => 100,
-        2 => 200,
-        _ => u8::MAX,
-    };
-    let config = protocols::modbus::Config {
-        address: settings.byte(Key::Address),
-        fixed_times,
-        frame_gap: settings.byte(Key::FrameGap).min(longest_pause_ms),
-        reply_delay: settings.byte(Key::ReplyDelay),
-    };
-    protocols::modbus::Rtu::new(config, map)
-}
-
 #[cfg(feature = "ssd1")]
 #[inline(always)]
 pub fn ssd1<F>(context: &Context<'_, F>) -> protocols::ssd1::Ssd1 {
@@ -131,7 +88,7 @@ pub fn ssd1<F>(context: &Context<'_, F>) -> protocols::ssd1::Ssd1 {
 
 /// Tells apart the protocols that share a plugin.
 #[inline(always)]
-fn is(settings: &Settings, code: Option<u8>) -> bool {
+pub fn is(settings: &Settings, code: Option<u8>) -> bool {
     Some(settings.byte(Key::Protocol)) == code
 }
 
@@ -158,7 +115,7 @@ fn checksum(settings: &Settings) -> Option<Checksum> {
 }
 
 #[inline(always)]
-fn a4_options(settings: &Settings, status: bool) -> a4::Options {
+pub fn a4_options(settings: &Settings, status: bool) -> a4::Options {
     let config_bytes = settings.byte(Key::ConfigBytes);
     let dot = settings.byte(Key::Dot);
     a4::Options {

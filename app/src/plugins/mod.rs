@@ -1,6 +1,8 @@
 //! The Fn07 table: the one place where the application knows a protocol by name.
 
 mod config;
+#[cfg(any(feature = "modbus", feature = "modbus-m1", feature = "zhongsheng"))]
+mod modbus;
 mod rules;
 #[cfg(feature = "scale")]
 mod scale;
@@ -67,14 +69,15 @@ const fn code_of(name: &str) -> Option<u8> {
     None
 }
 
-/// Builds [`Plugin`] and [`ROWS`]. Each entry gives a variant with its state, the
-/// function that makes that state, the check of its settings, the function that hands over settings
-/// written on the bus if there can be any, and its Fn07 codes with their names, Cargo features and defaults.
+/// Builds [`Plugin`] and [`ROWS`]. Each entry gives a variant with its state, and one or more ways
+/// to start it. Each of those gives the function that makes the state, the check of its settings, the
+/// function that hands over settings written on the bus if there can be any, and its Fn07 codes with
+/// their names, Cargo features and defaults.
 macro_rules! plugins {
     ($(
-        $variant:ident($state:ty) = $start:path, $check:path $(, $written:path)? {
+        $variant:ident($state:ty) $(= $start:path, $check:path $(, $written:path)? {
             $($code:literal $name:literal in $feature:literal [$($key:ident = $value:expr),*])+
-        }
+        })+
     )*) => {
         /// The active protocol. Only its state takes RAM.
         #[allow(clippy::large_enum_variant, reason = "there is one, and no heap to box it on")]
@@ -82,29 +85,29 @@ macro_rules! plugins {
         pub(crate) enum Plugin {
             /// The line is not served.
             Deaf,
-            $(#[cfg(any($(feature = $feature),+))] $variant($state),)*
+            $(#[cfg(any($($(feature = $feature),+),+))] $variant($state),)*
         }
 
-        const FEATURES: &[&str] = &[$($(#[cfg(feature = $feature)] $feature,)+)*];
+        const FEATURES: &[&str] = &[$($($(#[cfg(feature = $feature)] $feature,)+)+)*];
 
         /// The protocols that are built in, by their codes.
-        pub(crate) const ROWS: &[Row] = &sorted([$($(
+        pub(crate) const ROWS: &[Row] = &sorted([$($($(
             #[cfg(feature = $feature)]
             Row { code: $code, name: $name, feature: $feature, defaults: &[$((Key::$key, $value)),*] },
-        )+)*]);
+        )+)+)*]);
 
         /// Whether any protocol that is built in has [`Protocol::HAS_EFFECTS`].
-        pub(crate) const HAS_EFFECTS: bool = any(&[$(#[cfg(any($(feature = $feature),+))] <$state>::HAS_EFFECTS,)*]);
+        pub(crate) const HAS_EFFECTS: bool = any(&[$(#[cfg(any($($(feature = $feature),+),+))] <$state>::HAS_EFFECTS,)*]);
 
         /// The same for [`Protocol::BLINKS_BY_DIGIT`].
-        pub(crate) const BLINKS_BY_DIGIT: bool = any(&[$(#[cfg(any($(feature = $feature),+))] <$state>::BLINKS_BY_DIGIT,)*]);
+        pub(crate) const BLINKS_BY_DIGIT: bool = any(&[$(#[cfg(any($($(feature = $feature),+),+))] <$state>::BLINKS_BY_DIGIT,)*]);
 
         /// The same for [`Protocol::REPLIES`].
-        pub(crate) const REPLIES: bool = any(&[$(#[cfg(any($(feature = $feature),+))] <$state>::REPLIES,)*]);
+        pub(crate) const REPLIES: bool = any(&[$(#[cfg(any($($(feature = $feature),+),+))] <$state>::REPLIES,)*]);
 
         /// Whether any protocol that is built in lets the bus write settings.
         pub(crate) const WRITES_SETTINGS: bool =
-            any(&[$(#[cfg(any($(feature = $feature),+))] !concat!($(stringify!($written))?).is_empty(),)*]);
+            any(&[$($(#[cfg(any($(feature = $feature),+))] !concat!($(stringify!($written))?).is_empty(),)+)*]);
 
         /// Checks that the protocol is built in and can work with the other settings.
         pub(crate) fn check(settings: &Settings) -> Result<(), Conflict> {
@@ -112,7 +115,7 @@ macro_rules! plugins {
                 return Err(Conflict::AutoBaud);
             }
             match settings.byte(Key::Protocol) {
-                $($(#[cfg(feature = $feature)] $code if const { crate::brand::compiled_offers($code) } => $check(settings),)+)*
+                $($($(#[cfg(feature = $feature)] $code if const { crate::brand::compiled_offers($code) } => $check(settings),)+)+)*
                 _ => Err(Conflict::ProtocolLeftOut),
             }
         }
@@ -123,14 +126,14 @@ macro_rules! plugins {
             #[inline(always)]
             pub fn choose<F: Fn(u32, Format) -> bool>(&mut self, context: &Context<'_, F>) {
                 match context.settings.byte(Key::Protocol) {
-                    $(#[cfg(any($(feature = $feature),+))] code if false $(|| code == $code)+ => {
+                    $($(#[cfg(any($(feature = $feature),+))] code if false $(|| code == $code)+ => {
                         // Each on its own, or the compiler spills all their values at once.
                         #[inline(never)]
                         fn make(plugin: &mut Plugin, settings: &Settings, brand: &Brand, shape: Shape, supports: impl Fn(u32, Format) -> bool) {
                             *plugin = Plugin::$variant($start(&Context { settings, brand, shape, supports }));
                         }
                         make(self, context.settings, context.brand, context.shape, &context.supports);
-                    })*
+                    })+)*
                     _ => *self = Self::Deaf,
                 }
             }
@@ -139,7 +142,7 @@ macro_rules! plugins {
             pub fn start(&mut self, speed: &protocols::Speed) -> Timing {
                 match self {
                     Self::Deaf => Timing { pause: None, silence: 50_000 },
-                    $(#[cfg(any($(feature = $feature),+))] Self::$variant(state) => state.start(speed),)*
+                    $(#[cfg(any($($(feature = $feature),+),+))] Self::$variant(state) => state.start(speed),)*
                 }
             }
 
@@ -147,14 +150,14 @@ macro_rules! plugins {
             pub fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
                 match self {
                     Self::Deaf => {}
-                    $(#[cfg(any($(feature = $feature),+))] Self::$variant(state) => state.handle(event, output),)*
+                    $(#[cfg(any($($(feature = $feature),+),+))] Self::$variant(state) => state.handle(event, output),)*
                 }
             }
 
             pub fn started(&mut self, power_on: bool, output: &mut impl Output) {
                 match self {
                     Self::Deaf => {}
-                    $(#[cfg(any($(feature = $feature),+))] Self::$variant(state) => state.started(power_on, output),)*
+                    $(#[cfg(any($($(feature = $feature),+),+))] Self::$variant(state) => state.started(power_on, output),)*
                 }
             }
 
@@ -162,7 +165,7 @@ macro_rules! plugins {
             pub fn timed_out(&mut self, output: &mut impl Output) {
                 match self {
                     Self::Deaf => {}
-                    $(#[cfg(any($(feature = $feature),+))] Self::$variant(state) => state.timed_out(output),)*
+                    $(#[cfg(any($($(feature = $feature),+),+))] Self::$variant(state) => state.timed_out(output),)*
                 }
             }
 
@@ -171,8 +174,13 @@ macro_rules! plugins {
             pub fn take_written(&mut self, format: Format, set: &mut impl FnMut(Key, u16)) -> Option<u8> {
                 match self {
                     Self::Deaf => None,
-                    $(#[cfg(any($(feature = $feature),+))] Self::$variant(state) => {
-                        None $(.or($written(state, format, set)))?
+                    $(#[cfg(any($($(feature = $feature),+),+))] Self::$variant(state) => {
+                        $(#[cfg(any($(feature = $feature),+))] {
+                            $(if let Some(trial) = $written(state, format, set) {
+                                return Some(trial);
+                            })?
+                        })+
+                        None
                     })*
                 }
             }
@@ -208,19 +216,20 @@ plugins! {
     Precia(protocols::precia::Precia) = config::precia, rules::distinct_markers {
         2 "precia" in "precia" [Start = 0x01, End = NO_BYTE, Checksum = word(Key::Checksum, "xor0")]
     }
-    Modbus(protocols::modbus::Rtu<protocols::modbus::A4Map>) = config::modbus, rules::modbus::<247> {
+    Modbus(modbus::Server)
+    = modbus::a4, rules::modbus::<247> {
         3 "modbus-old" in "modbus" [Address = 1]
         4 "modbus" in "modbus" [Address = 1]
     }
-    AsciiA2(protocols::ascii_a2::AsciiA2) = config::ascii_a2, rules::distinct_markers {
-        6 "ascii-a2" in "ascii-a2" [Take = PANEL_WIDTH, Zeros = word(Key::Zeros, "keep"), Brightness = 15]
-    }
-    ModbusM1(protocols::modbus::Rtu<protocols::modbus::M1Map>) = config::modbus_m1, rules::modbus::<247> {
+    = modbus::m1, rules::modbus::<247> {
         7 "modbus-m1-old" in "modbus-m1" [Address = 1, Baud = word(Key::Baud, "19200"), Format = word(Key::Format, "8E1"), Brightness = 15]
         8 "modbus-m1" in "modbus-m1" [Address = 1, Baud = word(Key::Baud, "19200"), Format = word(Key::Format, "8E1"), Brightness = 15]
     }
-    Zhongsheng(zhongsheng::Server) = zhongsheng::start, rules::modbus::<254>, zhongsheng::take_written {
+    = zhongsheng::start, rules::modbus::<254>, zhongsheng::take_written {
         9 "zhongsheng" in "zhongsheng" [Address = 1, Brightness = 7]
+    }
+    AsciiA2(protocols::ascii_a2::AsciiA2) = config::ascii_a2, rules::distinct_markers {
+        6 "ascii-a2" in "ascii-a2" [Take = PANEL_WIDTH, Zeros = word(Key::Zeros, "keep"), Brightness = 15]
     }
     Ssd1(protocols::ssd1::Ssd1) = config::ssd1, rules::eight_bits {
         10 "ssd1" in "ssd1" [Baud = word(Key::Baud, "19200"), Format = word(Key::Format, "8E1"), Brightness = 15]

@@ -1,13 +1,11 @@
 //! Joins the Zhongsheng registers 9 to 17 to the settings that they stand for.
 
 use ldn_bsp::{Format, Parity, StopBits};
-use ldn_protocols::modbus::Rtu;
 use ldn_protocols::modbus::zhongsheng::{self as map, NO_CODE, RATES, ZhongshengMap};
 
-use super::{Context, config};
+use super::Context;
+use super::modbus::{self, AnyMap, Server};
 use crate::settings::{Key, Settings};
-
-pub type Server = Rtu<ZhongshengMap>;
 
 /// Each in the order of its register's values.
 const STOP_BITS: [StopBits; 3] = [StopBits::One, StopBits::OneAndHalf, StopBits::Two];
@@ -52,7 +50,7 @@ pub fn start<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Server {
     lock(Key::Negative, map::NEGATIVE);
     lock(Key::StoreLabel, map::STORE_LABEL);
     LABEL.into_iter().for_each(|key| lock(key, map::STORE_LABEL));
-    config::rtu(settings, true, map)
+    modbus::server(settings, true, AnyMap::Zhongsheng(map))
 }
 
 #[inline(never)]
@@ -64,7 +62,7 @@ pub fn take_written(
     let mut set = |key, value| call(set, key, value);
     let mut is_new_format = false;
     for register in map::ADDRESS..=map::NEGATIVE {
-        let Some(value) = server.map().take_setting(register) else { continue };
+        let Some(value) = map_of(server)?.take_setting(register) else { continue };
         let place = usize::from(value);
         match register {
             map::ADDRESS => {
@@ -89,11 +87,20 @@ pub fn take_written(
         let value = Settings::value_of_format(format).or_else(|| Settings::value_of_format(two));
         set(Key::Format, value.unwrap_or(0).into());
     }
-    if let Some(label) = server.map().take_label() {
+    if let Some(label) = map_of(server)?.take_label() {
         LABEL.into_iter().zip(label).for_each(|(key, word)| set(key, word));
-        set(Key::StoreLabel, server.map().store_label());
+        set(Key::StoreLabel, map_of(server)?.store_label());
     }
     None
+}
+
+/// The server's map, if it is the Zhongsheng one.
+fn map_of(server: &mut Server) -> Option<&mut ZhongshengMap> {
+    match server.map() {
+        AnyMap::Zhongsheng(map) => Some(map),
+        #[cfg(any(feature = "modbus", feature = "modbus-m1"))]
+        _ => None,
+    }
 }
 
 /// Keeps one copy of `set`, and not one for each register.

@@ -1,0 +1,115 @@
+//! Makes the Modbus servers. They are one type, so that an image holds one copy of the RTU engine.
+
+use ldn_protocols::Output;
+#[cfg(feature = "modbus-m1")]
+use ldn_protocols::modbus::M1Map;
+#[cfg(feature = "zhongsheng")]
+use ldn_protocols::modbus::zhongsheng::ZhongshengMap;
+#[cfg(feature = "modbus")]
+use ldn_protocols::modbus::{A4Map, ValueType};
+use ldn_protocols::modbus::{Config, Exception, LONGEST_REPLY, Map, Rtu, Write};
+
+#[cfg(any(feature = "modbus", feature = "modbus-m1"))]
+use super::{Context, code_of, config};
+use crate::settings::{Key, Settings};
+
+pub type Server = Rtu<AnyMap>;
+
+/// Whichever register map the settings name.
+pub enum AnyMap {
+    #[cfg(feature = "modbus")]
+    A4(A4Map),
+    #[cfg(feature = "modbus-m1")]
+    M1(M1Map),
+    #[cfg(feature = "zhongsheng")]
+    Zhongsheng(ZhongshengMap),
+}
+
+/// Evaluates `$call` with `$map` bound to the map that `$any` holds.
+macro_rules! with_map {
+    ($any:expr, $map:ident => $call:expr) => {
+        match $any {
+            #[cfg(feature = "modbus")]
+            AnyMap::A4($map) => $call,
+            #[cfg(feature = "modbus-m1")]
+            AnyMap::M1($map) => $call,
+            #[cfg(feature = "zhongsheng")]
+            AnyMap::Zhongsheng($map) => $call,
+        }
+    };
+}
+
+impl Map for AnyMap {
+    const HAS_EFFECTS: bool = super::any(&[
+        #[cfg(feature = "modbus")]
+        A4Map::HAS_EFFECTS,
+        #[cfg(feature = "modbus-m1")]
+        M1Map::HAS_EFFECTS,
+        #[cfg(feature = "zhongsheng")]
+        ZhongshengMap::HAS_EFFECTS,
+    ]);
+
+    fn writes_single(&self) -> bool {
+        with_map!(self, map => map.writes_single())
+    }
+
+    fn identifies(&self) -> bool {
+        with_map!(self, map => map.identifies())
+    }
+
+    fn registers(&self) -> Option<&[[u8; 2]]> {
+        with_map!(self, map => map.registers())
+    }
+
+    fn check(&self, write: Write<'_>) -> Result<(), Exception> {
+        with_map!(self, map => map.check(write))
+    }
+
+    fn apply(&mut self, write: Write<'_>, output: &mut impl Output) {
+        with_map!(self, map => map.apply(write, output));
+    }
+
+    fn started(&mut self, power_on: bool, output: &mut impl Output) {
+        with_map!(self, map => map.started(power_on, output));
+    }
+
+    fn timed_out(&mut self, output: &mut impl Output) {
+        with_map!(self, map => map.timed_out(output));
+    }
+}
+
+#[cfg(feature = "modbus")]
+pub fn a4<F>(&Context { settings, .. }: &Context<'_, F>) -> Server {
+    let value_type = ValueType::from_code(settings.byte(Key::ValueType));
+    let extras = settings.is_on(Key::ModbusExtras);
+    let map = A4Map::new(config::a4_options(settings, true), value_type, extras);
+    server(settings, config::is(settings, const { code_of("modbus") }), AnyMap::A4(map))
+}
+
+#[cfg(feature = "modbus-m1")]
+pub fn m1<F>(&Context { settings, shape, .. }: &Context<'_, F>) -> Server {
+    let fixed_times = config::is(settings, const { code_of("modbus-m1") });
+    server(settings, fixed_times, AnyMap::M1(M1Map::new(shape.width())))
+}
+
+#[inline(always)] // Or the map is built on the stack and then copied.
+pub fn server(settings: &Settings, fixed_times: bool, map: AnyMap) -> Server {
+    const { assert!(LONGEST_REPLY <= ldn_bsp::CAPACITY) };
+    let config = Config {
+        address: settings.byte(Key::Address),
+        fixed_times,
+        frame_gap: frame_gap_ms(settings),
+        reply_delay: settings.byte(Key::ReplyDelay),
+    };
+    Rtu::new(config, map)
+}
+
+/// No frame may pause for longer than the timeout, which counts in tenths of a second.
+fn frame_gap_ms(settings: &Settings) -> u8 {
+    let longest_ms = match settings.get(Key::Timeout) {
+        1 => 100,
+        2 => 200,
+        _ => u8::MAX,
+    };
+    settings.byte(Key::FrameGap).min(longest_ms)
+}

@@ -146,7 +146,7 @@ impl<B: Board, M: Monitor> Output for Link<B, M> {
         self.settings_written = true;
     }
 
-    #[inline(always)]
+    #[inline(never)] // Three callers share it, all before the reply is due.
     fn new_reply(&mut self) -> &mut impl embedded_io::Write {
         self.reply_waits = true;
         let line = self.board.line();

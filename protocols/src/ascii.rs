@@ -46,7 +46,6 @@ impl Config {
 }
 
 /// The frame that is coming in.
-#[derive(Default)]
 struct Frame {
     header: Header,
     trailer: Trailer,
@@ -59,8 +58,8 @@ struct Frame {
 impl Frame {
     #[inline(never)]
     fn start(&mut self, config: &Config, marker: Option<u8>) {
-        self.header.start(config.fields());
         self.trailer.start(config.checksum, marker);
+        self.header.start(config.fields());
         (self.data_length, self.has_zero) = (0, false);
         self.text.clear();
     }
@@ -73,7 +72,9 @@ impl Frame {
         }
         let index = self.data_length.checked_sub(config.skip.into());
         if index.is_none_or(|index| config.take == 0 || index < config.take.into()) {
-            self.has_zero |= byte == 0;
+            if byte == 0 {
+                self.has_zero = true;
+            }
             if index.is_some() {
                 self.text.push(byte);
             }
@@ -138,7 +139,14 @@ impl Ascii {
     /// The protocol at power-on.
     #[inline(always)]
     pub fn new(markers: Markers, config: Config) -> Self {
-        Self { framer: Framer::new(markers), config, turnaround: 0, frame: Frame::default() }
+        let frame = Frame {
+            header: Header::EMPTY,
+            trailer: Trailer::default(),
+            data_length: 0,
+            has_zero: false,
+            text: Text::EMPTY,
+        };
+        Self { framer: Framer::new(markers), config, turnaround: 0, frame }
     }
 
     #[inline(never)]

@@ -60,7 +60,7 @@ impl AsciiA2 {
     /// The protocol at power-on.
     #[inline(always)]
     pub fn new(markers: Markers, config: Config) -> Self {
-        let (header, bytes) = (Header::default(), heapless::Vec::new());
+        let (header, bytes) = (Header::EMPTY, heapless::Vec::new());
         let frame = Frame { config, is_open: false, header, data_length: 0, bytes };
         Self { framer: Framer::new(markers), frame }
     }

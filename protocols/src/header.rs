@@ -6,7 +6,6 @@ use crate::checksum::from_hex;
 const BROADCAST: u8 = 0;
 
 /// An address and up to four more fields. One that a frame does not carry reads as 0.
-#[derive(Default)]
 pub struct Header {
     pub values: [u8; 5],
     /// The fields that are still to come, with `field` in bit 0.
@@ -17,6 +16,10 @@ pub struct Header {
 }
 
 impl Header {
+    /// The header of a frame that carries no fields.
+    pub const EMPTY: Self =
+        Self { values: [0; 5], fields: 0, field: 0, half_read: false, not_hex: None };
+
     /// Starts a frame that carries `fields`: a bit for each, with the address in bit 0.
     #[inline(always)]
     pub fn start(&mut self, fields: u8) {

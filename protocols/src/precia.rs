@@ -23,6 +23,9 @@ const UNKNOWN: u8 = 5;
 const NUMBERING: u8 = 6;
 const PARTS: usize = 7;
 
+/// The characters of a weight, before its unit.
+const WIDTH: usize = 7;
+
 /// How much of a part is kept: more than a weight and its unit, to show that it is too long.
 const LONGEST: usize = 16;
 
@@ -56,6 +59,8 @@ struct Frame {
     /// A bit for each part that has begun.
     present: u8,
     is_broken: bool,
+    /// The weight to show. Kept here, it needs no stack frame.
+    text: Text,
     lengths: [u8; PARTS],
     /// The parts, one after another. As an array of arrays they would be built on the stack.
     parts: [u8; LONGEST * PARTS],
@@ -74,6 +79,7 @@ impl Precia {
                 part: 0,
                 present: 0,
                 is_broken: false,
+                text: Text::default(),
                 lengths: [0; _],
                 parts,
             },
@@ -148,13 +154,14 @@ impl Frame {
                 "a block has no number or the wrong length, or comes twice",
             ));
         }
-        match (self.part(PREAMBLE).unwrap_or_default(), self.config.address) {
-            ([] | [HT, _, _], None) => Ok(()),
-            (&[HT, high, low], Some(own)) => match byte_of(high, low)? {
+        let [first, high, low, ..] = self.parts;
+        match (self.lengths[PREAMBLE as usize], first, self.config.address) {
+            (0, _, None) | (3, HT, None) => Ok(()),
+            (3, HT, Some(own)) => match byte_of(high, low)? {
                 seen if seen == own => Ok(()),
                 seen => Err(Dropped::Address { seen, own }),
             },
-            ([], Some(_)) => Err(Dropped::Malformed("no instrument number, and address is set")),
+            (0, _, Some(_)) => Err(Dropped::Malformed("no instrument number, and address is set")),
             _ => Err(Dropped::Malformed("bytes before the first block")),
         }
     }
@@ -168,7 +175,7 @@ impl Frame {
     }
 
     #[inline(always)]
-    fn show(&self, output: &mut impl Output) -> Result<(), Dropped> {
+    fn show(&mut self, output: &mut impl Output) -> Result<(), Dropped> {
         let (first, second, third, fourth) = match self.part(STATUS) {
             None => (0, 0, 0, 0),
             Some(&[a, b, c, d]) if (a ^ 0x30) | (b ^ 0x30) | (c ^ 0x30) | (d ^ 0x30) < 0x10 => {
@@ -190,60 +197,85 @@ impl Frame {
             self.part(block).ok_or(Dropped::Malformed("no block for the weight to show"))?;
         let not_a_weight =
             Dropped::Malformed("the block is not seven digits with a point and a unit");
-        let Some((characters, unit)) = weight.split_first_chunk::<7>() else {
-            return Err(not_a_weight);
-        };
-        let (mut text, mut points) = (Text::default(), 0u8);
-        for (&byte, place) in characters.iter().zip(1u8..) {
-            let is_point = matches!(byte, b'.' | b',');
-            // Anything that a weight cannot hold counts as too many points.
-            points +=
-                if is_point { 1 } else { 2 * u8::from(byte != b' ' && !byte.is_ascii_digit()) };
-            if !(is_point && place == 7) {
-                text.push(byte);
-            }
-        }
-        // A byte that was lost or added moves a digit into the unit, or the unit into the digits.
-        let is_weight = points == 1
-            && text.is_number()
-            && text.trailing() == 0
-            && !unit.iter().any(|byte| (b','..=b'9').contains(byte));
+        let unit = unit_of(weight.get(WIDTH..).ok_or(not_a_weight)?);
+        let attributes =
+            Attributes::default().with_weight(unit, minus, second & 2 != 0, block == NET);
         let value = if (second & 1) | (third & 3) != 0 {
             Value::TooWide
-        } else if is_weight {
-            Value::Formatted { text: &text, dots: 0, style: &self.config.style }
+        } else if self.read_weight(block) {
+            Value::Formatted { text: &self.text, dots: 0, style: &self.config.style }
         } else {
             return Err(not_a_weight);
         };
-        // A unit has two or three places, and may stand at either end of them.
-        let (a, b, c) = match *unit {
-            [a, b, c] => (a, b, c),
-            [a, b] => (a, b, b' '),
-            _ => (0, 0, 0),
-        };
-        let (a, b, rest) = if a == b' ' { (b, c, b' ') } else { (a, b, c) };
-        let unit = match (a, b, rest) {
-            (b'k', b'g', b' ') => Some(Unit::Kilogram),
-            (b'g', b' ', _) => Some(Unit::Gram),
-            (b't', b' ', _) => Some(Unit::Tonne),
-            _ => None,
-        };
-        let attributes =
-            Attributes::default().with_weight(unit, minus, second & 2 != 0, block == NET);
         output.show(&Update { value, attributes });
         Ok(())
+    }
+
+    /// Puts a block's weight into the text, and says whether it is one.
+    #[inline(never)] // With the status in registers too, the loop would spill.
+    fn read_weight(&mut self, block: u8) -> bool {
+        let block = usize::from(block);
+        let Some(bytes) = self.parts.as_chunks::<LONGEST>().0.get(block) else { return false };
+        self.text.clear();
+        let (mut points, mut place) = (0u8, 0u8);
+        while place < self.lengths[block] {
+            let Some(&byte) = bytes.get(usize::from(place)) else { break };
+            place += 1;
+            if usize::from(place) > WIDTH {
+                // A byte that was lost or added moves a digit into the unit, or the unit into the
+                // digits.
+                if (b','..=b'9').contains(&byte) {
+                    return false;
+                }
+                continue;
+            }
+            if matches!(byte, b'.' | b',') {
+                points += 1;
+                if usize::from(place) == WIDTH {
+                    continue;
+                }
+            } else if byte != b' ' && !byte.is_ascii_digit() {
+                return false;
+            }
+            self.text.push(byte);
+        }
+        points == 1 && self.text.is_number() && self.text.trailing() == 0
+    }
+}
+
+/// The unit in two or three places. It may stand at either end of them.
+#[inline(never)] // Inlined, its tests are copied for each length.
+fn unit_of(places: &[u8]) -> Option<Unit> {
+    let (mut a, mut b, mut c) = match *places {
+        [a, b, c] => (a, b, c),
+        [a, b] => (a, b, b' '),
+        _ => return None,
+    };
+    if a == b' ' {
+        (a, b, c) = (b, c, b' ');
+    }
+    match (a, b, c) {
+        (b'k', b'g', b' ') => Some(Unit::Kilogram),
+        (b'g', b' ', _) => Some(Unit::Gram),
+        (b't', b' ', _) => Some(Unit::Tonne),
+        _ => None,
     }
 }
 
 /// Two characters, each a hex digit or 0x30 plus four bits.
-#[inline(always)]
 fn byte_of(high: u8, low: u8) -> Result<u8, Dropped> {
-    #[inline(never)]
-    fn half(character: u8) -> Option<u8> {
-        if character & 0xF0 == 0x30 { Some(character & 0x0F) } else { from_hex(character) }
-    }
-    let half = |seen| half(seen).ok_or(Dropped::NotHex { seen });
-    Ok(half(high)? << 4 | half(low)?)
+    let seen = || if half_of(high).is_none() { high } else { low };
+    join_halves(high, low).ok_or_else(|| Dropped::NotHex { seen: seen() })
+}
+
+#[inline(never)] // The checksum and the address share it.
+fn join_halves(high: u8, low: u8) -> Option<u8> {
+    Some(half_of(high)? << 4 | half_of(low)?)
+}
+
+#[inline(never)] // Both halves share it.
+fn half_of(character: u8) -> Option<u8> {
+    if character & 0xF0 == 0x30 { Some(character & 0x0F) } else { from_hex(character) }
 }
 
 impl Protocol for Precia {

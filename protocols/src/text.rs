@@ -33,10 +33,23 @@ pub struct Text {
 }
 
 impl Text {
+    /// The default, as a constant.
+    pub(crate) const EMPTY: Self = Self {
+        sign: 0,
+        gap: 0,
+        zeros: 0,
+        length: 0,
+        trailing: 0,
+        last_has_dot: false,
+        has_digit: false,
+        has_other: false,
+        body: heapless::Vec::new(),
+    };
+
     /// Empties it.
     #[inline(never)]
     pub fn clear(&mut self) {
-        *self = Self::default();
+        *self = Self::EMPTY;
     }
 
     /// Adds a byte from a frame. From 0x80 up it is the character 0x80 lower, with its dot.

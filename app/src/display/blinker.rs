@@ -72,3 +72,10 @@ pub(crate) fn is_due(time: &Micros, now: &Micros, wake: &mut Micros) -> bool {
     }
     is_due
 }
+
+/// Clears `deadline` if it has come, and says so. If it is still to come, `wake` is brought forward
+/// to it.
+#[inline(never)] // Each copy would load the deadline with four long instructions.
+pub(super) fn take_if_due(deadline: &mut Option<Micros>, now: &Micros, wake: &mut Micros) -> bool {
+    deadline.take_if(|time| is_due(time, now, wake)).is_some()
+}

@@ -34,13 +34,14 @@ impl Dimmer {
 
     /// Moves towards the level for `reading`, and says whether the level changed. A reading must
     /// be a quarter of a band beyond this level's to count.
+    #[inline(never)] // One copy serves `start` and the loop.
     pub fn follow(&mut self, reading: Option<u8>) -> bool {
-        let light = reading.map_or(u8::MAX, |reading| reading.saturating_sub(self.dark));
+        let light = reading.map_or(u8::MAX, |reading| reading.max(self.dark) - self.dark);
         let top = self.level.wrapping_mul(self.band);
-        let margin = self.band / 4;
-        let next = if self.level < MAX_BRIGHTNESS && light >= top.saturating_add(margin) {
+        let (bottom, margin) = (top.wrapping_sub(self.band), self.band / 4);
+        let next = if self.level < MAX_BRIGHTNESS && light >= top && light - top >= margin {
             self.level + 1
-        } else if light.saturating_add(margin) < top.wrapping_sub(self.band) {
+        } else if light < bottom && bottom - light > margin {
             self.level - 1
         } else {
             self.patience = 0;

@@ -22,6 +22,7 @@ use ldn_protocols::{Attributes, Update, Value};
 use crate::plugins::BLINKS_BY_DIGIT;
 use crate::settings::{Key, Settings};
 use crate::store::Calibration;
+use blinker::take_if_due;
 pub(crate) use blinker::{after, is_due};
 pub(crate) use cover::EVERY_LED;
 use dimmer::Dimmer;
@@ -251,11 +252,8 @@ impl Display {
             Shape::Matrix(width) => self.matrix.advance(width, now, wake),
             _ => false,
         };
-        if self.pause_ends.as_ref().is_some_and(|time| is_due(time, now, wake)) {
-            self.pause_ends = None;
-        }
-        let has_ended =
-            self.expires.as_ref().is_some_and(|time| is_due(time, now, wake)) && !self.fresh;
+        take_if_due(&mut self.pause_ends, now, wake);
+        let has_ended = take_if_due(&mut self.expires, now, wake) && !self.fresh;
         if has_ended {
             self.expire(shape);
         }

@@ -50,10 +50,7 @@ impl Field {
         }
         if form == form::SECONDS {
             // Rounded up: 000 would say that there is no timeout.
-            let mut tenths = core::mem::take(&mut value) as i16;
-            while tenths > 0 {
-                (tenths, value) = (tenths - 10, value + 1);
-            }
+            value = value.div_ceil(10);
         }
         self.is_word = entry.has_word() && value == word_value(form);
         let fits = value <= entry.highest().into();
@@ -143,7 +140,7 @@ impl Field {
             if number < entry.lowest() || number > entry.highest() {
                 return false;
             }
-            u16::from(number) * if form == form::SECONDS { 10 } else { 1 }
+            if form == form::SECONDS { u16::from(number) * 10 } else { number.into() }
         };
         settings.set_at(entry.key(), value);
         true

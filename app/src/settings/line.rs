@@ -128,7 +128,6 @@ pub(super) const fn unpack(packed: u8) -> Format {
 
 impl Settings {
     /// The line's rate in bits a second. Under `baud=auto`, the first that is tried.
-    #[inline(never)]
     pub fn baud(&self) -> u32 {
         Self::baud_of(self.first_baud())
     }
@@ -149,7 +148,7 @@ impl Settings {
     }
 
     /// What a value of the `baud` setting means, in bits a second.
-    #[inline(always)]
+    #[inline(never)] // One copy of the 32-bit multiplication.
     pub(crate) fn baud_of(value: u8) -> u32 {
         u32::from(Self::hundreds_of(value)) * 100
     }

@@ -196,18 +196,19 @@ impl<B: Board, M: Monitor> App<B, M> {
             self.next_tick = self.next_tick.wrapping_add(TICK);
             self.tick();
         }
-        self.next_chore = self.next_tick;
-        if WRITES_SETTINGS && self.link.settings_written {
+        let is_written = WRITES_SETTINGS && self.link.settings_written;
+        if is_written {
             self.take_up_written();
-            self.next_chore = now.wrapping_add(SAVE_POLL);
         }
         if WRITES_SETTINGS && self.unsaved {
             self.save_written();
         }
-        if is_writable(self.link.board.storage()) && self.store.is_saving() {
+        let is_saving = is_writable(self.link.board.storage()) && self.store.is_saving();
+        if is_saving {
             self.store.continue_save(self.link.board.storage());
-            self.next_chore = now.wrapping_add(SAVE_POLL);
         }
+        self.next_chore =
+            if is_written || is_saving { now.wrapping_add(SAVE_POLL) } else { self.next_tick };
         if self.link.display.advance(self.link.board.panel().shape(), &now, &mut self.next_chore) {
             self.plugin.timed_out(&mut self.link);
         }

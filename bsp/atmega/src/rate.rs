@@ -15,8 +15,12 @@ pub const fn divisor(clock: u32, baud: u32) -> Option<Divisor> {
     // In hundreds, both fit 16 bits. Every rate and every usual crystal is a whole number of them.
     let (clock, baud) = ((clock / 800) as u16, (baud / 100) as u16);
     let Some(eighths) = (clock + baud / 2).checked_div(baud) else { return None };
-    let needed = eighths * baud;
-    if needed.abs_diff(clock) > needed / 40 || eighths > 8192 {
+    // `eighths` needs a clock of `eighths * baud`, and may miss it by a fortieth of that. Measured
+    // against `clock`, which is a constant, the test takes no multiplication.
+    let spare = clock % baud;
+    let missing = baud - spare;
+    let is_near = if spare < missing { spare <= clock / 41 } else { missing <= clock / 39 };
+    if !is_near || eighths > 8192 {
         return None;
     }
     // Sixteen samples a bit stand more noise, so they are used wherever they are as accurate.
@@ -43,6 +47,17 @@ mod tests {
             (11_059_200, 115_200, 5, false),
         ] {
             assert_eq!(divisor(clock, baud), Some(Divisor { register, double_speed }), "{baud}");
+        }
+    }
+
+    #[test]
+    fn a_rate_is_made_exactly_when_it_is_within_a_fortieth() {
+        for clock in [1_000_000, 8_000_000, 11_059_200, 16_000_000, 20_000_000] {
+            for baud in (400..=256_000).step_by(100) {
+                let needed = (clock / 8 + baud / 200 * 100) / baud * baud;
+                let is_near = u32::abs_diff(needed, clock / 8) * 40 <= needed;
+                assert_eq!(divisor(clock, baud).is_some(), is_near, "{baud} from {clock}");
+            }
         }
     }
 

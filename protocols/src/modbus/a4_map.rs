@@ -103,7 +103,7 @@ impl A4Map {
     #[inline(always)]
     fn read_value(&mut self, count: u8, dots: u8) -> bool {
         let kind = self.value_type;
-        self.text = Text::default();
+        self.text.clear();
         if kind.is(TEXT) {
             self.read_text(count);
             return true;

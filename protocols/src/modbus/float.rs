@@ -39,10 +39,8 @@ pub(super) fn push_float(text: &mut Text, bytes: &[u8; 4], decimals: u8) -> bool
     }
     add(&mut digits, 0, false, has_half);
 
-    if digits.is_empty() {
-        text.push(b'0');
-    } else if top >= 0x80 {
-        text.push(b'-');
+    if digits.is_empty() || top >= 0x80 {
+        text.push(if digits.is_empty() { b'0' } else { b'-' });
     }
     while let Some(digit) = digits.pop() {
         text.push(b'0' + digit);
@@ -53,7 +51,9 @@ pub(super) fn push_float(text: &mut Text, bytes: &[u8; 4], decimals: u8) -> bool
 /// Doubles the number above the `lowest` digits if `doubles`, and adds `carry` to it.
 #[inline(never)]
 fn add(digits: &mut Digits, lowest: u8, doubles: bool, mut carry: bool) {
-    for digit in digits.get_mut(lowest.into()..).unwrap_or_default() {
+    let mut place = lowest;
+    while let Some(digit) = digits.get_mut(usize::from(place)) {
+        place += 1;
         let sum = *digit + if doubles { *digit } else { 0 } + u8::from(carry);
         carry = sum >= 10;
         *digit = if carry { sum - 10 } else { sum };

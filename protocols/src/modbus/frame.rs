@@ -124,11 +124,15 @@ impl Frame {
 
     /// As [`find_leading`](Frame::find_leading), at `start` or after a stray byte there.
     fn find_leading_from(&mut self, start: u8, own: u8) -> Option<NonZeroU8> {
-        let may_be_stray = is_stray(*self.bytes.get(usize::from(start))?);
-        match self.find_leading_at(start, own) {
-            None if may_be_stray => self.find_leading_at(start.saturating_add(1), own),
-            found => found,
-        }
+        self.find_leading_at(start, own)
+            .or_else(|| self.find_leading_at(self.after_stray(start)?, own))
+    }
+
+    /// The place after `start`, if a stray byte stands there.
+    #[inline(never)] // Its three callers share the test of the length.
+    fn after_stray(&self, start: u8) -> Option<u8> {
+        let is_stray = is_stray(*self.bytes.get(usize::from(start))?);
+        if is_stray { start.checked_add(1) } else { None }
     }
 
     fn find_leading_at(&mut self, start: u8, own: u8) -> Option<NonZeroU8> {
@@ -154,8 +158,7 @@ impl Frame {
 
     #[inline(never)]
     fn find_after_stray(&mut self, start: u8, own: u8) -> bool {
-        self.bytes.get(usize::from(start)).is_some_and(|&byte| is_stray(byte))
-            && self.find_at(start.saturating_add(1), own)
+        self.after_stray(start).is_some_and(|start| self.find_at(start, own))
     }
 
     /// Whether a request for address `own` runs from `start` to the end. If so it moves to the front.
@@ -209,14 +212,19 @@ impl Frame {
 
 /// If `bytes` start with a frame whose CRC stands where its function puts it, its length without
 /// that.
+#[inline(never)] // With its caller's values, the loop would spill.
 fn leading_length(bytes: &[u8], is_own: bool) -> Option<NonZeroU8> {
-    let mut crc = modbus_crc(bytes.get(..3)?);
-    for length in 2..LONGEST as u8 + 1 {
-        let last = bytes.get(usize::from(length) + 1)?;
+    let (head, rest) = bytes.split_first_chunk::<3>()?;
+    let (mut crc, mut length) = (modbus_crc(head), 2);
+    for last in rest {
         crc = continue_crc(crc, core::slice::from_ref(last));
         if crc == (0, 0) && may_end_at(bytes, length, is_own) {
             return NonZeroU8::new(length);
         }
+        if length == LONGEST as u8 {
+            break;
+        }
+        length += 1;
     }
     None
 }

@@ -138,13 +138,16 @@ pub(super) fn proper_length(request: &[u8]) -> usize {
 
 /// Whether `frame` may be `length` long without its CRC: as a request, or unless it `is_own` as a
 /// reply. Where its function does not tell, it may.
+#[inline(never)] // Inlined, each of its tests gets a counter in its caller's loop.
 pub(super) fn may_end_at(frame: &[u8], length: u8, is_own: bool) -> bool {
     let as_request = proper_length(frame);
-    let is_request = as_request == 0 || as_request == length.into();
-    let is_reply = match *frame {
+    if as_request == 0 || as_request == length.into() {
+        return true;
+    }
+    match *frame {
+        _ if is_own => false,
         [_, 1..=4, count, ..] => length.wrapping_sub(3) == count,
         [_, ENCAPSULATED, ..] => true,
         _ => length == 6,
-    };
-    is_request || (is_reply && !is_own)
+    }
 }

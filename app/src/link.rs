@@ -133,11 +133,12 @@ impl<B: Board, M: Monitor> Output for Link<B, M> {
         self.board.keys().dip()
     }
 
-    #[inline(always)]
+    #[inline(never)] // The reply that identifies the display calls it twice.
     fn name(&self, name: Name, index: u8) -> u8 {
         self.brand.name(name, index)
     }
 
+    #[inline(never)] // Most protocols call it, and it moves eight bytes.
     fn part_is_late(&mut self) -> bool {
         self.display.restart_pause(self.board.clock())
     }

@@ -16,7 +16,7 @@ const COMPLAINING: u8 = 64;
 /// Works through the factory's record and then the user's, until both are good.
 pub(crate) struct Startup {
     records: Loaded,
-    /// Ticks that the message has been on show.
+    /// Ticks that the message has been on show, up to [`COMPLAINING`].
     ticks: u8,
     /// Enter was up at the last tick. A key that is held or stuck is no answer to a message that
     /// nobody has seen.
@@ -75,7 +75,7 @@ impl Startup {
                     (Condition::Blank, 1, false) => store.save_user(storage, settings),
                     _ => {}
                 }
-                self.ticks = self.ticks.saturating_add(1);
+                self.ticks = (self.ticks + 1).min(COMPLAINING);
                 return;
             }
         };

@@ -27,7 +27,7 @@ impl Options {
     }
 
     /// Shows `text` under CONFIGH and CONFIGL, and CONFIGDP and CONFIGS.
-    #[inline(always)]
+    #[inline(never)] // ASCII and Modbus share it.
     pub fn show(
         &self,
         text: &Text,

@@ -79,7 +79,10 @@ impl Frame {
                 self.text.push(byte);
             }
         }
-        self.data_length = self.data_length.saturating_add(1);
+        #[allow(clippy::implicit_saturating_add, reason = "that is longer on an AVR")]
+        if self.data_length != u16::MAX {
+            self.data_length += 1;
+        }
     }
 
     /// Shows the frame or drops it, and says whether it is to be answered.
@@ -132,6 +135,8 @@ pub struct Ascii {
     config: Config,
     /// From a frame's end to its reply.
     turnaround: Micros,
+    /// The checksum of the reply so far.
+    reply_sum: u8,
     frame: Frame,
 }
 
@@ -146,33 +151,46 @@ impl Ascii {
             has_zero: false,
             text: Text::EMPTY,
         };
-        Self { framer: Framer::new(markers), config, turnaround: 0, frame }
+        Self { framer: Framer::new(markers), config, turnaround: 0, reply_sum: 0, frame }
     }
 
     #[inline(never)]
-    fn reply(&self, output: &mut impl Output) {
-        let Markers { start, end } = *self.framer.markers();
-        let mut reply =
-            Reply { stream: output.new_reply(), checksum: self.config.checksum, sum: 0 };
+    fn reply(&mut self, output: &mut impl Output) {
+        let stream = output.new_reply();
+        let start = self.framer.markers().start;
         if let Some(marker) = start {
-            reply.push(marker);
+            self.write(stream, marker);
         }
-        reply.sum = self.config.checksum.map_or(0, |checksum| checksum.begin(start));
+        self.reply_sum = self.config.checksum.map_or(0, |checksum| checksum.begin(start));
         if let Some(address) = self.config.address {
-            reply.push_hex(address);
+            self.write_hex(stream, address);
         }
-        reply.push(ACK);
+        self.write(stream, ACK);
         if self.config.checksum.is_some() {
-            reply.push_hex(reply.sum);
+            self.write_hex(stream, self.reply_sum);
         }
-        match end {
-            EndMarker::Byte(marker) => reply.push(marker),
+        match self.framer.markers().end {
+            EndMarker::Byte(marker) => self.write(stream, marker),
             EndMarker::CrLf => {
-                reply.push(b'\r');
-                reply.push(b'\n');
+                self.write(stream, b'\r');
+                self.write(stream, b'\n');
             }
         }
         output.send_reply();
+    }
+
+    #[inline(never)] // Each part of a reply calls it.
+    fn write(&mut self, stream: &mut impl Write, byte: u8) {
+        if let Some(checksum) = self.config.checksum {
+            self.reply_sum = checksum.add(self.reply_sum, byte);
+        }
+        stream.write(&[byte]).ok();
+    }
+
+    #[inline(never)] // The address and the checksum share it.
+    fn write_hex(&mut self, stream: &mut impl Write, byte: u8) {
+        self.write(stream, to_hex(byte >> 4));
+        self.write(stream, to_hex(byte));
     }
 }
 
@@ -199,26 +217,5 @@ impl Protocol for Ascii {
                 }
             }
         });
-    }
-}
-
-/// A reply that is being written, and its checksum so far.
-struct Reply<'a, W> {
-    stream: &'a mut W,
-    checksum: Option<Checksum>,
-    sum: u8,
-}
-
-impl<W: Write> Reply<'_, W> {
-    #[inline(never)]
-    fn push(&mut self, byte: u8) {
-        self.sum = self.checksum.map_or(0, |checksum| checksum.add(self.sum, byte));
-        self.stream.write(&[byte]).ok();
-    }
-
-    #[inline(never)]
-    fn push_hex(&mut self, byte: u8) {
-        self.push(to_hex(byte >> 4));
-        self.push(to_hex(byte));
     }
 }

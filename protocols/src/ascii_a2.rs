@@ -85,7 +85,10 @@ impl Frame {
             if self.data_length >= self.config.skip.into() {
                 self.bytes.push(byte).ok();
             }
-            self.data_length = self.data_length.saturating_add(1);
+            #[allow(clippy::implicit_saturating_add, reason = "that is longer on an AVR")]
+            if self.data_length != u16::MAX {
+                self.data_length += 1;
+            }
         }
     }
 

@@ -45,7 +45,7 @@ impl Trailer {
     }
 
     /// Takes a byte, and gives the one that is now known to come before the checksum.
-    #[inline(always)]
+    #[inline(always)] // It runs for each byte, and an AVR has few cycles to spare at 256000 baud.
     pub fn pass(&mut self, checksum: Option<Checksum>, byte: u8) -> Option<u8> {
         let Some(checksum) = checksum else { return Some(byte) };
         let oldest = self.held.0;

@@ -130,6 +130,7 @@ impl Framer {
     }
 
     /// Drops the frame under way if the bytes that have just come are too late for it, and says so.
+    #[inline(never)] // Every protocol with a framer shares it.
     pub(crate) fn drop_if_late(&mut self, output: &mut impl Output) -> bool {
         let is_dropped = output.part_is_late() && self.state == State::Inside && !self.is_lone_lf;
         if is_dropped {
@@ -139,7 +140,7 @@ impl Framer {
     }
 
     /// Whether `byte`, which is the next, completes the end marker.
-    #[inline(always)]
+    #[inline(always)] // With a call for each byte, an AVR loses frames at 256000 baud.
     fn is_end(&mut self, byte: u8) -> bool {
         match self.markers.end {
             EndMarker::Byte(marker) => byte == marker,
@@ -150,14 +151,20 @@ impl Framer {
     #[inline(never)]
     fn on_spoiled(&mut self, byte: u8, fault: Fault, output: &mut impl Output) {
         let is_end = self.is_end(byte);
-        let overheard = fault == Fault::Overheard;
-        self.state = match self.state {
-            State::Between | State::Lost(Cause::Echo) if overheard => State::Lost(Cause::Echo),
-            _ if is_end && !overheard && self.markers.start.is_none() => State::MaybeEnded(fault),
-            _ => State::Lost(Cause::Fault(fault)),
-        };
-        if is_end && matches!(self.state, State::Lost(Cause::Echo)) {
-            self.finish(output);
+        if fault != Fault::Overheard {
+            let may_have_ended = is_end && self.markers.start.is_none();
+            self.state = if may_have_ended {
+                State::MaybeEnded(fault)
+            } else {
+                State::Lost(Cause::Fault(fault))
+            };
+        } else if matches!(self.state, State::Between | State::Lost(Cause::Echo)) {
+            self.state = State::Lost(Cause::Echo);
+            if is_end {
+                self.finish(output);
+            }
+        } else {
+            self.state = State::Lost(Cause::Fault(fault));
         }
     }
 

@@ -21,7 +21,7 @@ impl Header {
         Self { values: [0; 5], fields: 0, field: 0, half_read: false, not_hex: None };
 
     /// Starts a frame that carries `fields`: a bit for each, with the address in bit 0.
-    #[inline(always)]
+    #[inline(never)] // Three callers share it.
     pub fn start(&mut self, fields: u8) {
         (self.values, self.fields, self.field) = ([0; 5], fields, 0);
         (self.half_read, self.not_hex) = (false, None);

@@ -3,11 +3,13 @@
 use crate::framer::{Framer, Markers, Piece};
 use crate::{Attributes, Event, Output, Protocol, Speed, Timing, Update, Value};
 
+/// As many as the widest panel shows.
+type Bytes = heapless::Vec<u8, 16, u8>;
+
 /// The service protocol.
 pub struct Service {
     framer: Framer,
-    /// As many as the widest panel shows.
-    bytes: heapless::Vec<u8, 16, u8>,
+    bytes: Bytes,
 }
 
 impl Service {
@@ -16,6 +18,11 @@ impl Service {
     pub fn new(markers: Markers) -> Self {
         Self { framer: Framer::new(markers), bytes: heapless::Vec::new() }
     }
+}
+
+#[inline(never)] // The framer gives data in two places.
+fn push(bytes: &mut Bytes, byte: u8) {
+    bytes.push(byte).ok();
 }
 
 impl Protocol for Service {
@@ -27,7 +34,7 @@ impl Protocol for Service {
     fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
         self.framer.handle(event, output, |piece, output| match piece {
             Piece::Start => self.bytes.clear(),
-            Piece::Data(byte) => drop(self.bytes.push(byte)),
+            Piece::Data(byte) => push(&mut self.bytes, byte),
             Piece::End => output.show(&Update {
                 value: Value::FromRight(&self.bytes),
                 attributes: Attributes::default(),

@@ -47,7 +47,7 @@ impl Blinker {
     }
 }
 
-#[cfg_attr(feature = "two-rows", inline(never))]
+#[inline(never)] // The start of a blink and each change share it.
 fn half_period(rate: BlinkRate) -> Micros {
     match rate {
         BlinkRate::TwoHertz if HAS_EFFECTS => 250_000,

@@ -47,12 +47,7 @@ impl Row {
                 line::lay_out(places.cells(room), bytes, dots, layout, room.glyphs)
             }
             Value::FromRight(cells) => places.fill_from_right(cells, room.width, room.glyphs),
-            Value::FromLeft(cells) => {
-                let mut cells = cells.iter();
-                places
-                    .cells(room)
-                    .fill_with(|| room.glyphs.of(cells.next().copied().unwrap_or(b' ')));
-            }
+            Value::FromLeft(cells) => places.fill_from_left(cells, room.width, room.glyphs),
             Value::Cells(cells) => places.right_align(cells, Some(room.glyphs), room.width),
             Value::Segments(segments) => places.right_align(segments, None, room.width),
             // So is anything that this display does not know how to show.
@@ -131,6 +126,15 @@ impl Places {
     pub fn fill_from_right(&mut self, cells: &[u8], width: u8, glyphs: Glyphs) {
         let mut cells = cells.iter();
         for place in self.cells(Room { width, glyphs }).iter_mut().rev() {
+            *place = glyphs.of(cells.next().copied().unwrap_or(b' '));
+        }
+    }
+
+    /// Takes `cells` from the leftmost place, and blanks once they run out.
+    #[inline(never)] // One copy serves `show` and `put`.
+    fn fill_from_left(&mut self, cells: &[u8], width: u8, glyphs: Glyphs) {
+        let mut cells = cells.iter();
+        for place in self.cells(Room { width, glyphs }) {
             *place = glyphs.of(cells.next().copied().unwrap_or(b' '));
         }
     }

@@ -48,9 +48,9 @@ impl Field {
             }
             return;
         }
-        if form == form::SECONDS {
+        if form == form::SECONDS && value != 0 {
             // Rounded up: 000 would say that there is no timeout.
-            value = value.div_ceil(10);
+            value = (value - 1) / 10 + 1;
         }
         self.is_word = entry.has_word() && value == word_value(form);
         let fits = value <= entry.highest().into();

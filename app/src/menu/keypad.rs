@@ -37,6 +37,7 @@ impl Keypad {
         self.down != KeySet::NONE
     }
 
+    #[inline(never)] // Inlined, its tests are copied into the branches of the menu.
     pub fn read(&mut self, down: KeySet) -> Press {
         let before = core::mem::replace(&mut self.down, down);
         if down != before {

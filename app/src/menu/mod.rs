@@ -266,7 +266,6 @@ impl Menu {
         }
     }
 
-    #[inline(never)]
     fn open_entry(&mut self) -> Screen {
         self.step = 0;
         match self.entry.form() {
@@ -296,7 +295,6 @@ impl Menu {
     }
 
     /// Goes to the entry for `key`, or else to the end.
-    #[inline(never)]
     fn go_to(&mut self, key: Option<Key>) {
         (self.screen, self.entry) = (Screen::Entry, Entry::first(self.kind));
         while self.entry.form() != form::END && key.is_none_or(|key| self.entry.key() != key as u8)

@@ -84,7 +84,7 @@ impl Text {
     /// The part that a panel of so many `digits` shows. Longer text moves a digit with each `step`
     /// from its left end, and `step` starts again after the right.
     pub fn window(&self, digits: u8, step: &mut u8) -> &[u8] {
-        let hidden = self.length.saturating_sub(digits);
+        let hidden = self.length.max(digits) - digits;
         if *step > hidden {
             *step = 0;
         }

@@ -16,6 +16,7 @@ use crate::settings::{Key, Settings};
 pub type Server = Rtu<AnyMap>;
 
 /// Whichever register map the settings name.
+#[repr(u8)] // A tag of its own takes less code to test than a niche.
 pub enum AnyMap {
     #[cfg(feature = "modbus")]
     A4(A4Map),
@@ -105,6 +106,7 @@ pub fn server(settings: &Settings, fixed_times: bool, map: AnyMap) -> Server {
 }
 
 /// No frame may pause for longer than the timeout, which counts in tenths of a second.
+#[inline(never)] // The maps share it.
 fn frame_gap_ms(settings: &Settings) -> u8 {
     let longest_ms = match settings.get(Key::Timeout) {
         1 => 100,

@@ -18,10 +18,14 @@ pub fn distinct_markers(settings: &Settings) -> Result<(), Conflict> {
     }
 }
 
-#[inline(never)]
 pub fn modbus<const HIGHEST: u8>(settings: &Settings) -> Result<(), Conflict> {
-    if !(1..=HIGHEST.into()).contains(&settings.get(Key::Address)) {
-        return Err(Conflict::ModbusAddress(HIGHEST));
+    modbus_up_to(HIGHEST, settings)
+}
+
+#[inline(never)] // One copy serves every highest address.
+fn modbus_up_to(highest: u8, settings: &Settings) -> Result<(), Conflict> {
+    if !(1..=highest.into()).contains(&settings.get(Key::Address)) {
+        return Err(Conflict::ModbusAddress(highest));
     }
     eight_bits(settings)
 }

@@ -9,6 +9,7 @@ use crate::settings::{AUTO_BAUD, Key, Settings};
 #[inline(always)]
 pub fn start<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Scale {
     let settings = context.settings;
+    let usable = if settings.finds_baud() { usable_rates(settings, &context.supports) } else { 0 };
     let config = Config {
         format: scale::Format::from_setting(settings.byte(Key::ScaleFormat)),
         weight: match settings.byte(Key::Weight) {
@@ -20,18 +21,27 @@ pub fn start<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Scale {
         dots: config::fixed_dots(settings),
         style: config::style(settings),
     };
-    let rates = settings.finds_baud().then(|| {
-        let is_usable = |value| {
-            (12..=1152).contains(&Settings::hundreds_of(value))
-                && (context.supports)(Settings::baud_of(value), settings.format())
-        };
-        Rates {
-            usable: (0..AUTO_BAUD).rev().fold(0, |bits, it| bits << 1 | u16::from(is_usable(it))),
-            first: settings.first_baud(),
-            is_known: settings.byte(Key::FoundBaud) != AUTO_BAUD,
-        }
+    let rates = settings.finds_baud().then(|| Rates {
+        usable,
+        first: settings.first_baud(),
+        is_known: settings.byte(Key::FoundBaud) != AUTO_BAUD,
     });
     Scale::new(config, rates)
+}
+
+/// A bit for each value of `baud` that the search may try.
+#[inline(never)] // With the settings in registers too, the loop would spill.
+fn usable_rates(settings: &Settings, supports: impl Fn(u32, Format) -> bool) -> u16 {
+    let mut bits = 0;
+    for value in (0..AUTO_BAUD).rev() {
+        bits <<= 1;
+        if (12..=1152).contains(&Settings::hundreds_of(value))
+            && supports(Settings::baud_of(value), settings.format())
+        {
+            bits |= 1;
+        }
+    }
+    bits
 }
 
 pub fn take_written(

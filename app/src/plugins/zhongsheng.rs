@@ -7,33 +7,57 @@ use super::Context;
 use super::modbus::{self, AnyMap, Server};
 use crate::settings::{Key, Settings};
 
-/// Each in the order of its register's values.
-const STOP_BITS: [StopBits; 3] = [StopBits::One, StopBits::OneAndHalf, StopBits::Two];
-const PARITIES: [Parity; 3] = [Parity::None, Parity::Odd, Parity::Even];
-
 const LABEL: [Key; 4] = [Key::LabelKind, Key::Label1, Key::Label2, Key::Label3];
 
-fn code<T: PartialEq>(values: &[T], value: T) -> u16 {
-    values.iter().position(|known| *known == value).map_or(NO_CODE, |place| place as u16)
+/// The register's value for a rate in hundreds.
+#[inline(never)] // With the settings in registers too, the loop would spill.
+fn code_of_rate(hundreds: u16) -> u16 {
+    RATES.iter().position(|&known| known == hundreds).map_or(NO_CODE, |place| place as u16)
+}
+
+/// A bit for each of [`RATES`] that the board can make.
+#[inline(never)] // With the settings in registers too, the loop would spill.
+fn usable_rates(settings: &Settings, supports: impl Fn(u32, Format) -> bool) -> u16 {
+    let mut bits = 0;
+    for &hundreds in RATES.iter().rev() {
+        bits <<= 1;
+        if supports(u32::from(hundreds) * 100, settings.format()) {
+            bits |= 1;
+        }
+    }
+    bits
 }
 
 #[inline(always)]
 pub fn start<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Server {
-    let (settings, format) = (context.settings, context.settings.format());
-    let can_make = |&hundreds: &u16| (context.supports)(u32::from(hundreds) * 100, format);
-    let rates = RATES.iter().rev().fold(0, |bits, rate| bits << 1 | u16::from(can_make(rate)));
+    let settings = context.settings;
+    let rates = usable_rates(settings, &context.supports);
+    let rate = code_of_rate(Settings::hundreds_of(settings.byte(Key::Baud)));
+    let format = settings.format();
     let registers = [
         settings.get(Key::Address),
-        code(&RATES, Settings::hundreds_of(settings.byte(Key::Baud))),
-        code(&STOP_BITS, format.stop_bits),
-        code(&PARITIES, format.parity),
+        rate,
+        match format.stop_bits {
+            StopBits::One => 0,
+            StopBits::OneAndHalf => 1,
+            StopBits::Two => 2,
+        },
+        match format.parity {
+            Parity::None => 0,
+            Parity::Odd => 1,
+            Parity::Even => 2,
+            Parity::Mark | Parity::Space => NO_CODE,
+        },
         // Level n is 2n + 1, and `auto` reads as the brightest.
         settings.get(Key::Brightness).wrapping_sub(1) / 2 % 8,
         settings.get(Key::PowerOn),
         settings.get(Key::Decimals),
         settings.get(Key::Negative),
     ];
-    let mut map = ZhongshengMap::new(registers, LABEL.map(|key| settings.get(key)), rates);
+    let [kind, first, second, third] = LABEL;
+    let label =
+        [settings.get(kind), settings.get(first), settings.get(second), settings.get(third)];
+    let mut map = ZhongshengMap::new(registers, label, rates);
     map.restore_store_label(settings.get(Key::StoreLabel));
     let mut lock = |key: Key, register| {
         if context.brand.locks(key as u8) {
@@ -53,45 +77,75 @@ pub fn start<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Server {
     modbus::server(settings, true, AnyMap::Zhongsheng(map))
 }
 
-#[inline(never)]
+/// Room for every setting that the map has, and the words of the label.
+type Written = heapless::Vec<(Key, u16), 12, u8>;
+
 pub fn take_written(
     server: &mut Server,
-    mut format: Format,
+    format: Format,
     set: &mut impl FnMut(Key, u16),
 ) -> Option<u8> {
-    let mut set = |key, value| call(set, key, value);
-    let mut is_new_format = false;
-    for register in map::ADDRESS..=map::NEGATIVE {
-        let Some(value) = map_of(server)?.take_setting(register) else { continue };
-        let place = usize::from(value);
-        match register {
-            map::ADDRESS => {
-                server.set_address(value as u8);
-                set(Key::Address, value);
-            }
-            map::RATE => set(
-                Key::Baud,
-                Settings::value_of_hundreds(RATES[place.min(RATES.len() - 1)]).into(),
-            ),
-            map::STOP_BITS => (format.stop_bits, is_new_format) = (STOP_BITS[place.min(2)], true),
-            map::PARITY => (format.parity, is_new_format) = (PARITIES[place.min(2)], true),
-            map::BRIGHTNESS => set(Key::Brightness, 2 * value + 1),
-            map::POWER_ON => set(Key::PowerOn, value),
-            map::DECIMALS => set(Key::Decimals, value),
-            _ => set(Key::Negative, value),
+    let mut written = Written::new();
+    collect_written(map_of(server)?, format, &mut written);
+    // With one call of `set`, an image has one copy of it.
+    for &(key, value) in &written {
+        if key == Key::Address {
+            server.set_address(value as u8);
         }
+        set(key, value);
+    }
+    None
+}
+
+/// Adds the settings that the bus has written to `written`.
+fn collect_written(map: &mut ZhongshengMap, mut format: Format, written: &mut Written) {
+    let mut is_new_format = false;
+    for register in map::ADDRESS..map::NEGATIVE + 1 {
+        let Some(value) = map.take_setting(register) else { continue };
+        let place = usize::from(value);
+        let (key, value) = match register {
+            map::ADDRESS => (Key::Address, value),
+            map::RATE => {
+                (Key::Baud, Settings::value_of_hundreds(RATES[place.min(RATES.len() - 1)]).into())
+            }
+            map::STOP_BITS => {
+                format.stop_bits = match value {
+                    0 => StopBits::One,
+                    1 => StopBits::OneAndHalf,
+                    _ => StopBits::Two,
+                };
+                is_new_format = true;
+                continue;
+            }
+            map::PARITY => {
+                format.parity = match value {
+                    0 => Parity::None,
+                    1 => Parity::Odd,
+                    _ => Parity::Even,
+                };
+                is_new_format = true;
+                continue;
+            }
+            map::BRIGHTNESS => (Key::Brightness, 2 * value + 1),
+            map::POWER_ON => (Key::PowerOn, value),
+            map::DECIMALS => (Key::Decimals, value),
+            _ => (Key::Negative, value),
+        };
+        add(written, key, value);
     }
     if is_new_format {
         // Mark and space parity, which the map has no code for, come only with 1 or 2 stop bits.
         let two = Format { stop_bits: StopBits::Two, ..format };
         let value = Settings::value_of_format(format).or_else(|| Settings::value_of_format(two));
-        set(Key::Format, value.unwrap_or(0).into());
+        add(written, Key::Format, value.unwrap_or(0).into());
     }
-    if let Some(label) = map_of(server)?.take_label() {
-        LABEL.into_iter().zip(label).for_each(|(key, word)| set(key, word));
-        set(Key::StoreLabel, map_of(server)?.store_label());
+    if let Some([kind, first, second, third]) = map.take_label() {
+        add(written, Key::LabelKind, kind);
+        add(written, Key::Label1, first);
+        add(written, Key::Label2, second);
+        add(written, Key::Label3, third);
+        add(written, Key::StoreLabel, map.store_label());
     }
-    None
 }
 
 /// The server's map, if it is the Zhongsheng one.
@@ -103,8 +157,7 @@ fn map_of(server: &mut Server) -> Option<&mut ZhongshengMap> {
     }
 }
 
-/// Keeps one copy of `set`, and not one for each register.
-#[inline(never)]
-fn call(set: &mut impl FnMut(Key, u16), key: Key, value: u16) {
-    set(key, value);
+#[inline(never)] // Seven callers share it.
+fn add(written: &mut Written, key: Key, value: u16) {
+    written.push((key, value)).ok();
 }

@@ -139,7 +139,7 @@ impl Settings {
     }
 
     /// The value of `baud` for the rate that the line starts at.
-    #[inline(always)]
+    #[inline(never)] // Each copy would choose between two settings.
     pub(crate) fn first_baud(&self) -> u8 {
         match self.byte(if self.finds_baud() { Key::FoundBaud } else { Key::Baud }) {
             AUTO_BAUD if HAS_AUTO_BAUD => const { DECLARED[Key::Baud as usize].default as u8 },
@@ -154,6 +154,7 @@ impl Settings {
     }
 
     /// What a value of the `baud` setting means, in hundreds.
+    #[inline(never)] // One copy of the read from program memory.
     pub(crate) fn hundreds_of(value: u8) -> u16 {
         HUNDREDS.word(value)
     }

@@ -178,6 +178,7 @@ impl Settings {
     }
 
     /// The value of the setting at this place in the stored order.
+    #[inline(never)] // One copy of the bounds check.
     pub(crate) fn at(&self, index: u8) -> u16 {
         self.0.get(usize::from(index)).copied().unwrap_or(0)
     }

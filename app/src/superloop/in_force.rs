@@ -66,7 +66,6 @@ impl<B: Board, M: Monitor> App<B, M> {
 
     /// Saves what the bus has written once the store is free. If each write started the save
     /// again, a busy master could keep it from ever ending.
-    #[inline(never)]
     pub(super) fn save_written(&mut self) {
         if !self.store.is_saving() && self.startup.message().is_none() {
             let Link { board, settings, .. } = &mut self.link;

@@ -39,6 +39,8 @@ pub struct App<B, M = ()> {
     /// When [`App::do_chores`] is next due.
     next_chore: Micros,
     next_tick: Micros,
+    /// When the clock was last read for the chores or the timer. Kept here, it is not passed down.
+    now: Micros,
     /// Ticks since the panel was drawn.
     ticks: u8,
     /// Settings that the bus has written are in force, and wait for their save.
@@ -58,6 +60,7 @@ impl<B: Board, M: Monitor> App<B, M> {
         Self {
             next_chore: 0,
             next_tick: 0,
+            now: 0,
             ticks: 0,
             unsaved: false,
             menu: Menu::new(),
@@ -145,7 +148,8 @@ impl<B: Board, M: Monitor> App<B, M> {
         }
         let settings_written = WRITES_SETTINGS && self.link.settings_written;
         if settings_written || has_come(self.next_chore, now) {
-            self.do_chores(now);
+            self.now = now;
+            self.do_chores();
         }
         if self.link.display.has_changed() {
             self.draw();
@@ -159,8 +163,8 @@ impl<B: Board, M: Monitor> App<B, M> {
     /// Says whether the protocol's timer has run out, or else has the loop wake when it does.
     #[inline(never)]
     fn run_timer(&mut self) -> bool {
-        let now = after(self.link.board.clock(), 0);
-        let is_due = is_due(&self.link.timer_end, &now, &mut self.next_chore);
+        self.now = after(self.link.board.clock(), 0);
+        let is_due = is_due(&self.link.timer_end, &self.now, &mut self.next_chore);
         if is_due {
             self.link.timer = Timer::Due;
         }
@@ -191,8 +195,8 @@ impl<B: Board, M: Monitor> App<B, M> {
     }
 
     #[inline(never)]
-    fn do_chores(&mut self, now: Micros) {
-        if has_come(self.next_tick, now) {
+    fn do_chores(&mut self) {
+        if has_come(self.next_tick, self.now) {
             self.next_tick = self.next_tick.wrapping_add(TICK);
             self.tick();
         }
@@ -208,8 +212,12 @@ impl<B: Board, M: Monitor> App<B, M> {
             self.store.continue_save(self.link.board.storage());
         }
         self.next_chore =
-            if is_written || is_saving { now.wrapping_add(SAVE_POLL) } else { self.next_tick };
-        if self.link.display.advance(self.link.board.panel().shape(), &now, &mut self.next_chore) {
+            if is_written || is_saving { self.now.wrapping_add(SAVE_POLL) } else { self.next_tick };
+        if self.link.display.advance(
+            self.link.board.panel().shape(),
+            &self.now,
+            &mut self.next_chore,
+        ) {
             self.plugin.timed_out(&mut self.link);
         }
     }

@@ -144,7 +144,6 @@ impl Frame {
         Some(length)
     }
 
-    #[inline(never)]
     fn find_later(&mut self, own: u8) -> bool {
         let mut index = 0u8;
         while let Some(&start) = self.resumed.get(usize::from(index)) {

@@ -47,8 +47,8 @@ impl M1Map {
 }
 
 /// A bit for each register before `end`.
-fn below(end: usize) -> u16 {
-    !u16::MAX.wrapping_shl(end as u32)
+fn below(end: u8) -> u16 {
+    !u16::MAX.wrapping_shl(end.into())
 }
 
 impl Map for M1Map {
@@ -66,16 +66,13 @@ impl Map for M1Map {
     }
 
     fn apply(&mut self, write: Write<'_>, output: &mut impl Output) {
-        let start = usize::from(write.start);
-        for (register, written) in self.registers.iter_mut().skip(start).zip(write.registers) {
-            *register = *written;
-        }
-        let end = start + write.registers.len();
+        write.copy_to(&mut self.registers);
+        let (start, end) = (write.start, write.start.wrapping_add(write.registers.len() as u8));
         let covered = below(end) & !below(start);
         // A master that comes back to the last register leaves the missing ones out on purpose.
         let is_repeated = self.written & covered != 0;
         self.written |= covered;
-        if end == self.count.into() && (is_repeated || self.written == below(end)) {
+        if end == self.count && (is_repeated || self.written == below(end)) {
             self.show(output);
         }
     }

@@ -35,6 +35,18 @@ pub struct Write<'a> {
     pub single: bool,
 }
 
+impl Write<'_> {
+    /// Puts its registers in their places in a map's `registers`, as far as those reach.
+    #[cfg(any(feature = "modbus-m1", feature = "zhongsheng"))]
+    #[inline(never)] // Two maps share it.
+    pub(super) fn copy_to(self, registers: &mut [[u8; 2]]) {
+        for (written, place) in self.registers.iter().zip(usize::from(self.start)..) {
+            let Some(register) = registers.get_mut(place) else { break };
+            *register = *written;
+        }
+    }
+}
+
 /// A register map. Every one takes function 16.
 pub trait Map {
     /// See [`Protocol::HAS_EFFECTS`](crate::Protocol::HAS_EFFECTS).

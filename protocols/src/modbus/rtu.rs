@@ -341,7 +341,6 @@ impl<M: Map> Protocol for Rtu<M> {
         output.set_timer(0);
     }
 
-    #[inline(never)]
     fn start(&mut self, speed: &Speed) -> Timing {
         let is_fast = speed.baud > 19_200;
         // A frame may start an eighth of T3.5 early: masters count 10-bit characters, and clocks

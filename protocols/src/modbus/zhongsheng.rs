@@ -41,6 +41,22 @@ pub type Label = [u16; 4];
 const TEXT_LABEL: u16 = 1;
 const NUMBER_LABEL: u16 = 2;
 
+/// A [`Label`] with the bytes of its last three words in reading order, as the registers have them.
+#[derive(Clone, Copy)]
+struct Content {
+    kind: u16,
+    words: [[u8; 2]; 3],
+}
+
+impl Content {
+    const NOTHING: Self = Self { kind: 0, words: [[0; 2]; 3] };
+
+    #[inline(never)] // At known addresses each copy takes 64 bytes of an AVR's flash.
+    fn copy_from(&mut self, other: &Self) {
+        *self = *other;
+    }
+}
+
 /// The Zhongsheng register map.
 pub struct ZhongshengMap {
     registers: [[u8; 2]; COUNT as usize],
@@ -54,29 +70,43 @@ pub struct ZhongshengMap {
     follows_settings: bool,
     /// The last write ended with register 6, so register 7 may complete its number.
     awaits_number: bool,
-    shown: Label,
-    label: Label,
+    shown: Content,
+    label: Content,
+    /// A number's digits. Kept here, they need no stack frame.
+    text: Text,
 }
 
 impl ZhongshengMap {
     /// The map at power-on. `settings` are registers 10 to 17.
     pub fn new(settings: [u16; 8], label: Label, rates: u16) -> Self {
-        let mut registers = [[0; 2]; COUNT as usize];
-        registers[..CHARACTERS].fill([0, b'0']);
-        registers[ADDRESS as usize..].copy_from_slice(&settings.map(u16::to_be_bytes));
-        Self {
-            registers,
+        let mut map = Self {
+            registers: [[0; 2]; _],
             rates,
             written: 0,
             locked: 0,
             follows_settings: false,
             awaits_number: false,
-            shown: [0; 4],
-            label,
+            shown: Content::NOTHING,
+            label: Content::NOTHING,
+            text: Text::EMPTY,
+        };
+        map.load(&settings, &label);
+        map
+    }
+
+    /// Fills the registers and the label of a map that is all zeros.
+    #[inline(never)] // Inlined, each word is moved and turned round by code of its own.
+    fn load(&mut self, settings: &[u16; 8], [kind, words @ ..]: &Label) {
+        for [_, low] in &mut self.registers[..CHARACTERS] {
+            *low = b'0';
         }
+        store_words(&mut self.registers[ADDRESS as usize..], settings);
+        store_words(&mut self.label.words, words);
+        self.label.kind = *kind;
     }
 
     /// Sets register 9 to what it held before the power was cut.
+    #[inline(never)] // Inlined, it makes its caller copy the map in pieces.
     pub fn restore_store_label(&mut self, value: u16) {
         self.registers[STORE_LABEL as usize] = value.to_be_bytes();
     }
@@ -93,6 +123,7 @@ impl ZhongshengMap {
     }
 
     /// A setting's register, if it has been written since it was last taken.
+    #[inline(never)] // The label and the settings share it.
     pub fn take_setting(&mut self, register: u8) -> Option<u16> {
         let bit = written_bit(register);
         let was_written = self.written & bit != 0;
@@ -102,27 +133,32 @@ impl ZhongshengMap {
 
     /// The label, if register 9 has been written since it was last taken.
     pub fn take_label(&mut self) -> Option<Label> {
-        self.take_setting(STORE_LABEL).map(|_| self.label)
+        self.take_setting(STORE_LABEL)?;
+        let Content { kind, words: [a, b, c] } = &self.label;
+        Some([*kind, word_of(a), word_of(b), word_of(c)])
     }
 
     #[inline(never)] // Its copies would take 268 bytes more on the AVR.
     fn read(&self, register: u8) -> u16 {
-        self.registers.get(usize::from(register)).copied().map_or(0, u16::from_be_bytes)
+        self.registers.get(usize::from(register)).map_or(0, word_of)
     }
 
-    fn is_legal(&self, register: u8, value: u16) -> bool {
+    fn is_legal(&self, register: u8, high: u8, low: u8) -> bool {
         match register {
-            STORE_LABEL.. if self.locked & written_bit(register) != 0 => {
-                value == self.read(register)
-            }
-            FORMAT => value >> 12 <= 1 && (value >> 8) & 0x0F <= 5,
-            STORE_LABEL | NEGATIVE => value <= 1,
-            ADDRESS => (1..=254).contains(&value),
-            RATE => value < 16 && self.rates >> value & 1 != 0,
-            STOP_BITS | PARITY | POWER_ON => value <= 2,
-            BRIGHTNESS => value <= 7,
-            DECIMALS => value <= 5,
-            _ => true,
+            STORE_LABEL.. if self.locked & written_bit(register) != 0 => self
+                .registers
+                .get(usize::from(register))
+                .is_some_and(|&[a, b]| a == high && b == low),
+            FORMAT => high >> 4 <= 1 && high & 0x0F <= 5,
+            ..STORE_LABEL => true,
+            _ if high != 0 => false,
+            STORE_LABEL | NEGATIVE => low <= 1,
+            ADDRESS => (1..=254).contains(&low),
+            RATE => low < 16 && self.rates >> low & 1 != 0,
+            BRIGHTNESS => low <= 7,
+            DECIMALS => low <= 5,
+            // The stop bits, the parity, and what to show at power-on.
+            _ => low <= 2,
         }
     }
 
@@ -130,23 +166,25 @@ impl ZhongshengMap {
         Attributes::default().with_blink((self.read(BLINK) != 0).then_some(BlinkRate::OneHertz))
     }
 
-    fn text(&self) -> Label {
-        let character = |register| match self.read(register) {
-            printable @ 0x20..=0x7E => printable,
-            _ => b' '.into(),
-        };
-        let pair = |register| character(register) << 8 | character(register + 1);
-        [TEXT_LABEL, pair(0), pair(2), pair(4)]
+    /// Has `shown` hold the six characters.
+    fn choose_text(&mut self) {
+        self.shown.kind = TEXT_LABEL;
+        let cells = self.shown.words.as_flattened_mut();
+        for (cell, &[high, low]) in cells.iter_mut().zip(&self.registers) {
+            *cell = if high == 0 && (0x20..=0x7E).contains(&low) { low } else { b' ' };
+        }
     }
 
-    fn lone_number(&self) -> Label {
-        [NUMBER_LABEL, self.read(NEGATIVE) << 12 | self.read(DECIMALS) << 8, self.read(NUMBER), 0]
+    /// Has `shown` hold a number: the two bytes of a [`FORMAT`], and its low word from `register`.
+    #[inline(never)] // Three callers share it.
+    fn choose_number(&mut self, format: u8, top: u8, register: u8) {
+        let low_word = self.registers.get(usize::from(register)).copied().unwrap_or_default();
+        self.shown = Content { kind: NUMBER_LABEL, words: [[format, top], low_word, [0; 2]] };
     }
 
     /// Puts the label back into the registers that it was stored from.
     fn restore_label(&mut self) {
-        let [kind, words @ ..] = self.label;
-        let words = words.map(u16::to_be_bytes);
+        let Content { kind, ref words } = self.label;
         if kind == TEXT_LABEL {
             for (register, &character) in self.registers.iter_mut().zip(words.as_flattened()) {
                 *register = [0, character];
@@ -158,36 +196,53 @@ impl ZhongshengMap {
     }
 
     /// Puts `shown` on the display. Only a value that is `new` starts the timeout again.
-    #[inline(never)]
-    fn draw(&self, new: bool, output: &mut impl Output) {
-        let [kind, first, second, third] = self.shown;
-        let cells = [first, second, third].map(u16::to_be_bytes);
-        let [format, top] = cells[0];
-        let mut text = Text::default();
-        let value = match kind {
-            TEXT_LABEL => Value::FromLeft(cells.as_flattened()),
+    #[inline(never)] // A write and the start share it.
+    fn draw(&mut self, new: bool, output: &mut impl Output) {
+        let attributes = new.then(|| self.attributes());
+        let [[format, top], [high, low], _] = self.shown.words;
+        match self.shown.kind {
+            TEXT_LABEL => {
+                present(Value::FromLeft(self.shown.words.as_flattened()), attributes, output);
+            }
             NUMBER_LABEL => {
+                let text = &mut self.text;
+                text.clear();
                 if format >> 4 != 0 {
                     text.push(b'-');
                 }
-                text.push_integer(u32::from(top) << 16 | u32::from(second), false);
+                text.push_integer(u32::from_be_bytes([0, top, high, low]), false);
                 let dots = 1u8.wrapping_shl((format & 0x0F).into()) & !1;
-                Value::Formatted {
-                    text: &text,
-                    dots,
-                    style: &Style { keep_zeros: false, cut: false },
-                }
+                let style = &Style { keep_zeros: false, cut: false };
+                present(Value::Formatted { text, dots, style }, attributes, output);
             }
-            _ => return,
-        };
-        if new {
-            output.show(&Update { value, attributes: self.attributes() });
-        } else {
-            output.put(value);
+            _ => {}
         }
     }
 }
 
+/// Shows a new value with its `attributes`, or without them puts up an old one.
+#[inline(always)] // Each caller then holds only the layout of its own kind of value.
+fn present(value: Value<'_>, attributes: Option<Attributes>, output: &mut impl Output) {
+    match attributes {
+        Some(attributes) => output.show(&Update { value, attributes }),
+        None => output.put(value),
+    }
+}
+
+#[inline(never)] // An AVR's compiler takes seven instructions to swap two bytes.
+fn word_of(register: &[u8; 2]) -> u16 {
+    u16::from_be_bytes(*register)
+}
+
+/// Puts `words` in `registers`, each with its high byte first.
+#[inline(never)] // The settings and the label share it.
+fn store_words(registers: &mut [[u8; 2]], words: &[u16]) {
+    for (register, word) in registers.iter_mut().zip(words) {
+        *register = word.to_be_bytes();
+    }
+}
+
+#[inline(never)] // An AVR shifts in a loop.
 fn written_bit(register: u8) -> u16 {
     1u16.wrapping_shl(register.wrapping_sub(STORE_LABEL).into())
 }
@@ -207,21 +262,19 @@ impl Map for ZhongshengMap {
         if usize::from(write.start) + write.registers.len() > COUNT.into() {
             return Err(Exception::Address);
         }
-        let mut values = write.registers.iter().zip(write.start..);
-        if values.all(|(&value, register)| self.is_legal(register, u16::from_be_bytes(value))) {
-            Ok(())
-        } else {
-            Err(Exception::Value)
+        for (&[high, low], register) in write.registers.iter().zip(write.start..) {
+            if !self.is_legal(register, high, low) {
+                return Err(Exception::Value);
+            }
         }
+        Ok(())
     }
 
+    #[inline(never)] // Beside the other maps' writes it would spill.
     fn apply(&mut self, write: Write<'_>, output: &mut impl Output) {
         let start = write.start;
         let covered = start..start + write.registers.len() as u8;
-        for (register, &value) in self.registers.iter_mut().skip(start.into()).zip(write.registers)
-        {
-            *register = value;
-        }
+        write.copy_to(&mut self.registers);
         if covered.contains(&BLINK) {
             output.blink_only(self.read(BLINK));
             output.dress(false, self.attributes());
@@ -240,42 +293,47 @@ impl Map for ZhongshengMap {
         let is_new = has_number || usize::from(start) < CHARACTERS;
         if is_new {
             self.follows_settings = start == NUMBER && !is_second_half;
-            let number = [NUMBER_LABEL, self.read(FORMAT), self.read(NUMBER), 0];
-            self.shown = if has_number { number } else { self.text() };
+            if has_number {
+                let [format, top] = self.registers[FORMAT as usize];
+                self.choose_number(format, top, NUMBER);
+            } else {
+                self.choose_text();
+            }
         }
         let is_redrawn = self.follows_settings && (is_new || covered.end > DECIMALS);
         if is_redrawn {
-            self.shown = self.lone_number();
+            let low_byte = |register: u8| self.registers[usize::from(register)][1];
+            self.choose_number(low_byte(NEGATIVE) << 4 | low_byte(DECIMALS), 0, NUMBER);
         }
         if is_new || is_redrawn {
             self.draw(is_new, output);
         }
 
-        for register in covered.filter(|&register| register >= STORE_LABEL) {
-            if register == STORE_LABEL && self.store_label() == 1 && self.shown[0] != 0 {
-                self.label = self.shown;
-            }
+        if covered.contains(&STORE_LABEL) && self.store_label() == 1 && self.shown.kind != 0 {
+            self.label.copy_from(&self.shown);
+        }
+        for register in start.max(STORE_LABEL)..covered.end {
             self.written |= written_bit(register);
             output.settings_written();
         }
     }
 
     fn started(&mut self, power_on: bool, output: &mut impl Output) {
-        self.shown = match self.read(POWER_ON) {
+        match self.read(POWER_ON) {
             // Later on, any of these could pass for a value that has just been sent.
             _ if !power_on => return,
-            0 => [NUMBER_LABEL, 0, 0, 0],
-            1 => [NUMBER_LABEL, 0, self.read(ADDRESS), 0],
+            0 => self.shown = Content { kind: NUMBER_LABEL, ..Content::NOTHING },
+            1 => self.choose_number(0, 0, ADDRESS),
             _ => {
                 self.restore_label();
-                self.label
+                self.shown.copy_from(&self.label);
             }
-        };
+        }
         self.draw(false, output);
     }
 
     fn timed_out(&mut self, _output: &mut impl Output) {
-        (self.shown, self.follows_settings) = ([0; 4], false);
+        (self.shown.kind, self.follows_settings) = (0, false);
         self.registers[BLINK as usize] = [0; 2];
     }
 }

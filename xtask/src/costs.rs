@@ -1,4 +1,5 @@
-//! Measures what each protocol costs, and checks that one which is left out leaves nothing behind.
+//! Measures what each protocol costs, and checks that one which is left out leaves nothing behind,
+//! and that the manuals' protocols fit one Nano together.
 
 use std::process::ExitCode;
 
@@ -11,6 +12,9 @@ use crate::elf::Elf;
 /// The board on which bytes count, and one that can hold every protocol.
 const SMALL: &str = "atmega328p";
 const LARGE: &str = "stm32f103";
+
+/// The flash that a Nano's bootloader leaves.
+const NANO_FLASH_BYTES: i64 = 30_720;
 
 /// The module that holds a protocol's own code.
 fn module(feature: &str) -> String {
@@ -79,9 +83,19 @@ pub fn run() -> Result<ExitCode> {
             );
         }
     }
+    let manuals = Vec::from_iter(protocols.iter().filter(|it| *it != "scale").cloned());
+    let [nano_flash, nano_ram] = sizes(&compile(&small, &manuals)?)?;
+    if nano_flash > NANO_FLASH_BYTES {
+        faults.push(format!(
+            "all but scale take {nano_flash} bytes on {SMALL}, and a Nano leaves {NANO_FLASH_BYTES}"
+        ));
+    }
     let [flash, ram] = sizes(&compile(&Board::named(LARGE)?, &protocols)?)?;
     println!("{}", table.join("\n"));
-    println!("\nAll together on {LARGE}: {flash} bytes of flash and {ram} of static RAM.");
+    println!(
+        "\nAll but `scale` on {SMALL}: {nano_flash} bytes of flash and {nano_ram} of static RAM."
+    );
+    println!("All together on {LARGE}: {flash} bytes of flash and {ram} of static RAM.");
     faults.iter().for_each(|fault| eprintln!("{fault}"));
     Ok(ExitCode::from(u8::from(!faults.is_empty())))
 }

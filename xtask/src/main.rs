@@ -64,7 +64,8 @@ enum Task {
     },
     /// Build each protocol alone and all together, and print a table of what each costs
     ///
-    /// Exits with 1 if an image has code of a protocol that it leaves out.
+    /// Exits with 1 if an image has code of a protocol that it leaves out, or if all but scale do
+    /// not fit a Nano together.
     Costs,
     /// Measure speed, sleep and size under simavr, against their limits
     Bench(bench::Arguments),

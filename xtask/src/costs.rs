@@ -4,10 +4,9 @@
 use std::process::ExitCode;
 
 use anyhow::Result;
-
-use crate::board::Board;
-use crate::build;
-use crate::elf::Elf;
+use ldn_image::build;
+use ldn_image::elf::Elf;
+use ldn_project::board::Board;
 
 /// The board on which bytes count, and one that can hold every protocol.
 const SMALL: &str = "atmega328p";
@@ -120,7 +119,7 @@ mod tests {
     #[test]
     fn each_protocol_has_the_module_that_is_looked_for() {
         let folders =
-            ["protocols/src", "protocols/src/modbus"].map(|it| crate::board::root().join(it));
+            ["protocols/src", "protocols/src/modbus"].map(|it| ldn_project::root().join(it));
         for module in build::protocols().iter().map(|protocol| module(protocol)) {
             let mut paths = folders.iter().map(|folder| folder.join(&module));
             assert!(paths.any(|it| it.is_dir() || it.with_extension("rs").is_file()), "{module}");

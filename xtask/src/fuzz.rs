@@ -6,10 +6,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
 use anyhow::{Context, Result, ensure};
-
-use crate::board::root;
-use crate::emulate::parallel;
-use crate::toolchain::{self, target_folder};
+use ldn_emulate::parallel;
+use ldn_image::toolchain::{self, target_folder};
+use ldn_project::root;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -2,12 +2,11 @@
 
 use anyhow::Result;
 use ldn_app::MenuKind;
-
-use crate::board::Board;
-use crate::build;
-use crate::chip::Architecture;
-use crate::emulate::simavr;
-use crate::toolchain::{self, Toolchain};
+use ldn_emulate::simavr;
+use ldn_image::build;
+use ldn_image::toolchain::{self, Toolchain};
+use ldn_project::board::Board;
+use ldn_project::chip::Architecture;
 
 /// The features of the other panels. Both at once are linted on the host.
 const PANELS: [&str; 2] = ["two-rows", "matrix"];

@@ -1,35 +1,21 @@
 //! `cargo xtask`: builds, emulates, measures and flashes the firmware.
 
 mod bench;
-mod board;
-mod build;
-mod chip;
 mod compare;
-mod conform;
 mod costs;
-mod elf;
-mod emulate;
-mod fit;
-mod flash;
 mod fuzz;
 mod lint;
-mod new_board;
-mod panics;
 mod power_cuts;
-mod size;
-mod symbol;
-mod toolchain;
-mod tree;
 
 use std::fs;
-use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::Parser;
 use ldn_app::settings::reference_page;
-
-use board::{Board, root};
+use ldn_commands::{boards, build, conform, emulate, flash, new_board, size};
+use ldn_image::toolchain;
+use ldn_project::root;
 
 /// Builds, emulates, measures and flashes ldn's firmware.
 #[derive(Parser)]
@@ -95,7 +81,7 @@ fn main() -> ExitCode {
 
 fn run(task: Task) -> Result<ExitCode> {
     match task {
-        Task::Boards => list_boards()?,
+        Task::Boards => boards::run()?,
         Task::NewBoard(arguments) => new_board::run(&arguments)?,
         Task::Setup => toolchain::setup()?,
         Task::Build(arguments) => build::run(&arguments)?,
@@ -116,25 +102,4 @@ fn run(task: Task) -> Result<ExitCode> {
         }
     }
     Ok(ExitCode::SUCCESS)
-}
-
-fn list_boards() -> Result<()> {
-    let row = |board: &Board| {
-        [
-            board.name.clone(),
-            board.chip.name.clone(),
-            format!("panel {}", ldn_project::shape::name(board.panel.shape())),
-            board.emulator.clone().unwrap_or_else(|| "no emulator".into()),
-            board.description.replace(char::is_control, " "),
-        ]
-    };
-    let rows: Vec<_> = Board::all()?.iter().map(row).collect();
-    let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
-    for row in &rows {
-        let cell = |(column, text)| format!("{text:0$}  ", width(column));
-        let line: String = row.iter().enumerate().map(cell).collect();
-        // A reader such as `head` may have gone.
-        writeln!(io::stdout(), "{}", line.trim_end()).ok();
-    }
-    Ok(())
 }

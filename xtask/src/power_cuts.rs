@@ -8,13 +8,12 @@ use std::process::ExitCode;
 use anyhow::{Result, bail, ensure};
 use ldn_app::settings::{Assignments, Settings};
 use ldn_app::store::{self, Identity};
+use ldn_emulate::simavr::{Display, Model, Simavr, Trace};
+use ldn_emulate::{Misbehaviour, parallel};
+use ldn_image::build::Image;
+use ldn_image::elf::Elf;
+use ldn_project::board::Board;
 use ldn_scenario::scenario;
-
-use crate::board::Board;
-use crate::build::Image;
-use crate::elf::Elf;
-use crate::emulate::simavr::{Display, Model, Simavr, Trace};
-use crate::emulate::{Misbehaviour, parallel};
 
 /// A byte among the settings in the user's first slot.
 const IN_USER_RECORD: usize = 128 + 20;

@@ -9,17 +9,20 @@
 
 #![cfg(unix)]
 
-#[path = "../src/tree.rs"]
-mod tree;
-
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+
+use ldn_project::{root, tree};
 
 /// The project's own crates build sooner so. The others keep their profile, and stay fresh.
 const UNOPTIMISED: &str = "
 [profile.dev.package]
 ldn-app = { opt-level = 0, debug = false }
+ldn-commands = { opt-level = 0, debug = false }
+ldn-emulate = { opt-level = 0, debug = false }
+ldn-examiner = { opt-level = 0, debug = false }
+ldn-image = { opt-level = 0, debug = false }
 ldn-live = { opt-level = 0, debug = false }
 ldn-project = { opt-level = 0, debug = false }
 ldn-scenario = { opt-level = 0, debug = false }
@@ -27,10 +30,6 @@ ldn-serial = { opt-level = 0, debug = false }
 ldn-sim = { opt-level = 0, debug = false }
 xtask = { opt-level = 0, debug = false }
 ";
-
-fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
-}
 
 /// Copies what Cargo has built of other people's crates, with the times by which it knows them.
 fn seed(from: &Path, to: &Path) {

@@ -1,6 +1,8 @@
-//! The files of an ldn project: boards, products, settings and storage images.
+//! The files of an ldn project: boards, chips, products, settings and storage images.
 
+pub mod board;
 pub mod board_file;
+pub mod chip;
 pub mod input_file;
 pub mod memory;
 #[cfg(feature = "output-file")]
@@ -10,6 +12,7 @@ pub mod sets;
 pub mod settings_file;
 pub mod shape;
 pub mod toml_file;
+pub mod tree;
 
 use std::path::Path;
 

@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 
 use anyhow::Result;
+use ldn_emulate::simavr::{Display, Trace};
 use ldn_scenario::device::{Device, Event};
 use ldn_scenario::wire::{MILLISECOND, Nanos};
 
 use super::rig::{self, Rig};
-use crate::emulate::simavr::{Display, Trace};
 
 pub const FRAMES: u32 = 1000;
 

@@ -1,14 +1,14 @@
 //! Times one Modbus write and its reply, at many phases against the firmware's own ticks.
 
 use anyhow::{Context, Result, ensure};
+use ldn_emulate::simavr::{Cycles, Display, Profile, Trace};
+use ldn_emulate::{Misbehaviour, parallel};
 use ldn_scenario::device::Device;
 use ldn_scenario::state::hex;
 use ldn_scenario::wire::MILLISECOND;
 
 use super::quiet;
 use super::rig::{self, BOOTED, Rig};
-use crate::emulate::simavr::{Cycles, Display, Profile, Trace};
-use crate::emulate::{Misbehaviour, parallel};
 
 /// A request at 9600 8N1, and what it must light.
 pub struct Write {

@@ -13,11 +13,11 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use ldn_app::settings::Settings;
+use ldn_commands::size::Size;
+use ldn_emulate::{Misbehaviour, parallel};
+use ldn_project::board::Board;
 use ldn_scenario::wire::Nanos;
 
-use crate::board::Board;
-use crate::emulate::{Misbehaviour, parallel};
-use crate::size::Size;
 use burst::Traffic;
 use exchange::{Exchange, Write};
 use profile::Functions;

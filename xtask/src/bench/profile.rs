@@ -4,11 +4,10 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use anyhow::Result;
+use ldn_emulate::simavr::{Cycles, Profile};
+use ldn_image::elf::Elf;
+use ldn_image::symbol::{brief, demangle};
 use object::{File, Object, ObjectSection, ObjectSymbol, SectionKind};
-
-use crate::elf::Elf;
-use crate::emulate::simavr::{Cycles, Profile};
-use crate::symbol::{brief, demangle};
 
 /// The names of the program's functions, by the address at which each starts.
 pub struct Functions(BTreeMap<u32, String>);

@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use anyhow::Result;
+use ldn_emulate::simavr::{Cycles, Trace};
 use ldn_scenario::device::Device;
 use ldn_scenario::wire::{MILLISECOND, Nanos};
 
 use super::rig::{BOOTED, Rig};
-use crate::emulate::simavr::{Cycles, Trace};
 
 /// The share of ten seconds that the core spends asleep, in percent.
 pub fn asleep(rig: &Rig, sets: &str) -> Result<f64> {

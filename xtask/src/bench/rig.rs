@@ -3,14 +3,13 @@
 use anyhow::Result;
 use ldn_app::font;
 use ldn_app::settings::{Assignments, Settings};
+use ldn_emulate::simavr::{Cycles, Display, Model, Simavr};
+use ldn_image::build::{self, Image};
+use ldn_image::elf::Elf;
 use ldn_oracle::with_crc;
+use ldn_project::board::Board;
 use ldn_scenario::device::{Device, Setup};
 use ldn_scenario::wire::{Character, MILLISECOND, Nanos};
-
-use crate::board::Board;
-use crate::build::{self, Image};
-use crate::elf::Elf;
-use crate::emulate::simavr::{Cycles, Display, Model, Simavr};
 
 /// By now the firmware has started and has found the line quiet.
 pub const BOOTED: Nanos = 100 * MILLISECOND;

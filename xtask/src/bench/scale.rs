@@ -1,7 +1,10 @@
 //! The cycles that a scale's frames take, against the time that they have on a full line.
 
 use anyhow::{Result, ensure};
+use ldn_emulate::Misbehaviour;
+use ldn_emulate::simavr::Trace;
 use ldn_encoder::{Look, Value};
+use ldn_project::board::Board;
 use ldn_scenario::device::Device;
 use ldn_scenario::wire::MILLISECOND;
 
@@ -9,9 +12,6 @@ use super::Arguments;
 use super::profile::Functions;
 use super::rig::{self, Rig};
 use super::table::{Limit, Table};
-use crate::board::Board;
-use crate::emulate::Misbehaviour;
-use crate::emulate::simavr::Trace;
 
 const FRAMES: usize = 20;
 

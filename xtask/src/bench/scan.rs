@@ -1,13 +1,13 @@
 //! Measures the scan of a multiplexed panel while SSD 1 frames arrive back to back.
 
 use anyhow::Result;
+use ldn_emulate::parallel;
+use ldn_emulate::simavr::{Cycles, Display, Scan, Trace};
 use ldn_scenario::device::Device;
 use ldn_scenario::wire::MILLISECOND;
 
 use super::rig::{self, Rig};
 use super::table::{Limit, Table};
-use crate::emulate::parallel;
-use crate::emulate::simavr::{Cycles, Display, Scan, Trace};
 
 const FRAMES: u32 = 1000;
 const REFRESH_HERTZ: f64 = 100.0;

@@ -11,14 +11,14 @@ use std::fs;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
+use ldn_emulate::simavr::{Model, Simavr};
+use ldn_emulate::{Outcome, parallel, run_cases};
+use ldn_image::toolchain::target_folder;
+use ldn_project::board::Board;
 use ldn_scenario::scenario::{self, Case};
 use ldn_sim::host::Host;
 use serde_json::Value;
 
-use crate::board::Board;
-use crate::emulate::simavr::{Model, Simavr};
-use crate::emulate::{Outcome, parallel, run_cases};
-use crate::toolchain::target_folder;
 use script::Script;
 
 /// The arguments of `cargo xtask compare`.

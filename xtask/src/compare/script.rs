@@ -8,14 +8,14 @@ use std::ops::RangeInclusive;
 use fastrand::Rng;
 use ldn_app::settings::{Assignments, Key, Settings};
 use ldn_bsp::{Format, Parity, Shape};
+use ldn_image::build::check_line;
+use ldn_project::board::Board;
 use ldn_project::shape;
 use ldn_scenario::state::hex;
 use ldn_scenario::wire::{Framing, MILLISECOND, Nanos};
 
 use super::frames::Sender;
 use super::values::{byte, one_in, word};
-use crate::board::Board;
-use crate::build::check_line;
 
 const BURSTS: usize = 20;
 

@@ -1,0 +1,90 @@
+//! Finds what a case needs and a board does not have, whatever its emulator can do.
+
+use ldn_image::build;
+use ldn_project::board::Board;
+use ldn_project::product::Product;
+use ldn_project::shape;
+use ldn_scenario::scenario::{Case, Property, Step};
+
+/// What `case` needs that the board itself does not have.
+pub fn lack(board: &Board, case: &Case) -> Option<String> {
+    if let Some(misfit) = &case.misfit {
+        return Some(misfit.clone());
+    }
+    if let Some(product) = &case.setup.product {
+        let is_other = |own: &Product| !own.is_from_same_text(product);
+        if product.board.name != board.name || board.product.as_ref().is_some_and(is_other) {
+            return Some(format!("it is for {}, on {}", product.file, product.board.name));
+        }
+    }
+    if case.setup.panel != board.panel.shape() {
+        let [wanted, own] = [case.setup.panel, board.panel.shape()].map(shape::name);
+        return Some(format!("it needs panel {wanted}, and the board has panel {own}"));
+    }
+    let mut needs = case.steps.iter().filter_map(|(_, step)| pin_for(step));
+    if let Some((_, action)) = needs.find(|(pin, _)| board.pins.all(pin).is_empty()) {
+        return Some(format!("it {action}, and the board has none"));
+    }
+    let line = case.setup.settings.as_ref().map(|settings| build::check_line(board, settings));
+    if let Some(Err(refusal)) = line {
+        // What follows the semicolon is advice for someone who builds an image.
+        return refusal.to_string().split(';').next().map(String::from);
+    }
+    None
+}
+
+/// The name in `[pins]` that `step` cannot do without, and what it does with that pin. A board
+/// without one reads the DIP switch as 0 and the light as full, and has the output off.
+fn pin_for(step: &Step) -> Option<(&'static str, &'static str)> {
+    Some(match step {
+        Step::Press(..) | Step::Seek(..) | Step::Hold(_, true) => ("keys", "presses a key"),
+        Step::Dip(1..) => ("dip", "sets the DIP switch"),
+        Step::Light(light) if *light < u8::MAX => ("light", "shades the light sensor"),
+        Step::ExpectValue(property, value) if value == "on" => match property {
+            Property::Alarm => ("alarm", "expects the ALARM output"),
+            Property::Sound => ("sounder", "expects the sounder"),
+            Property::Tty => ("tty", "expects the TTY receiver"),
+            _ => return None,
+        },
+        _ => return None,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use ldn_scenario::scenario;
+
+    use super::*;
+
+    #[test]
+    fn a_panel_or_a_switch_that_the_board_lacks_is_named() {
+        let board = Board::named("atmega328p").unwrap();
+        for (step, reason) in [
+            ("panel 6", None),
+            ("dip 0", None),
+            ("panel 2x6", Some("it needs panel 2x6, and the board has panel 6")),
+            ("panel matrix 6", Some("it needs panel matrix 6, and the board has panel 6")),
+            ("dip 2", Some("it sets the DIP switch, and the board has none")),
+        ] {
+            let cases = scenario::parse("a", &format!("{step}\nboot")).unwrap();
+            assert_eq!(lack(&board, &cases[0]).as_deref(), reason);
+        }
+    }
+
+    #[test]
+    fn a_step_that_needs_a_pin_runs_only_where_there_is_one() {
+        let on = |board, panel, step| {
+            let cases = scenario::parse("a", &format!("panel {panel}\nboot\n{step}")).unwrap();
+            lack(&Board::named(board).unwrap(), &cases[0])
+        };
+        for step in
+            ["press enter", "light 40%", "expect alarm=on", "expect sound=on", "expect tty=on"]
+        {
+            assert_eq!(on("atmega328p", "6", step), None, "{step}");
+            assert!(on("elv-ssd1", "2x6", step).unwrap().ends_with("has none"), "{step}");
+        }
+        for step in ["light 100%", "expect alarm=off", "dip 3"] {
+            assert_eq!(on("elv-ssd1", "2x6", step), None, "{step}");
+        }
+    }
+}

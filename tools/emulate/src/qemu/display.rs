@@ -1,0 +1,257 @@
+//! A display whose chip is QEMU's. The wire around its USART, which has no timing, is kept here.
+
+use std::collections::VecDeque;
+use std::fs;
+
+use anyhow::{Result, bail};
+use ldn_bsp::Parity;
+use ldn_image::build::Image;
+use ldn_image::elf::Elf;
+use ldn_scenario::device::{Device, Event, Setup, Surroundings};
+use ldn_scenario::state::State;
+use ldn_scenario::wire::{Arrival, Character, Framing, MILLISECOND, Nanos, Wire};
+use tempfile::NamedTempFile;
+
+use super::Qemu;
+use super::machine::{Machine, Write};
+use super::peripherals::{Effect, Peripherals};
+use crate::{Emulated, Misbehaviour, stored_framing};
+
+/// The soonest that the watchdog can reset any of the chips.
+const WATCHDOG: Nanos = 330 * MILLISECOND;
+
+pub struct Display {
+    elf: Elf,
+    file: NamedTempFile,
+    board: Qemu,
+    /// As the stored settings have it.
+    stored: Framing,
+    machine: Option<Machine>,
+    now: Nanos,
+    powered_at: Nanos,
+    fed_at: Nanos,
+    /// How long erases could have taken since then. Here they take no time.
+    stalled: Nanos,
+    /// The bytes of flash that were changed before the last power-on.
+    writes: u64,
+    /// The machine stops only where it sleeps, so it may have made writes that are not due yet.
+    ahead: VecDeque<Write>,
+    peripherals: Peripherals,
+    wire: Wire,
+    /// The bytes that are leaving, each with when its last stop bit ends.
+    leaving: VecDeque<(Nanos, u8)>,
+    events: Vec<(Nanos, Event)>,
+    stack_used: u32,
+}
+
+impl Display {
+    pub fn new(image: &Image, setup: &Setup, board: &Qemu) -> Result<Self> {
+        Ok(Self {
+            elf: image.elf.clone(),
+            file: NamedTempFile::new()?,
+            board: board.clone(),
+            stored: stored_framing(setup),
+            machine: None,
+            now: 0,
+            powered_at: 0,
+            fed_at: 0,
+            stalled: 0,
+            writes: 0,
+            ahead: VecDeque::new(),
+            peripherals: Peripherals::new(board),
+            wire: Wire::default(),
+            leaving: VecDeque::new(),
+            events: Vec::new(),
+            stack_used: 0,
+        })
+    }
+
+    /// What the USART is set to, once it is on.
+    fn usart(&self) -> Option<Framing> {
+        let is_mark = self.stored.format.parity == Parity::Mark;
+        self.peripherals.framing(if is_mark { Parity::Mark } else { Parity::Space })
+    }
+
+    fn pass_to(&mut self, time: Nanos) -> Result<()> {
+        self.now = self.now.max(time);
+        let Some(machine) = &mut self.machine else { return Ok(()) };
+        let since_power_on = self.now - self.powered_at;
+        machine.run_until(since_power_on)?;
+        self.ahead.extend(machine.take_writes());
+        while let Some(&write) = self.ahead.front().filter(|write| write.time <= since_power_on) {
+            self.ahead.pop_front();
+            self.apply(write)?;
+        }
+        self.check_watchdog(self.now)?;
+        self.peripherals.pass_to(since_power_on).map_err(|rule| Misbehaviour(rule.into()))?;
+        // This USART has sent a whole frame before the core next sleeps.
+        if self.ahead.is_empty() && self.peripherals.has_taken_the_line() {
+            bail!(Misbehaviour("it keeps the line after its last byte".into()));
+        }
+        while let Some(&(end, byte)) = self.leaving.front().filter(|(end, _)| *end <= self.now) {
+            self.leaving.pop_front();
+            self.events.push((end, Event::Sent(byte)));
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, write: Write) -> Result<()> {
+        let time = self.powered_at + write.time;
+        self.peripherals.pass_to(write.time).map_err(|rule| Misbehaviour(rule.into()))?;
+        match self.peripherals.write(write.address, write.value) {
+            Some(Effect::Transmit(word)) => {
+                let framing = self.framing();
+                if framing.format.parity == Parity::Space && word > 0xFF {
+                    bail!(Misbehaviour("it sends a mark in place of a space".into()));
+                }
+                let start = self.leaving.back().map_or(time, |&(end, _)| end.max(time));
+                let byte = word as u8 & u8::MAX >> (8 - framing.format.data_bits);
+                self.leaving.push_back((start + framing.character_time(), byte));
+            }
+            Some(Effect::FeedWatchdog) => {
+                self.check_watchdog(time)?;
+                (self.fed_at, self.stalled) = (time, 0);
+            }
+            Some(Effect::Stall(length)) => self.stalled += length,
+            Some(Effect::Fault(rule)) => bail!(Misbehaviour(rule.into())),
+            None => {}
+        }
+        Ok(())
+    }
+
+    fn check_watchdog(&self, time: Nanos) -> Result<()> {
+        let unfed = time.saturating_sub(self.fed_at);
+        if unfed > WATCHDOG {
+            bail!(Misbehaviour("the watchdog is not fed in time".into()));
+        }
+        if self.stalled > 0 && unfed + self.stalled > self.peripherals.watchdog_time() {
+            bail!(Misbehaviour("the watchdog could end an erase".into()));
+        }
+        Ok(())
+    }
+
+    /// A fault cannot be passed on, and neither can anything before the USART is on.
+    fn receive(&mut self, arrival: Arrival) -> Result<()> {
+        let (Some(framing), Some(machine)) = (self.usart(), &mut self.machine) else {
+            return Ok(());
+        };
+        // A real USART leaves the parity bit of a seven-bit format in bit 7.
+        let odd_ones = arrival.byte.count_ones() % 2 == 1;
+        let top_bit =
+            framing.format.data_bits == 7 && odd_ones == (framing.format.parity == Parity::Even);
+        machine.receive(arrival.byte | u8::from(top_bit) << 7)
+    }
+
+    fn switch_off(&mut self) -> Result<Option<Machine>> {
+        let mut machine = self.machine.take();
+        if let Some(machine) = &mut machine {
+            self.stack_used = self.stack_used.max(machine.stack_used()?);
+            let flash = machine.flash();
+            self.elf.embed(flash.bytes(flash.addresses()))?;
+            self.writes += flash.writes;
+        }
+        Ok(machine)
+    }
+}
+
+impl Device for Display {
+    fn power_on(&mut self) -> Result<()> {
+        self.switch_off()?;
+        self.peripherals = Peripherals::new(&self.board);
+        self.ahead.clear();
+        self.leaving.clear();
+        self.wire.listen_from(self.now);
+        (self.powered_at, self.fed_at, self.stalled) = (self.now, self.now, 0);
+        fs::write(&self.file, &self.elf.0)?;
+        self.machine = Some(Machine::start(self.board.model, self.file.path(), &self.elf)?);
+        Ok(())
+    }
+
+    fn now(&self) -> Nanos {
+        self.now
+    }
+
+    fn run_until(&mut self, time: Nanos) -> Result<()> {
+        let mut run = || {
+            while let Some(arrival) =
+                self.wire.next_arrival(self.framing()).filter(|arrival| arrival.time <= time)
+            {
+                self.pass_to(arrival.time)?;
+                self.wire.listen_from(arrival.time);
+                self.receive(arrival)?;
+            }
+            self.pass_to(time)
+        };
+        // A machine that has gone wrong can answer no more questions.
+        run().inspect_err(|_| self.machine = None)
+    }
+
+    fn framing(&self) -> Framing {
+        self.usart().unwrap_or(self.stored)
+    }
+
+    fn send(&mut self, character: Character) -> Nanos {
+        self.wire.send(self.now, character)
+    }
+
+    fn is_sending(&self) -> bool {
+        !self.leaving.is_empty()
+    }
+
+    /// QEMU has no inputs: every key reads as open, and the light sensor as absent.
+    fn surround(&mut self, _surroundings: Surroundings) {}
+
+    fn state(&self) -> State {
+        let writes = self.machine.as_ref().map_or(0, |machine| machine.flash().writes);
+        State { writes: self.writes + writes, ..self.peripherals.state() }
+    }
+
+    fn take_events(&mut self) -> Vec<(Nanos, Event)> {
+        std::mem::take(&mut self.events)
+    }
+}
+
+impl Emulated for Display {
+    /// Characters come only while the core sleeps here, and on a chip one may come at the deepest
+    /// moment, so an interrupt is added. To measure that switches the display off.
+    fn deepest_stack(&mut self) -> Result<Option<u32>> {
+        let Some(machine) = self.switch_off()? else { return Ok(None) };
+        Ok(Some(self.stack_used + machine.interrupt_stack()?))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ldn_app::settings::Settings;
+    use ldn_image::build;
+    use ldn_project::board::Board;
+    use ldn_scenario::scenario;
+
+    use super::*;
+
+    #[test]
+    #[ignore = "needs QEMU and the ARM toolchain"]
+    fn storage_that_is_full_of_cut_saves_is_erased_and_used() {
+        for (name, panel, width) in [("stm32f100", "6", 6), ("stm32f405-matrix", "matrix 8", 8)] {
+            let (message, bars) = (format!("{:>width$}", "InIF"), "-".repeat(width));
+            let steps = format!(
+                "panel {panel}\nboot\nexpect text {message:?}\nwait 2s\npower-cycle\nexpect text {bars:?}"
+            );
+            let case = &scenario::parse(name, &steps).unwrap()[0];
+            let board = Board::named(name).unwrap();
+            let features = build::features(&board, &Settings::default(), None);
+            let program = build::compile(&board, &features).unwrap();
+            let mut image = Image::new(&board, program, None).unwrap();
+            // Each slot has a length and no mark.
+            image.storage.chunks_mut(128).for_each(|slot| slot[2] = 40);
+            image.elf.embed(&image.storage).unwrap();
+
+            let qemu = Qemu::new(&board, crate::host_board).unwrap();
+            let mut display = Display::new(&image, &case.setup, &qemu).unwrap();
+            let mismatch = scenario::run(case, &mut display, &mut std::io::sink()).unwrap();
+            assert_eq!(mismatch.map(|mismatch| mismatch.to_string()), None);
+            let erased_pages = display.state().writes / u64::from(board.storage.page.unwrap());
+            assert_eq!(erased_pages, 2, "{name}: one for each record");
+        }
+    }
+}

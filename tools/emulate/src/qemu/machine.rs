@@ -1,0 +1,332 @@
+//! Steps QEMU from one sleep of the firmware to the next, on virtual time.
+//!
+//! With `-icount` time passes only as instructions run, so the host's load cannot change a result.
+//! QEMU has no command to run until a given time, so one is made from three things that it has:
+//!
+//! - A trap on `wfi` stops the core wherever it would sleep.
+//! - As the core stops, QEMU takes it for idle and moves the time to its next timer.
+//! - A `filter-buffer`, on a network that leads nowhere, is a timer that the monitor can set.
+//!
+//! So to sleep is to set that timer and meet the same trap again. The core goes on past the
+//! `wfi` only when an interrupt is pending, as a real one does.
+//!
+//! A watchpoint stops the core at each store to the settings, which is then made for it.
+
+use std::ops::Range;
+use std::path::Path;
+use std::time::Instant;
+
+use anyhow::{Result, bail, ensure};
+use ldn_image::elf::Elf;
+use ldn_scenario::wire::Nanos;
+
+use super::PROGRAM;
+use super::debugger::{self, Debugger, PATIENCE, Point, Stop, monitor, read_word};
+use super::flash::{self, Flash};
+use super::model::Model;
+use super::sleeps::Sleeps;
+use super::stack::Stack;
+use super::systick::SysTick;
+use crate::Misbehaviour;
+
+/// The timer's period while the core runs, in microseconds. It is the most that a stop can add to
+/// the time when no sleep was asked for.
+const IDLE_PACE: u64 = 10;
+
+/// Its period until the firmware starts SysTick. No time counts before that, and each period costs
+/// a switch between QEMU's threads.
+const START_PACE: u64 = 1_000_000;
+
+const SYSTICK_CONTROL: u32 = 0xE000_E010;
+const SYSTICK_START: Point = Point::Write { address: SYSTICK_CONTROL, length: 4 };
+const SYSTICK_CURRENT: u32 = 0xE000_E018;
+const INTERRUPT_STATE: u32 = 0xE000_ED04;
+const PENDING_VECTOR: u32 = 0x1FF << 12;
+const RECEIVED: u32 = 1 << 5;
+/// The first word is the top of the stack.
+const VECTORS: u32 = 0x0800_0000;
+const USART_VECTOR: u32 = VECTORS + 4 * (16 + 37);
+
+/// A write to a peripheral's register.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Write {
+    /// When SysTick was last read before it.
+    pub time: Nanos,
+    pub address: u32,
+    pub value: u32,
+}
+
+/// A chip from reset on. Between calls its core stands at a `wfi`.
+pub struct Machine {
+    model: &'static Model,
+    debugger: Debugger,
+    systick: SysTick,
+    flash: Flash,
+    writes: Vec<Write>,
+    sleeps: Sleeps,
+    stack: Stack,
+    stack_pointer: u32,
+    program_counter: u32,
+    counts_to_alarm: u32,
+    interrupt_is_pending: bool,
+}
+
+impl Machine {
+    /// Runs the program in `file`, which is `elf`, up to its first sleep.
+    pub fn start(model: &'static Model, file: &Path, elf: &Elf) -> Result<Self> {
+        let mut debugger = Debugger::start(
+            debugger::dependent(PROGRAM)
+                .args(["-M", model.name, "-nodefaults", "-display", "none"])
+                .args(["-accel", "tcg,tb-size=8", "-icount"])
+                .arg(format!("shift={},sleep=off", model.instruction_time))
+                .args(["-netdev", "hubport,id=nowhere,hubid=0", "-object"])
+                .arg(format!("filter-buffer,id=pace,netdev=nowhere,interval={START_PACE}"))
+                .args(["-trace", "memory_region_ops_write", "-trace", "systick_read"])
+                .args(["-trace", "systick_write", "-kernel"])
+                .arg(file),
+        )?;
+        let stack = Stack::new(debugger.read_word(VECTORS)?, elf)?;
+        stack.paint(&mut debugger, stack.top)?;
+        let mut machine = Self {
+            model,
+            sleeps: Sleeps::trap(&mut debugger, elf)?,
+            debugger,
+            systick: SysTick::new(model.clock),
+            flash: Flash::new(model, elf)?,
+            writes: Vec::new(),
+            stack_pointer: stack.top,
+            stack,
+            program_counter: 0,
+            counts_to_alarm: 0,
+            interrupt_is_pending: false,
+        };
+        machine.debugger.order(&[machine.flash_stores().set(), SYSTICK_START.set()])?;
+        machine.resume("c".into())?;
+        Ok(machine)
+    }
+
+    /// The time since the firmware started SysTick.
+    pub fn now(&self) -> Nanos {
+        self.systick.elapsed()
+    }
+
+    /// The settings' pages, as they are now.
+    pub fn flash(&self) -> &Flash {
+        &self.flash
+    }
+
+    /// Takes the writes that have been made, oldest first.
+    pub fn take_writes(&mut self) -> Vec<Write> {
+        std::mem::take(&mut self.writes)
+    }
+
+    /// Runs until the first sleep that reaches `time`.
+    pub fn run_until(&mut self, time: Nanos) -> Result<()> {
+        while self.now() < time {
+            if self.interrupt_is_pending {
+                self.wake()?;
+            } else {
+                self.sleep(time - self.now())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Hands the USART a character, and runs until the next sleep.
+    pub fn receive(&mut self, byte: u8) -> Result<()> {
+        self.deliver(byte)?;
+        self.look()?;
+        if !self.interrupt_is_pending {
+            bail!(Misbehaviour("a character does not wake the firmware".into()));
+        }
+        self.wake()
+    }
+
+    /// The deepest that the stack has been, in bytes.
+    pub fn stack_used(&mut self) -> Result<u32> {
+        self.stack.used(&mut self.debugger)
+    }
+
+    /// The bytes of stack that the interrupt for a character takes. It uses the machine up.
+    pub fn interrupt_stack(mut self) -> Result<u32> {
+        let asleep = self.stack.top - self.stack_pointer;
+        self.stack.paint(&mut self.debugger, self.stack_pointer)?;
+        self.deliver(0)?;
+        let handler = Point::Break(self.debugger.read_word(USART_VECTOR)? & !1);
+        self.debugger.order(&[handler.set()])?;
+        self.wake()?;
+        // The core has pushed where to return to as the seventh of eight words.
+        let back = Point::Break(self.debugger.read_word(self.stack_pointer + 6 * 4)?);
+        self.debugger.order(&[handler.clear(), back.set()])?;
+        self.resume("c".into())?;
+        Ok(self.stack_used()?.saturating_sub(asleep))
+    }
+
+    /// The byte travels in real time, while virtual time stands still.
+    fn deliver(&mut self, byte: u8) -> Result<()> {
+        self.debugger.send_serial(byte)?;
+        let deadline = Instant::now() + PATIENCE;
+        while self.debugger.read_word(self.model.usart)? & RECEIVED == 0 {
+            ensure!(Instant::now() < deadline, Misbehaviour("the USART does not receive".into()));
+        }
+        Ok(())
+    }
+
+    /// Goes on past the `wfi`, and runs until the next sleep.
+    pub fn wake(&mut self) -> Result<()> {
+        // The low bit keeps the core on Thumb instructions.
+        self.resume(format!("c{:x}", (self.program_counter + 2) | 1))
+    }
+
+    /// Lets `time` pass, or less if SysTick rings first.
+    fn sleep(&mut self, time: Nanos) -> Result<()> {
+        // The timer must be back at its idle pace by the time that the core next runs.
+        let to_alarm = self.systick.micros(self.counts_to_alarm) + 2;
+        let micros = time.div_ceil(1000).min(to_alarm);
+        self.ring_in(micros)?;
+        let before = self.now();
+        self.resume("c".into())?;
+        ensure!(
+            self.now() > before || micros == 1 || self.interrupt_is_pending,
+            "this QEMU does not let time pass at a breakpoint, as 7.2 does"
+        );
+        Ok(())
+    }
+
+    /// Has the timer ring once after `micros`, and from then on at its idle pace.
+    fn ring_in(&mut self, micros: u64) -> Result<()> {
+        let set = |setting: String| monitor(&format!("qom-set /objects/pace {setting}"));
+        self.debugger.order(&[
+            set("status off".into()),
+            set(format!("interval {micros}")),
+            set("status on".into()),
+            set(format!("interval {IDLE_PACE}")),
+        ])
+    }
+
+    /// Runs to the next sleep or breakpoint.
+    fn resume(&mut self, mut packet: String) -> Result<()> {
+        loop {
+            let Some(stop) = self.debugger.run(packet)? else {
+                bail!(Misbehaviour("the firmware has crashed, or never sleeps".into()));
+            };
+            let registers = self.look()?;
+            match stop {
+                Stop::Break => return self.sleeps.learn(&mut self.debugger, self.program_counter),
+                Stop::Read(_) if self.sleeps.is_at(self.program_counter) => return Ok(()),
+                Stop::Read(address) => self.debugger.step_past(Point::Read(address))?,
+                Stop::Write(SYSTICK_CONTROL) => {
+                    self.debugger.order(&[SYSTICK_START.clear()])?;
+                    self.ring_in(IDLE_PACE)?;
+                }
+                Stop::Write(_) => self.store_to_flash(&registers)?,
+            }
+            packet = "c".into();
+        }
+    }
+
+    fn flash_stores(&self) -> Point {
+        let pages = self.flash.addresses();
+        Point::Write { address: pages.start, length: pages.len() }
+    }
+
+    /// Makes the store that the core stands at, and steps over it.
+    fn store_to_flash(&mut self, registers: &[u32; 16]) -> Result<()> {
+        let code = self.debugger.read_word(self.program_counter)?;
+        let Some((address, value)) = flash::decode_store(code, registers) else {
+            bail!(Misbehaviour("it stores to flash with other than a plain strh".into()));
+        };
+        self.flash.program(address, value).map_err(|rule| Misbehaviour(rule.into()))?;
+        self.copy_flash(address..address + 2)?;
+        self.debugger.step_past(self.flash_stores())
+    }
+
+    fn copy_flash(&mut self, addresses: Range<u32>) -> Result<()> {
+        self.debugger.write(addresses.start, self.flash.bytes(addresses))
+    }
+
+    /// Reads where the core has stopped, and what it did on the way. Gives its registers.
+    fn look(&mut self) -> Result<[u32; 16]> {
+        let packets = ["g".into(), read_word(SYSTICK_CURRENT), read_word(INTERRUPT_STATE)];
+        let answers = self.debugger.ask(&packets)?;
+        let mut registers = [0; 16];
+        for (number, register) in registers.iter_mut().enumerate() {
+            *register = debugger::word(&answers[0], number)?;
+        }
+        (self.stack_pointer, self.program_counter) = (registers[13], registers[15]);
+        self.counts_to_alarm = debugger::word(&answers[1], 0)?;
+        // When time has moved right up to the alarm, QEMU rings it only as the core goes on.
+        self.interrupt_is_pending =
+            debugger::word(&answers[2], 0)? & PENDING_VECTOR != 0 || self.counts_to_alarm <= 1;
+        for line in self.debugger.take_log().lines() {
+            let Some(write) = self.follow(line) else { continue };
+            self.writes.push(write);
+            let erased = self.flash.follow(write.address, write.value);
+            if let Some(page) = erased.map_err(|rule| Misbehaviour(rule.into()))? {
+                self.copy_flash(page)?;
+            }
+        }
+        Ok(registers)
+    }
+
+    /// Takes a line of the trace, and gives the write that it tells of.
+    fn follow(&mut self, line: &str) -> Option<Write> {
+        let number = |name: &str| {
+            let digits = line.split_once(name)?.1.split(' ').next()?;
+            u32::from_str_radix(digits, 16).ok()
+        };
+        let address = number(" addr 0x")?;
+        if line.contains("systick_read") {
+            self.systick.read(address, number(" data 0x")?);
+        } else if line.contains("systick_write") {
+            self.systick.write(address, number(" data 0x")?);
+        } else {
+            return Some(Write { time: self.now(), address, value: number(" value 0x")? });
+        }
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ldn_app::settings::Assignments;
+    use ldn_image::build::Image;
+    use ldn_project::board::Board;
+    use ldn_scenario::wire::MILLISECOND;
+
+    use super::*;
+    use crate::parallel;
+    use crate::qemu::model::MODELS;
+
+    #[test]
+    #[ignore = "needs QEMU and the ARM toolchain"]
+    fn every_run_makes_the_same_writes_at_the_same_times() {
+        const USART_DATA: u32 = 0x4001_3804;
+        let mut settings = Assignments::default();
+        settings.assign_pair("protocol=modbus", "the test").unwrap();
+        let board = Board::named("stm32f100").unwrap();
+        let image = Image::build(&board, &settings.resolve().unwrap()).unwrap();
+        let folder = tempfile::tempdir().unwrap();
+        image.write(folder.path()).unwrap();
+
+        let request = [0x01, 0x10, 0x00, 0x02, 0x00, 0x01, 0x02, 0x00, 0x07, 0xE6, 0x70];
+        let runs = parallel::map(&[(); 8], |()| {
+            let file = folder.path().join("firmware.elf");
+            let mut machine = Machine::start(&MODELS[0], &file, &image.elf)?;
+            for (byte, time) in request.into_iter().zip(20..) {
+                machine.run_until(time * MILLISECOND)?;
+                machine.receive(byte)?;
+            }
+            machine.run_until(1000 * MILLISECOND)?;
+            Ok(machine.take_writes())
+        })
+        .unwrap();
+        assert!(runs.iter().all(|run| *run == runs[0]));
+        let sent: Vec<_> = runs[0].iter().filter(|write| write.address == USART_DATA).collect();
+        let reply: Vec<_> = sent.iter().map(|write| write.value).collect();
+        assert_eq!(reply, [0x01, 0x10, 0x00, 0x02, 0x00, 0x01, 0xA0, 0x09]);
+        // At 9600 baud the stop bit ends 52 us after the USART reports, and T3.5 is 4010 us.
+        let late = sent[0].time.checked_sub(30 * MILLISECOND + 4_062_000);
+        assert!(late.is_some_and(|late| late < 100_000), "{late:?} ns");
+    }
+}

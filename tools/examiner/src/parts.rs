@@ -1,0 +1,249 @@
+//! The checks of all parts but the line.
+
+use anyhow::Result;
+use ldn_bsp::{KeySet, MAX_BRIGHTNESS};
+use ldn_conformance::Inside;
+use ldn_conformance::order::{self, status};
+use ldn_emulate::Misbehaviour;
+use ldn_scenario::device::Surroundings;
+use ldn_scenario::state::{State, hex};
+
+use super::candidate::{Candidate, millis};
+use super::{only_if, require};
+
+/// The longest that a watchdog may take, in the 5 ms steps of [`order::STARVE`].
+const LONGEST_WATCHDOG: u16 = 2000;
+
+fn number(answer: &[u8], place: usize) -> u16 {
+    u16::from_le_bytes([answer[place], answer[place + 1]])
+}
+
+/// Every check begins with a board that has started.
+pub fn starts(_candidate: &mut Candidate<'_>) -> Result<()> {
+    Ok(())
+}
+
+fn needs_writes(candidate: &mut Candidate<'_>) -> Result<()> {
+    only_if(candidate.status()?[status::HAD_ROOM] != 0, "the storage is read-only")
+}
+
+/// The status, for a check that is not to blame if there is none.
+fn status_if_any(candidate: &mut Candidate<'_>) -> Result<Vec<u8>> {
+    let status = candidate.status();
+    let is_mute = status.as_ref().is_err_and(|error| error.is::<super::Verdict>());
+    only_if(!is_mute, "the board answers no order")?;
+    status
+}
+
+/// Takes the board's word for a promise that it checks by itself.
+pub fn inside(candidate: &mut Candidate<'_>, promise: Inside) -> Result<()> {
+    let digit = format!("{:X}", promise as u8);
+    let is_broken = match &candidate.greeting {
+        Some(digits) => digits.contains(&digit),
+        None => number(&status_if_any(candidate)?, status::BROKEN) & 1 << promise as u8 != 0,
+    };
+    if matches!(promise, Inside::Write | Inside::Ready | Inside::Erase | Inside::OthersStay) {
+        status_if_any(candidate)?;
+        needs_writes(candidate)?;
+        only_if(
+            promise != Inside::Erase || candidate.board.storage.page.is_some(),
+            "it is EEPROM",
+        )?;
+    }
+    require!(!is_broken, "the board's own check {digit} failed");
+    Ok(())
+}
+
+pub fn rate(candidate: &mut Candidate<'_>) -> Result<()> {
+    let mut read = || -> Result<_> {
+        candidate.wait(700)?;
+        let (time, answer) = (candidate.device.now(), candidate.status()?);
+        Ok((time, u32::from_le_bytes(answer[status::NOW..][..4].try_into()?)))
+    };
+    let ((start, first), _, (end, last)) = (read()?, read()?, read()?);
+    let (passed, counted) = (millis(end - start), f64::from(last.wrapping_sub(first)) / 1000.0);
+    require!(
+        (counted - passed).abs() < passed / 50.0,
+        "it counted {counted:.0} ms in {passed:.0} ms"
+    );
+    Ok(())
+}
+
+pub fn shape(candidate: &mut Candidate<'_>) -> Result<()> {
+    inside(candidate, Inside::Shape)?;
+    let (answer, wanted) = (status_if_any(candidate)?, candidate.board.panel.shape());
+    let [width, bytes] = [answer[status::SHAPE], answer[status::SHAPE + 1]];
+    let is_right = [width, bytes] == order::shape(wanted);
+    require!(is_right, "it is {width} wide with {bytes} bytes, and board.toml has {wanted:?}");
+    Ok(())
+}
+
+pub fn dark(candidate: &mut Candidate<'_>) -> Result<()> {
+    let picture = &candidate.at_power_on.picture;
+    require!(picture.iter().all(|&byte| byte == 0), "[{}] was lit", hex(picture));
+    Ok(())
+}
+
+/// What is lit after an [`order::SHOW`].
+fn show(candidate: &mut Candidate<'_>, arguments: [u8; 5]) -> Result<State> {
+    candidate.order(order::SHOW, &arguments)?;
+    candidate.until(70)?;
+    Ok(candidate.device.state())
+}
+
+pub fn picture(candidate: &mut Candidate<'_>) -> Result<()> {
+    let shape = candidate.board.panel.shape();
+    for seed in [0x00, 0xFF, 0x35] {
+        let wanted: Vec<_> = (0..shape.bytes()).map(|it| order::pattern(shape, seed, it)).collect();
+        let seen = show(candidate, [seed, 0, MAX_BRIGHTNESS, 0, 0])?.picture;
+        require!(seen == wanted, "[{}] was lit as [{}]", hex(&wanted), hex(&seen));
+    }
+    Ok(())
+}
+
+pub fn stays_lit(candidate: &mut Candidate<'_>) -> Result<()> {
+    let wanted = show(candidate, [0x35, 0, MAX_BRIGHTNESS, 0, 0])?.picture;
+    for time in (100..1200).step_by(50) {
+        candidate.until(time)?;
+        let seen = candidate.device.state().picture;
+        require!(seen == wanted, "after {time} ms it had become [{}]", hex(&seen));
+    }
+    Ok(())
+}
+
+pub fn marks(candidate: &mut Candidate<'_>) -> Result<()> {
+    only_if(candidate.board.panel.driver == "74hc595", "this panel has none")?;
+    for number in [0x00, 0x01, 0x12, 0x23, 0x04, 0x08] {
+        let wanted = order::marks(number);
+        let seen = show(candidate, [0, number, MAX_BRIGHTNESS, 0, 0])?.marks;
+        require!(seen == wanted.bits(), "{wanted:?} lit the bits {seen:07b}");
+    }
+    Ok(())
+}
+
+pub fn brightness(candidate: &mut Candidate<'_>) -> Result<()> {
+    for wanted in 1..=MAX_BRIGHTNESS {
+        let seen = show(candidate, [0xFF, 0, wanted, 0, 0])?.brightness;
+        require!(seen == wanted, "{wanted} was shown as {seen}");
+    }
+    Ok(())
+}
+
+/// The status, once the board has had time to notice `surroundings`.
+fn status_in(candidate: &mut Candidate<'_>, surroundings: Surroundings) -> Result<Vec<u8>> {
+    candidate.device.surround(surroundings);
+    candidate.wait(130)?;
+    candidate.status()
+}
+
+pub fn present(candidate: &mut Candidate<'_>) -> Result<()> {
+    let says = candidate.status()?[status::HAS_KEYS] != 0;
+    require!(says == candidate.needs_pin("keys").is_ok(), "it is {says}");
+    Ok(())
+}
+
+pub fn down(candidate: &mut Candidate<'_>) -> Result<()> {
+    candidate.needs_pin("keys")?;
+    candidate.needs("input pins")?;
+    let all = (1 << candidate.board.pins.all("keys").len().min(4)) - 1;
+    let names = |bits: u8| {
+        let names = ["escape", "change", "enter", "program"].into_iter().zip(0..);
+        names.filter(|(_, bit)| bits >> bit & 1 != 0).map(|(name, _)| name).collect::<Vec<_>>()
+    };
+    for wanted in [0, 1, 2, 4, 8, 15, 0].map(|bits| bits & all) {
+        let keys = KeySet::from_bits(wanted);
+        let seen = status_in(candidate, Surroundings { keys, ..Default::default() })?[status::KEYS];
+        require!(seen == wanted, "{:?} read as {:?}", names(wanted), names(seen));
+    }
+    Ok(())
+}
+
+pub fn dip(candidate: &mut Candidate<'_>) -> Result<()> {
+    inside(candidate, Inside::Dip)?;
+    candidate.needs_pin("dip")?;
+    candidate.needs("input pins")?;
+    let all = (1 << candidate.board.pins.all("dip").len().min(4)) - 1;
+    for dip in [0, 1, 2, 4, 8, 15].map(|bits| bits & all) {
+        let seen = status_in(candidate, Surroundings { dip, ..Default::default() })?[status::DIP];
+        require!(seen == dip, "{dip} read as {seen}");
+    }
+    Ok(())
+}
+
+pub fn light(candidate: &mut Candidate<'_>) -> Result<()> {
+    candidate.needs_pin("light")?;
+    candidate.needs("light sensor")?;
+    for light in [0, 80, 170, 255] {
+        let answer = status_in(candidate, Surroundings { light, ..Default::default() })?;
+        let seen = (answer[status::LIGHT] != 0).then_some(answer[status::LIGHT + 1]);
+        require!(seen.is_some_and(|it| it.abs_diff(light) <= 8), "{light} read as {seen:?}");
+    }
+    Ok(())
+}
+
+/// Whether board.toml has a pin for ALARM, and one for the sounder.
+fn wired_outputs(candidate: &Candidate<'_>) -> Result<[bool; 2]> {
+    let wired = ["alarm", "sounder"].map(|name| candidate.needs_pin(name).is_ok());
+    only_if(wired.contains(&true), "board.toml has no pin for either").map(|()| wired)
+}
+
+pub fn outputs_off(candidate: &mut Candidate<'_>) -> Result<()> {
+    wired_outputs(candidate)?;
+    let State { alarm, sound, .. } = candidate.at_power_on;
+    require!(!alarm && !sound, "ALARM was {alarm} and the sounder {sound}");
+    Ok(())
+}
+
+pub fn outputs(candidate: &mut Candidate<'_>) -> Result<()> {
+    let wired = wired_outputs(candidate)?;
+    for [alarm, sound] in [[true, false], [false, true], [true, true], [false, false]] {
+        let state = show(candidate, [0, 0, MAX_BRIGHTNESS, alarm.into(), sound.into()])?;
+        let seen = (state.alarm, state.sound);
+        let is_right = seen == (alarm && wired[0], sound && wired[1]);
+        require!(is_right, "set({alarm}, {sound}) gave {seen:?} on the pins");
+    }
+    Ok(())
+}
+
+pub fn geometry(candidate: &mut Candidate<'_>) -> Result<()> {
+    inside(candidate, Inside::Geometry)?;
+    let (answer, wanted) = (status_if_any(candidate)?, &candidate.board.storage);
+    let (size, page) = (number(&answer, status::SIZE), number(&answer, status::PAGE));
+    let is_right = (size, page) == (wanted.size, wanted.page.unwrap_or(0));
+    require!(is_right, "it has {size} bytes in pages of {page}, and board.toml has {wanted:?}");
+    Ok(())
+}
+
+pub fn keeps(candidate: &mut Candidate<'_>) -> Result<()> {
+    needs_writes(candidate)?;
+    candidate.order(order::STORE, &[4])?;
+    candidate.until(200)?;
+    candidate.power_on()?;
+    let seen = candidate.status()?[status::STORED];
+    require!(seen == order::STORED, "{:02X} had become {seen:02X}", order::STORED);
+    Ok(())
+}
+
+/// Whether the chip is reset while its watchdog goes unfed for so many times 5 ms.
+fn is_reset_within(candidate: &mut Candidate<'_>, steps: u16) -> Result<bool> {
+    candidate.needs("watchdog")?;
+    only_if(candidate.status()?[status::HAS_WATCHDOG] != 0, "the board has none")?;
+    candidate.order(order::STARVE, &steps.to_le_bytes())?;
+    let Err(error) = candidate.until(u64::from(steps) * 5 + 50) else { return Ok(false) };
+    let rule = error.downcast_ref::<Misbehaviour>();
+    if !rule.is_some_and(|rule| rule.0.contains("watchdog reset")) {
+        return Err(error);
+    }
+    candidate.restart_later();
+    candidate.prepare().map(|()| true)
+}
+
+pub fn feed(candidate: &mut Candidate<'_>) -> Result<()> {
+    require!(!is_reset_within(candidate, 49)?, "the chip was reset within 245 ms");
+    Ok(())
+}
+
+pub fn bites(candidate: &mut Candidate<'_>) -> Result<()> {
+    require!(is_reset_within(candidate, LONGEST_WATCHDOG)?, "10 s without feeding reset nothing");
+    Ok(())
+}

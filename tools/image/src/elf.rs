@@ -1,0 +1,114 @@
+//! A firmware's ELF file: what it puts in flash and RAM.
+
+use anyhow::{Context, Result, ensure};
+use object::elf::{FileHeader32, PT_LOAD, SHF_ALLOC, SHF_WRITE};
+use object::read::elf::{ElfFile32, FileHeader, ProgramHeader, SectionHeader};
+use object::{LittleEndian, Object, ObjectSection, ObjectSymbol};
+
+use crate::symbol;
+
+/// The section that holds the storage, on a board that keeps it in flash.
+const SETTINGS: &str = ".settings";
+
+/// The bytes of an ELF file.
+#[derive(Clone)]
+pub struct Elf(pub Vec<u8>);
+
+impl Elf {
+    fn parse(&self) -> Result<ElfFile32<'_, LittleEndian>> {
+        ElfFile32::parse(&*self.0).context("the firmware is not a 32-bit ELF file")
+    }
+
+    /// What is written to flash: each run of bytes with its address.
+    pub fn flash_contents(&self) -> Result<Vec<(u32, &[u8])>> {
+        let header = FileHeader32::<LittleEndian>::parse(&*self.0)?;
+        let mut runs = Vec::new();
+        for segment in header.program_headers(LittleEndian, &*self.0)? {
+            let bytes =
+                segment.data(LittleEndian, &*self.0).ok().context("the ELF file is cut short")?;
+            if segment.p_type(LittleEndian) == PT_LOAD && !bytes.is_empty() {
+                runs.push((segment.p_paddr(LittleEndian), bytes));
+            }
+        }
+        Ok(runs)
+    }
+
+    /// As [`flash_contents`](Self::flash_contents), without the storage.
+    pub fn program_contents(&self) -> Result<Vec<(u32, &[u8])>> {
+        let file = self.parse()?;
+        let storage = file.section_by_name(SETTINGS);
+        let (start, size) = storage.map_or((0, 0), |section| (section.address(), section.size()));
+        let mut runs = Vec::new();
+        for (at, bytes) in self.flash_contents()? {
+            let place = |address: u64| bytes.len().min(address.saturating_sub(at.into()) as usize);
+            let after = place(start + size);
+            runs.extend([(at, &bytes[..place(start)]), (at + after as u32, &bytes[after..])]);
+        }
+        runs.retain(|(_, bytes)| !bytes.is_empty());
+        Ok(runs)
+    }
+
+    /// The storage's address and bytes, where that is flash.
+    pub fn storage(&self) -> Result<Option<(u32, &[u8])>> {
+        let file = self.parse()?;
+        let Some(section) = file.section_by_name(SETTINGS) else { return Ok(None) };
+        Ok(Some((section.address() as u32, section.data()?)))
+    }
+
+    /// Bytes of flash that the program takes, without the storage.
+    pub fn flash(&self) -> Result<u32> {
+        Ok(self.program_contents()?.iter().map(|(_, bytes)| bytes.len() as u32).sum())
+    }
+
+    /// Bytes of RAM that are taken before the stack has any.
+    pub fn static_ram(&self) -> Result<u32> {
+        let file = self.parse()?;
+        let in_ram = file.sections().filter(|section| {
+            let flags = section.elf_section_header().sh_flags(LittleEndian);
+            flags & SHF_ALLOC != 0 && flags & SHF_WRITE != 0 && section.name() != Ok(SETTINGS)
+        });
+        Ok(in_ram.map(|section| section.size() as u32).sum())
+    }
+
+    /// The names of its functions and data, as the source has them.
+    pub fn symbols(&self) -> Result<Vec<String>> {
+        let file = self.parse()?;
+        let names = file.symbols().filter_map(|symbol| symbol.name().ok());
+        Ok(names.map(symbol::demangle).collect())
+    }
+
+    /// Puts `storage` in the section that the program reads its settings from.
+    pub fn embed(&mut self, storage: &[u8]) -> Result<()> {
+        let range =
+            self.parse()?.section_by_name(SETTINGS).and_then(|section| section.file_range());
+        let (start, size) =
+            range.with_context(|| format!("the firmware has no {SETTINGS} section"))?;
+        ensure!(
+            size == storage.len() as u64,
+            "{SETTINGS} has {size} bytes, and board.toml gives the storage {}",
+            storage.len()
+        );
+        self.0[start as usize..][..storage.len()].copy_from_slice(storage);
+        Ok(())
+    }
+}
+
+/// Runs of bytes as an Intel HEX file.
+pub fn intel_hex(runs: &[(u32, &[u8])]) -> Result<String> {
+    let mut records = Vec::new();
+    let mut bank = 0;
+    for &(mut address, mut bytes) in runs {
+        while !bytes.is_empty() {
+            // A record that ends on a multiple of 16 cannot cross into the next bank.
+            let (value, rest) = bytes.split_at(bytes.len().min(16 - address as usize % 16));
+            if address >> 16 != bank {
+                bank = address >> 16;
+                records.push(ihex::Record::ExtendedLinearAddress(bank as u16));
+            }
+            records.push(ihex::Record::Data { offset: address as u16, value: value.into() });
+            (address, bytes) = (address + value.len() as u32, rest);
+        }
+    }
+    records.push(ihex::Record::EndOfFile);
+    Ok(ihex::create_object_file_representation(&records)?)
+}

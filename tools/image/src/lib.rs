@@ -1,0 +1,10 @@
+//! Builds a board's firmware with a cross toolchain, and reads the image that comes out.
+
+pub mod build;
+pub mod elf;
+mod fit;
+mod panics;
+pub mod symbol;
+pub mod toolchain;
+
+pub use fit::TooLarge;

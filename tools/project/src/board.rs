@@ -1,0 +1,146 @@
+//! What is built: a board, found by scanning `boards/`, with a product's brand on it or bare.
+
+use std::fs;
+use std::ops::Deref;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use ldn_app::settings::{Assignments, Settings};
+
+use crate::board_file::BoardFile;
+use crate::chip::Chip;
+use crate::product::{self, Catalogue, Product};
+use crate::root;
+
+/// A board's file, with the chip that it names.
+#[derive(Clone, Debug)]
+pub struct Board {
+    /// Under a product, it has that product's protocols and menu.
+    pub file: BoardFile,
+    /// The chip that its file names.
+    pub chip: Chip,
+    /// The product on it, unless it is bare.
+    pub product: Option<Product>,
+}
+
+impl Deref for Board {
+    type Target = BoardFile;
+
+    fn deref(&self) -> &BoardFile {
+        &self.file
+    }
+}
+
+impl Board {
+    /// Every board that has a firmware image, by name.
+    pub fn all() -> Result<Vec<Self>> {
+        Self::folders()?.iter().map(|folder| Self::load(folder)).collect()
+    }
+
+    /// The board of this name, or the product at this path.
+    pub fn named(name: &str) -> Result<Self> {
+        let (folders, path) = (Self::folders()?, Path::new(name));
+        match folders.iter().find(|folder| name_of(folder) == name) {
+            Some(folder) => Self::load(folder),
+            None if path.is_file() || path.extension().is_some() => {
+                Self::of(Product::load(path, Catalogue::default())?)
+            }
+            None => {
+                let names: Vec<_> = folders.iter().map(|folder| name_of(folder)).collect();
+                bail!("there is no board {name:?}; use {}, or a product file", names.join(", "))
+            }
+        }
+    }
+
+    /// A product's board, with the product on it.
+    pub fn of(product: Product) -> Result<Self> {
+        let file = BoardFile {
+            protocols: product.brand.protocol_features().into_iter().map(String::from).collect(),
+            menu: product.menu.map(|menu| product::menu_name(Some(menu)).into()),
+            ..product.board.clone()
+        };
+        Ok(Self { chip: Chip::named(&file.chip)?, file, product: Some(product) })
+    }
+
+    /// The product's file, or else the board's name.
+    pub fn title(&self) -> &str {
+        self.product.as_ref().map_or(&self.name, |product| &product.file)
+    }
+
+    /// The settings in the factory's record.
+    pub fn defaults(&self) -> Result<Settings> {
+        self.clone().settle(Assignments::default())
+    }
+
+    /// The user's settings: those named, over the defaults. A product takes up their protocol, or
+    /// refuses it.
+    pub fn settle(&mut self, named: Assignments) -> Result<Settings> {
+        let Some(mut product) = self.product.clone() else {
+            return Ok(named
+                .over(product::board_protocol(self))
+                .resolve_for(self.panel.width())?);
+        };
+        let settings = product.settle(&named)?;
+        *self = Self::of(product)?;
+        Ok(settings)
+    }
+
+    /// The boards with these names, or all if there are none.
+    pub fn named_or_all(names: &[String]) -> Result<Vec<Self>> {
+        if names.is_empty() {
+            Self::all()
+        } else {
+            names.iter().map(|name| Self::named(name)).collect()
+        }
+    }
+
+    fn folders() -> Result<Vec<PathBuf>> {
+        let entries = fs::read_dir(root().join("boards"))?;
+        let mut folders = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+        folders.retain(|folder| folder.join("board.toml").is_file());
+        folders.sort();
+        Ok(folders)
+    }
+
+    fn load(folder: &Path) -> Result<Self> {
+        let file = BoardFile::load(folder)?;
+        let chip = Chip::named(&file.chip)
+            .with_context(|| folder.join("board.toml").display().to_string())?;
+        // Cargo will say so if there is none.
+        let manifest = fs::read_to_string(folder.join("Cargo.toml")).unwrap_or_default();
+        check_chip_feature(&file, &manifest)?;
+        Ok(Self { file, chip, product: None })
+    }
+}
+
+/// Refuses a manifest that compiles for another chip than the one that the tools would flash.
+fn check_chip_feature(BoardFile { name, chip, .. }: &BoardFile, manifest: &str) -> Result<()> {
+    let manifest: toml::Table = manifest.parse().unwrap_or_default();
+    let features = manifest.get("features").and_then(|it| it.get("firmware")?.as_array());
+    let mut chips = features.into_iter().flatten().filter_map(|it| it.as_str()?.split_once('/'));
+    match chips.find(|(_, other)| other != chip && Chip::named(other).is_ok()) {
+        Some((_, other)) => bail!(
+            "boards/{name}: board.toml has the chip {chip}, and the firmware feature in Cargo.toml \
+             has {other}; name the same in both"
+        ),
+        None => Ok(()),
+    }
+}
+
+fn name_of(folder: &Path) -> String {
+    folder.file_name().unwrap_or_default().to_string_lossy().into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_board_cannot_be_compiled_for_another_chip_than_it_names() {
+        let board = Board::named("stm32f103").unwrap();
+        let check = |list| check_chip_feature(&board, &format!("[features]\nfirmware = {list}"));
+        let error = check(r#"["hal/rt", "ldn-stm32/stm32f100"]"#).unwrap_err().to_string();
+        assert!(error.contains("chip stm32f103") && error.contains("has stm32f100"), "{error}");
+        check(r#"["hal/rt", "dep:other", "ldn-stm32/stm32f103"]"#).unwrap();
+    }
+}

@@ -1,0 +1,89 @@
+//! What the tools must know of a chip, from its file `bsp/FAMILY/chips/NAME.toml`.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+use ldn_bsp::Format;
+use serde::Deserialize;
+
+use crate::root;
+use crate::tree;
+use crate::{input_file, toml_file};
+
+/// A chip's file.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Chip {
+    /// The name of its file.
+    #[serde(skip)]
+    pub name: String,
+    /// Rust's name for its core.
+    pub target: String,
+    /// Its name to avrdude or probe-rs.
+    pub part: String,
+    /// In bytes.
+    pub flash: u32,
+    /// In bytes.
+    pub ram: u32,
+    /// Flags for the compiler, beside those that choose the linker.
+    pub rustflags: Vec<String>,
+    /// Whose rule says which rates it can make. Without one, only the firmware knows.
+    uart: Option<Uart>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Uart {
+    Atmega,
+    Stm32,
+}
+
+/// The kind of core, which decides the linker and the flashing tool.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Architecture {
+    /// An AVR, which avr-gcc links and avrdude flashes.
+    Avr,
+    /// A Cortex-M, or any other core that lld links and probe-rs flashes.
+    CortexM,
+}
+
+impl Chip {
+    /// The chip of this name, from whichever family has its file.
+    pub fn named(name: &str) -> Result<Self> {
+        let files = files()?;
+        let stem = |path: &PathBuf| path.file_stem().unwrap_or_default().display().to_string();
+        let Some(path) = files.iter().find(|path| stem(path) == name) else {
+            let names: Vec<_> = files.iter().map(stem).collect();
+            bail!(
+                "there is no chip {name:?}; use {}, or describe it in bsp/FAMILY/chips/NAME.toml",
+                names.join(", ")
+            );
+        };
+        let chip = toml_file::parse(&input_file::name(path), &input_file::read(path, 1)?)?;
+        Ok(Self { name: name.into(), ..chip })
+    }
+
+    /// The kind of its core.
+    pub fn architecture(&self) -> Architecture {
+        if self.target.starts_with("avr") { Architecture::Avr } else { Architecture::CortexM }
+    }
+
+    /// Whether its UART can make this rate and format from `clock`. The firmware asks the same
+    /// function.
+    pub const fn supports(&self, clock: u32, baud: u32, format: Format) -> bool {
+        match self.uart {
+            Some(Uart::Atmega) => ldn_atmega::rate::divisor(clock, baud).is_some(),
+            Some(Uart::Stm32) => ldn_stm32::rate::supports(clock, baud, format),
+            None => true,
+        }
+    }
+}
+
+fn files() -> Result<Vec<PathBuf>> {
+    let mut files = tree::files(&root().join("bsp"))?;
+    files.retain(|path| {
+        let is_a_chip = path.parent().is_some_and(|folder| folder.ends_with("chips"));
+        is_a_chip && path.extension().is_some_and(|extension| extension == "toml")
+    });
+    Ok(files)
+}

@@ -63,18 +63,13 @@ impl Inbox {
         self.length = self.length.min(length);
     }
 
-    /// Takes so many bytes off the start.
+    /// Takes so many bytes off the start. No piece ends before the last silence.
     pub fn remove(&mut self, count: u8) {
         let length = core::mem::take(&mut self.length);
         for place in count..length {
             self.push(self.bytes[usize::from(place) % CAPACITY]);
         }
-        self.before_silence = self.before_silence.saturating_sub(count);
-    }
-
-    /// How many of the first `length` bytes pass `test`.
-    pub fn count(&self, length: u8, test: fn(u8) -> bool) -> u8 {
-        (0..length).fold(0, |count, place| count + u8::from(test(self.character(place))))
+        self.before_silence = 0;
     }
 
     /// Where the next frame can begin, when none begins at the first byte: after a silence, after the

@@ -86,7 +86,9 @@ impl Matcher {
     }
 
     fn take_if(&mut self, fits: bool) -> bool {
-        self.taken += u8::from(fits);
+        if fits {
+            self.taken += 1;
+        }
         fits
     }
 

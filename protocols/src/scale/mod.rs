@@ -96,7 +96,7 @@ impl Scale {
     pub fn new(config: Config, rates: Option<Rates>) -> Self {
         Self {
             config,
-            is_joining: true,
+            is_joining: false,
             is_silent: false,
             fault: None,
             on_show: OnShow::default(),
@@ -179,7 +179,8 @@ impl Scale {
         self.drop_held_line(output);
         self.burst.add_other();
         // A blank line, a stray byte or an unused check byte is no frame.
-        if length < 2 || self.splitter.matcher.inbox.count(length, |byte| byte >= b' ') == 0 {
+        let inbox = &self.splitter.matcher.inbox;
+        if length < 2 || (0..length).all(|place| inbox.character(place) < b' ') {
             return;
         }
         self.sender.heard_unknown();

@@ -104,12 +104,19 @@ impl Search {
 
     /// Notes a character, good or spoiled.
     pub fn heard(&mut self) {
-        (self.quiet, self.spent) = (0, self.spent.saturating_add(1));
+        self.quiet = 0;
+        self.spend(1);
     }
 
     /// Notes a silence that follows a character.
     pub fn burst_ended(&mut self) {
-        self.spent = self.spent.saturating_add(BURST);
+        self.spend(BURST);
+    }
+
+    fn spend(&mut self, patience: u8) {
+        if self.spent < PATIENCE {
+            self.spent += patience;
+        }
     }
 
     /// Notes a frame that did not parse.
@@ -150,9 +157,16 @@ impl Search {
 
     /// Notes that the timer has run out.
     pub fn tick(&mut self) {
-        (self.is_ticking, self.quiet) = (false, self.quiet.saturating_add(1));
+        self.is_ticking = false;
+        if self.quiet <= SILENT {
+            self.quiet += 1;
+        }
         let is_silent = self.quiet > SILENT;
-        self.unparsed = if is_silent { 0 } else { self.unparsed.saturating_add(1) };
+        if is_silent {
+            self.unparsed = 0;
+        } else if self.unparsed <= LOST {
+            self.unparsed += 1;
+        }
         let moves_on = match self.state {
             State::Settled => self.unparsed > LOST && self.quiet == 1,
             // A slow receiver can miss the short frames of a fast sender altogether.

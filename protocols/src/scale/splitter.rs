@@ -103,7 +103,7 @@ impl Splitter {
 
     /// Whether the frame that has fitted has a silence inside.
     pub fn has_paused(&self) -> bool {
-        (1..self.matcher.length()).contains(&self.matcher.inbox.before_silence)
+        self.matcher.inbox.before_silence.wrapping_sub(1) < self.matcher.length().wrapping_sub(1)
     }
 
     /// Whether a line of this `length` with no header may be a part of something longer.
@@ -116,7 +116,7 @@ impl Splitter {
 
     pub fn is_damaged(&self) -> bool {
         let inbox = &self.matcher.inbox;
-        inbox.count(inbox.length(), |byte| byte == HOLE) != 0
+        (0..inbox.length()).any(|place| inbox.character(place) == HOLE)
     }
 
     /// Takes the frame that has fitted off the inbox.

@@ -106,7 +106,7 @@ impl<B: Board, M: Monitor> App<B, M> {
     #[cfg_attr(feature = "conformance", allow(unreachable_code))]
     pub fn run(&mut self) -> ! {
         #[cfg(feature = "conformance")]
-        ldn_conformance::run(self.board());
+        ldn_conformance::run_with_buffer(&mut self.link.board, &mut self.buffer);
         self.power_on();
         loop {
             let next = self.step();

@@ -37,12 +37,12 @@ pub(crate) struct Agent<'a, B> {
     /// The last bytes heard.
     pub window: [u8; LENGTH],
     pub answer: [u8; ANSWER],
-    pub buffer: [u8; BATCH],
+    pub buffer: &'a mut [u8; BATCH],
 }
 
 impl<'a, B: Board> Agent<'a, B> {
     #[inline(always)]
-    pub fn new(board: &'a mut B) -> Self {
+    pub fn new(board: &'a mut B, buffer: &'a mut [u8; BATCH]) -> Self {
         Self {
             time: board.clock().now(),
             board,
@@ -58,7 +58,7 @@ impl<'a, B: Board> Agent<'a, B> {
             brightness: MAX_BRIGHTNESS,
             window: [0; LENGTH],
             answer: [0; ANSWER],
-            buffer: [0; BATCH],
+            buffer,
         }
     }
 
@@ -182,7 +182,7 @@ impl<'a, B: Board> Agent<'a, B> {
 
     #[inline(never)]
     pub fn read(&mut self, hurry: bool) -> Option<Heard> {
-        self.board.line().read(&mut self.buffer, hurry)
+        self.board.line().read(self.buffer, hurry)
     }
 
     pub fn heard(&self, index: u8) -> u8 {

@@ -61,6 +61,12 @@ fn byte_code(table: &Table) -> Result<String, String> {
     let compiled = table.compile()?;
     let (bytes, end) = (&compiled.bytes, compiled.parts[0]);
     let parts = Vec::from_iter(compiled.parts.iter().flat_map(|start| start.to_le_bytes()));
+    let is_raw = |layout: &Entry| table.has_mark(&layout.items, Mark::RawBytes);
+    let raw = table.layouts.iter().take_while(|layout| is_raw(layout)).count();
+    if table.layouts[raw..].iter().any(is_raw) {
+        return Err("the layouts with raw-bytes must come first".into());
+    }
+    let raw_end = compiled.rows[raw];
     let has_weight = |layout: &Entry| table.has_mark(&layout.items, Mark::Weight);
     let rows = compiled.rows.iter().zip(&table.layouts);
     let titles =
@@ -75,6 +81,9 @@ ldn_rom::rom! {{
     /// Where each part begins in [`CODE`].
     static PARTS: [u8; {}] = {parts:?};
 }}
+
+/// Where the last row with raw bytes ends.
+const RAW_END: u16 = {raw_end};
 
 /// Where the last row ends.
 const END: u16 = {end};

@@ -90,7 +90,7 @@ marks! {
     BlankUnit "blank-unit",
     /// It looks like what is left of a longer frame. The third like it in a row shows.
     Doubtful "doubtful",
-    /// The frame has bytes of any value, which can look like its end.
+    /// Before its first CR, LF or ETX the frame can have a control character that is not its first byte.
     RawBytes "raw-bytes",
     /// The weight is sent from its last character.
     Reversed "reversed",

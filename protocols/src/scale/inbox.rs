@@ -72,6 +72,19 @@ impl Inbox {
         self.before_silence = 0;
     }
 
+    /// Whether the first line has a hole, or a control character that is no marker.
+    pub fn has_stray_byte(&self) -> bool {
+        for place in 0..self.length {
+            match self.character(place) {
+                b' '..HOLE => {}
+                SOH | STX | CR | LF if place == 0 => {}
+                CR | LF | ETX if place != 0 => return false,
+                _ => return true,
+            }
+        }
+        false
+    }
+
     /// Where the next frame can begin, when none begins at the first byte: after a silence, after the
     /// end of a line or a frame, or at a start marker. With `has_equals`, `=` is one.
     pub fn next_start(&self, has_equals: bool) -> Option<u8> {

@@ -189,14 +189,19 @@ impl Matcher {
 
     fn choices(&mut self, must_fill: bool) -> bool {
         let (end, taken, noted) = (self.fetch_end(), self.taken, self.noted);
-        while self.next_code < end {
-            if self.sequence() && (!must_fill || self.taken == self.limit) {
-                self.next_code = end;
-                return true;
+        let (mut choice, byte) = (self.next_code, self.inbox.character(taken));
+        while choice < end {
+            if table::may_begin_with(choice, byte) {
+                self.next_code = choice;
+                if self.sequence() && (!must_fill || self.taken == self.limit) {
+                    break;
+                }
+                (self.taken, self.noted) = (taken, noted);
             }
-            (self.taken, self.noted) = (taken, noted);
+            choice += 1 + u16::from(code(choice));
         }
-        false
+        self.next_code = end;
+        choice < end
     }
 
     /// Gives the byte after the spaces.

@@ -45,7 +45,8 @@ impl Splitter {
     pub fn may_end_with(&self, byte: u8) -> bool {
         let inbox = &self.matcher.inbox;
         let is_due = inbox.length() + 1 >= self.likely_length;
-        byte == HOLE || (is_due && (byte < b' ' || byte == b'=' || inbox.last() < b' '))
+        let follows_line = inbox.length() > 1 && matches!(inbox.last(), CR | LF);
+        byte == HOLE || (is_due && (byte < b' ' || byte == b'=' || follows_line))
     }
 
     /// Notes that the frame that has fitted has brought a weight.
@@ -69,9 +70,9 @@ impl Splitter {
         if has_equals && first >= b' ' && first != b'=' {
             self.row = Row::END;
         }
-        let mut is_unfinished = false;
+        let (is_noise, mut is_unfinished) = (self.matcher.inbox.has_stray_byte(), false);
         while self.row != Row::END {
-            if self.row.is_tried(named) {
+            if self.row.may_begin_with(first) && self.row.is_tried(named) {
                 let fits = self.matcher.fits(self.row);
                 is_unfinished |= self.matcher.wants_more;
                 if is_unfinished && !is_silent {
@@ -80,12 +81,12 @@ impl Splitter {
                     return Some(Piece::Frame(self.row));
                 }
             }
-            self.row = match core::mem::take(&mut self.is_guessing) {
-                false => self.row.next(),
-                // Bytes get lost when the table takes too long, and that must not lose more.
-                true if self.is_damaged() => Row::END,
-                true => Row::default(),
-            };
+            let was_guess = core::mem::take(&mut self.is_guessing);
+            self.row = if was_guess { Row::default() } else { self.row.next() };
+            // Noise has many short pieces, and the whole table for each would be too slow.
+            if is_noise && !self.row.takes_raw_bytes() {
+                self.row = Row::END;
+            }
         }
         let inbox = &self.matcher.inbox;
         // A line after an LF begins as NCI's frame does, but its sender never adds a status.

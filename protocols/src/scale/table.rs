@@ -1,14 +1,22 @@
 //! The rows of the compiled table of layouts, which the build script makes from `layouts.txt`.
 
-use ldn_layout::code::{ALSO_TEXT, ONLY_IF_NAMED};
+use ldn_layout::code::{ALSO_TEXT, MARK, ONLY_IF_NAMED};
 
 use super::Format;
+use super::inbox::HOLE;
 
 include!(concat!(env!("OUT_DIR"), "/scale_table.rs"));
 
 /// The byte of the table at `place`.
 pub fn code(place: u16) -> u8 {
     CODE.byte_within(place.into())
+}
+
+/// Whether the sequence at `place` is worth a try on `byte`. Most begin with a character, and this test
+/// takes a fifth of the cycles that a try takes to fail there.
+pub fn may_begin_with(place: u16, byte: u8) -> bool {
+    let first = code(place + 1);
+    first >= MARK || first | 0x20 == byte | 0x20 || byte == HOLE || code(place) == 0
 }
 
 /// Where the part with this number begins.
@@ -41,6 +49,14 @@ impl Row {
     /// so that a part of its frames is not taken for a frame of the named format.
     pub fn is_tried(self, named: Option<Format>) -> bool {
         code(self.0) & ONLY_IF_NAMED == 0 || named.is_some_and(|it| it as u8 == self.format())
+    }
+
+    pub fn may_begin_with(self, byte: u8) -> bool {
+        may_begin_with(self.sequence(), byte)
+    }
+
+    pub fn takes_raw_bytes(self) -> bool {
+        self.0 < RAW_END
     }
 
     /// Whether its frames may show.

@@ -97,7 +97,10 @@ impl Script {
                     pairs += &format!(" {name}={}", word(rng, values));
                 }
             }
-            if let Some(settings) = resolve(board, &pairs) {
+            // DIGI's frame is longer than the chip's inbox, and outruns the chip above 115200 baud.
+            let is_too_fast =
+                |it: &Settings| protocol == "scale" && indicator == "digi" && it.baud() > 115_200;
+            if let Some(settings) = resolve(board, &pairs).filter(|it| !is_too_fast(it)) {
                 break (pairs, settings);
             }
         };

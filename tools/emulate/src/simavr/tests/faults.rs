@@ -197,7 +197,9 @@ fn a_line_too_fast_for_the_loop_loses_frames_and_never_digits() {
             assert!(was_sent || digits == BARS, "{settings}, {pair}: {digits:02X?}");
             shown += usize::from(was_sent);
         }
-        assert!(shown > 0, "{settings}, {pair}");
+        // With no silence, a scale's bare number needs five whole lines in a row, and an overrun comes sooner.
+        let is_weak = settings == "protocol=scale" && before.is_empty();
+        assert!(shown > 0 || is_weak, "{settings}, {pair}");
         let frame = format!("{before}111111{after}");
         play(display, &format!(r#"send "{frame}"; send "{frame}"; expect text "111111""#));
     }

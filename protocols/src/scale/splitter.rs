@@ -28,6 +28,8 @@ pub struct Splitter {
     likely_length: u8,
     /// That row has not failed on the inbox yet.
     is_guessing: bool,
+    /// A row fits the inbox, but the next byte may still belong to its frame.
+    needs_one_more: bool,
     /// The pause between the inbox's bytes has outlasted the timeout.
     is_late: bool,
     /// The last byte that has left the inbox since the last silence, or 0.
@@ -43,10 +45,8 @@ impl Splitter {
     /// Whether it is worth a look for a piece once this byte has been added. The others cannot end a
     /// frame, and trying the table at each would be too slow.
     pub fn may_end_with(&self, byte: u8) -> bool {
-        let inbox = &self.matcher.inbox;
-        let is_due = inbox.length() + 1 >= self.likely_length;
-        let follows_line = inbox.length() > 1 && matches!(inbox.last(), CR | LF);
-        byte == HOLE || (is_due && (byte < b' ' || byte == b'=' || follows_line))
+        let is_due = self.matcher.inbox.length() + 1 >= self.likely_length;
+        byte == HOLE || (is_due && (byte < b' ' || byte == b'=' || self.needs_one_more))
     }
 
     /// Notes that the frame that has fitted has brought a weight.
@@ -57,6 +57,7 @@ impl Splitter {
 
     /// The first piece, if its end is known. `is_silent` says that no byte follows for now.
     pub fn first_piece(&mut self, named: Option<Format>, is_silent: bool) -> Option<Piece> {
+        self.needs_one_more = false;
         if self.previous == CR && self.matcher.inbox.character(0) == LF {
             self.remove(1);
             self.previous = 0;
@@ -76,6 +77,7 @@ impl Splitter {
                 let fits = self.matcher.fits(self.row);
                 is_unfinished |= self.matcher.wants_more;
                 if is_unfinished && !is_silent {
+                    self.needs_one_more = fits;
                     return None;
                 } else if fits {
                     return Some(Piece::Frame(self.row));

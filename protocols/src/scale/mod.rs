@@ -165,6 +165,9 @@ impl Scale {
                     if !self.reading.has(Mark::NoNumber) || !self.splitter.has_paused() {
                         self.on_frame(read, output);
                         self.splitter.remove_frame();
+                        if self.splitter.matcher.inbox.length() <= 1 {
+                            self.sender.frames_judged();
+                        }
                         continue;
                     }
                     self.splitter.matcher.inbox.before_silence

@@ -71,6 +71,11 @@ impl Sender {
         self.eighth_bits = (self.eighth_bits.0 | last, last);
     }
 
+    /// Notes that all bytes so far, but perhaps the last, belong to frames that have been judged.
+    pub fn frames_judged(&mut self) {
+        self.eighth_bits.0 = self.eighth_bits.1;
+    }
+
     /// Notes a silence between frames.
     pub fn heard_silence(&mut self) {
         self.eighth_bits.0 = 0;
@@ -124,7 +129,7 @@ impl Sender {
     }
 
     fn check_parity(&mut self, reading: &Reading) -> Result<(), Refusal> {
-        let bits = core::mem::replace(&mut self.eighth_bits.0, self.eighth_bits.1);
+        let bits = self.eighth_bits.0;
         if bits == eighth::MIXED {
             let had_parity = self.parity >= CONVINCING;
             self.parity = self.parity.saturating_sub(1);

@@ -26,7 +26,7 @@ pub struct Splitter {
     /// How long the inbox was when that row fitted for the second time in a row, or 0. Until it is as
     /// long again there is no try: one for each line of a frame would be too slow as well.
     likely_length: u8,
-    /// That row has not failed on the inbox yet.
+    /// The likely row has not failed on the inbox yet.
     is_guessing: bool,
     /// A row fits the inbox, but the next byte may still belong to its frame.
     needs_one_more: bool,
@@ -36,7 +36,8 @@ pub struct Splitter {
     previous: u8,
     /// The last piece had no end, so what follows may be its rest.
     is_after_fragment: bool,
-    /// The last wait for the rest of a frame, through a silence, was in vain.
+    /// The last wait for the rest of a frame, through a silence, was in vain, and each frame since has
+    /// come after a lone LF.
     has_waited_in_vain: bool,
     pub matcher: Matcher,
 }
@@ -124,6 +125,9 @@ impl Splitter {
 
     /// Takes the frame that has fitted off the inbox.
     pub fn remove_frame(&mut self) {
+        if self.previous != LF {
+            self.has_waited_in_vain = false;
+        }
         self.remove(self.matcher.length());
         self.is_after_fragment = false;
         // Only an LF that belongs to no frame can begin one.

@@ -95,14 +95,16 @@ fn any_bit_flipped_once_a_sender_has_shown_parity() {
     };
     for indicator in INDICATORS {
         let good = with_parity(indicator.frame(-6789));
-        for bit in 0..good.len() * 8 {
+        for (bit, gap) in (0..good.len() * 8).flat_map(|bit| GAPS_MS.map(|gap| (bit, gap))) {
             let (mut bench, mut damaged) = (on_a_quiet_line(indicator), good.clone());
             damaged[bit / 8] ^= 1 << (bit % 8);
             for frame in [vec![&good; 5], vec![&damaged, &good]].concat() {
                 bench.stream(frame);
-                bench.wait(150);
+                bench.wait(gap);
             }
-            bench.has_shown_only(&[-6789], &format!("bit {bit}"));
+            bench.has_shown_only(&[-6789], &format!("bit {bit}, gap {gap} ms"));
+            bench.repeat(&good, if gap == 0 { 6 } else { 0 }, 0);
+            bench.wait(50);
             assert!(bench.shows(-6789), "{}, bit {bit}", indicator.name);
         }
     }

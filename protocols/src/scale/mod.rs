@@ -199,7 +199,11 @@ impl Scale {
 
     fn on_frame(&mut self, read: Result<(), Refusal>, output: &mut impl Output) {
         let Self { reading, splitter, sender, .. } = self;
-        if reading.has(Mark::Headless) && splitter.may_be_part(reading.length, self.is_silent) {
+        // One flipped bit turns a line of DIGI's frame into a whole frame of Bilanciai's.
+        let is_inside_unknown = self.lines_counted != 0;
+        if is_inside_unknown
+            || (reading.has(Mark::Headless) && splitter.may_be_part(reading.length, self.is_silent))
+        {
             reading.add(Mark::Doubtful);
         }
         let is_weak = reading.has(Mark::Bare)

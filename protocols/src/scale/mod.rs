@@ -80,7 +80,7 @@ pub struct Scale {
     /// What last spoiled a character.
     fault: Option<Fault>,
     on_show: OnShow,
-    /// So many more unknown lines in this burst belong to a frame that has been counted as a miss.
+    /// So many more lines in this burst belong to a frame that has been dropped. They are no new miss.
     lines_counted: u8,
     burst: Burst,
     sender: Sender,
@@ -189,12 +189,7 @@ impl Scale {
         self.sender.heard_unknown();
         self.search.iter_mut().for_each(Search::missed);
         let refusal = if self.splitter.is_damaged() { Refusal::Spoiled } else { Refusal::Unknown };
-        if self.lines_counted == 0 {
-            self.lines_counted = self.sender.more_lines;
-            self.refuse(refusal, output);
-        } else {
-            self.lines_counted -= 1;
-        }
+        self.refuse(refusal, output);
     }
 
     fn on_frame(&mut self, read: Result<(), Refusal>, output: &mut impl Output) {
@@ -229,7 +224,10 @@ impl Scale {
         if !is_weak || !self.burst.add_weak(ending) {
             self.drop_held_line(output);
         }
-        (self.burst.is_holding, self.lines_counted) = (false, 0);
+        self.burst.is_holding = false;
+        if verdict.is_ok() {
+            self.lines_counted = 0;
+        }
         if verdict.is_ok() && self.reading.is_in_range() {
             self.splitter.expect_more_like_it();
         }
@@ -259,7 +257,15 @@ impl Scale {
 
     #[inline(never)] // One copy saves about 50 bytes of AVR flash.
     fn refuse(&mut self, refusal: Refusal, output: &mut impl Output) {
-        let ends_weight = self.on_show.miss(refusal, output);
+        let mut ends_weight = false;
+        if self.lines_counted != 0 {
+            self.lines_counted -= 1;
+        } else {
+            ends_weight = self.on_show.miss(refusal, output);
+            if matches!(refusal, Refusal::Unknown | Refusal::Spoiled | Refusal::Incomplete) {
+                self.lines_counted = self.sender.more_lines;
+            }
+        }
         output.dropped(|| self.reason(refusal, ends_weight));
     }
 

@@ -50,7 +50,7 @@ fn a_product_is_the_same_to_the_byte_but_for_its_serial_number_and_must_fit() {
     assert!(holds(&numbered[2], &[1, 1, 0x78, 0x56, 0x34, 0x12]));
 
     let all = "board = \"atmega328p\"\nprotocols = [\"service\", \"ascii\", \"precia\", \"modbus\", \
-               \"signboard\", \"ascii-a2\", \"modbus-m1\", \"zhongsheng\", \"ssd1\"]";
+               \"signboard\", \"ascii-a2\", \"modbus-m1\", \"zhongsheng\", \"ssd1\", \"scale\"]";
     let said = refusal(all, &[]);
     let last = said.lines().last().unwrap();
     assert!(

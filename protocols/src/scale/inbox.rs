@@ -31,7 +31,8 @@ impl Inbox {
     }
 
     /// The byte at `place`, or a [`HOLE`].
-    #[inline(never)] // One copy saves about 350 bytes of AVR flash.
+    #[cfg_attr(target_arch = "avr", inline(never))] // One copy saves about 350 bytes of AVR flash.
+    #[cfg_attr(not(target_arch = "avr"), inline(always))] // A 24 MHz STM32 needs the time at 115200 baud.
     pub fn character(&self, place: u8) -> u8 {
         self.get(place).unwrap_or(HOLE)
     }
@@ -49,7 +50,8 @@ impl Inbox {
         usize::from(self.length) < CAPACITY * 5 / 8
     }
 
-    #[inline(never)] // One copy saves about 80 bytes of AVR flash.
+    #[cfg_attr(target_arch = "avr", inline(never))] // One copy saves about 80 bytes of AVR flash.
+    #[cfg_attr(not(target_arch = "avr"), inline(always))] // A 24 MHz STM32 needs the time at 115200 baud.
     pub fn push(&mut self, byte: u8) {
         if usize::from(self.length) >= CAPACITY {
             (self.bytes[0], self.length, self.before_silence) = (DEL, 1, 0);

@@ -63,7 +63,8 @@ impl Matcher {
         })
     }
 
-    #[inline(never)] // One copy saves about 120 bytes of AVR flash.
+    #[cfg_attr(target_arch = "avr", inline(never))] // One copy saves about 120 bytes of AVR flash.
+    #[cfg_attr(not(target_arch = "avr"), inline(always))] // A 24 MHz STM32 needs the time at 115200 baud.
     fn fetch(&mut self) -> u8 {
         self.next_code += 1;
         code(self.next_code - 1)
@@ -75,7 +76,8 @@ impl Matcher {
     }
 
     /// The frame's next byte. Past its end, or the end of a field, that is a [`HOLE`].
-    #[inline(never)] // One copy saves about 140 bytes of AVR flash.
+    #[cfg_attr(target_arch = "avr", inline(never))] // One copy saves about 140 bytes of AVR flash.
+    #[cfg_attr(not(target_arch = "avr"), inline(always))] // A 24 MHz STM32 needs the time at 115200 baud.
     fn peek(&mut self) -> u8 {
         if self.taken >= self.limit {
             return HOLE;

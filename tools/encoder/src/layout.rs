@@ -9,6 +9,7 @@ use anyhow::{Result, anyhow};
 use ldn_app::settings::Key;
 use ldn_layout::code::Mark;
 use ldn_layout::{Bits, Item, Table};
+use ldn_protocols::checksum::Checksum;
 
 use crate::scale::field;
 use crate::{Display, Look, Number};
@@ -225,12 +226,13 @@ impl Draft {
             }
             Mark::CheckFrom => self.check_from = self.bytes.len(),
             Mark::CheckTo => {
-                self.xor = self.bytes[self.check_from..].iter().fold(0, |sum, it| sum ^ it)
+                let covered = &self.bytes[self.check_from..];
+                self.xor = covered.iter().fold(0, |sum, &byte| Checksum::Xor1.add(sum, byte));
             }
             Mark::Xor => self.check.push_back(self.xor),
             Mark::XorInHex => self.check.extend(format!("{:02X}", self.xor).bytes()),
             Mark::Sum => {
-                let negated = self.bytes.iter().fold(0u8, |sum, it| sum.wrapping_sub(*it));
+                let negated = self.bytes.iter().fold(0, |sum, &byte| Checksum::Lrc.add(sum, byte));
                 self.check.push_back(negated & 0x7F);
             }
             _ => {

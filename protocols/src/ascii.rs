@@ -6,11 +6,32 @@
 
 use embedded_io::Write;
 
+use crate::catalogue::{Addressing, Effects, Framing, ProtocolInfo};
 use crate::checksum::{Checksum, Trailer, to_hex};
 use crate::framer::{EndMarker, Framer, Markers, Piece};
 use crate::header::Header;
 use crate::protocol::millis;
 use crate::{Dropped, Event, Micros, Output, Protocol, Speed, Text, Timing, a4};
+
+/// The A4 ASCII protocol's entry in the catalogue.
+pub const INFO: ProtocolInfo = ProtocolInfo {
+    code: 1,
+    name: "ascii",
+    feature: "ascii",
+    framing: Framing::Markers,
+    addressing: Addressing::Optional,
+    effects: Effects::REPLY.union(Effects::TIMER),
+};
+
+/// The signboard protocol's entry in the catalogue.
+pub const SIGNBOARD_INFO: ProtocolInfo = ProtocolInfo {
+    code: 5,
+    name: "signboard",
+    feature: "signboard",
+    framing: Framing::Markers,
+    addressing: Addressing::Optional,
+    effects: Effects::NONE,
+};
 
 const ACK: u8 = 0x06;
 

@@ -4,11 +4,22 @@
 //! [start] [address] [BAJT_DP] [BAJT_CONF] [skipped] value [skipped] end
 //! ```
 
+use crate::catalogue::{Addressing, Effects, Framing, ProtocolInfo};
 use crate::framer::{Framer, Markers, Piece};
 use crate::header::Header;
 use crate::{
     Align, Attributes, BlinkRate, Dropped, Event, Fault, Layout, Output, Protocol, Speed, Timing,
     Update, Value,
+};
+
+/// This protocol's entry in the catalogue.
+pub const INFO: ProtocolInfo = ProtocolInfo {
+    code: 6,
+    name: "ascii-a2",
+    feature: "ascii-a2",
+    framing: Framing::Markers,
+    addressing: Addressing::Optional,
+    effects: Effects::BLANK.union(Effects::SOUND),
 };
 
 /// The longest value.

@@ -1,21 +1,22 @@
 //! The wire protocols: bytes and silences in, updates and replies out.
 //!
-//! Each protocol is a module and a Cargo feature, and implements [`Protocol`]. None touches
-//! hardware, reads a clock or draws.
+//! Each protocol is a module and a Cargo feature, implements [`Protocol`], and has an entry in the
+//! [`catalogue`]. None touches hardware, reads a clock or draws.
 
 #![no_std]
 #![forbid(unsafe_code)]
 
 pub mod a4;
-#[cfg(feature = "ascii")]
+#[cfg(any(feature = "ascii", feature = "signboard"))]
 pub mod ascii;
 #[cfg(feature = "ascii-a2")]
 pub mod ascii_a2;
 mod attributes;
+pub mod catalogue;
 pub mod checksum;
 mod dropped;
 pub mod framer;
-#[cfg(any(feature = "ascii", feature = "ascii-a2"))]
+#[cfg(any(feature = "ascii", feature = "signboard", feature = "ascii-a2"))]
 mod header;
 #[cfg(any(feature = "modbus", feature = "modbus-m1", feature = "zhongsheng"))]
 pub mod modbus;

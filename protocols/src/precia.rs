@@ -4,10 +4,21 @@
 //! SOH [HT n n] { STX b b data }... [checksum] CR LF
 //! ```
 
+use crate::catalogue::{Addressing, Effects, Framing, ProtocolInfo};
 use crate::checksum::{Checksum, Trailer, from_hex};
 use crate::framer::{Framer, Markers, Piece};
 use crate::{
     Attributes, Dropped, Event, Output, Protocol, Speed, Style, Text, Timing, Unit, Update, Value,
+};
+
+/// This protocol's entry in the catalogue.
+pub const INFO: ProtocolInfo = ProtocolInfo {
+    code: 2,
+    name: "precia",
+    feature: "precia",
+    framing: Framing::Markers,
+    addressing: Addressing::Optional,
+    effects: Effects::NONE,
 };
 
 const STX: u8 = 0x02;

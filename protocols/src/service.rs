@@ -1,7 +1,18 @@
 //! The service protocol: the first bytes of any frame, as they came.
 
+use crate::catalogue::{Addressing, Effects, Framing, ProtocolInfo};
 use crate::framer::{Framer, Markers, Piece};
 use crate::{Attributes, Event, Output, Protocol, Speed, Timing, Update, Value};
+
+/// This protocol's entry in the catalogue.
+pub const INFO: ProtocolInfo = ProtocolInfo {
+    code: 0,
+    name: "service",
+    feature: "service",
+    framing: Framing::Markers,
+    addressing: Addressing::None,
+    effects: Effects::NONE,
+};
 
 /// As many as the widest panel shows.
 type Bytes = heapless::Vec<u8, 16, u8>;

@@ -4,9 +4,20 @@
 //! boundary address command data... sum boundary
 //! ```
 
+use crate::catalogue::{Addressing, Effects, Framing, ProtocolInfo};
 use crate::{
     Attributes, BlinkRate, DOT, Dropped, Event, Fault, Output, Protocol, Speed, Timing, Update,
     Value,
+};
+
+/// This protocol's entry in the catalogue.
+pub const INFO: ProtocolInfo = ProtocolInfo {
+    code: 10,
+    name: "ssd1",
+    feature: "ssd1",
+    framing: Framing::DleStuffed,
+    addressing: Addressing::Switch,
+    effects: Effects::BLANK.union(Effects::BLINK_RATE),
 };
 
 /// The manual's text and its examples disagree on which of these starts a frame.

@@ -2,6 +2,7 @@
 
 use super::float::push_float;
 use super::{Exception, Map, Write};
+use crate::catalogue::{Addressing, Framing, ProtocolInfo};
 use crate::{Output, Text, Value, a4};
 
 /// The address of the value's first register.
@@ -85,6 +86,19 @@ pub struct A4Map {
 }
 
 impl A4Map {
+    /// The catalogue's entry for this map, with the fixed silences above 19200 baud.
+    pub const INFO: ProtocolInfo = ProtocolInfo {
+        code: 4,
+        name: "modbus",
+        feature: "modbus",
+        framing: Framing::ModbusRtu,
+        addressing: Addressing::WithBroadcast { highest: 247 },
+        effects: super::RTU_EFFECTS,
+    };
+
+    /// The catalogue's entry for this map, with silences that follow the rate at every rate.
+    pub const OLD_INFO: ProtocolInfo = ProtocolInfo { code: 3, name: "modbus-old", ..Self::INFO };
+
     /// The map with the configuration bytes of `options`, and a value of this type. With `extras` it
     /// takes functions 3, 6 and 43/14 too.
     #[inline(always)]

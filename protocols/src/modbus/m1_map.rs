@@ -1,6 +1,7 @@
 //! The M1.17 register map: dots, configuration, and a byte for each digit.
 
 use super::{Exception, Map, Write};
+use crate::catalogue::{Addressing, Framing, ProtocolInfo};
 use crate::{Attributes, DOT, Output, Update, Value};
 
 /// The dots and the configuration come before the digits.
@@ -18,6 +19,20 @@ pub struct M1Map {
 }
 
 impl M1Map {
+    /// The catalogue's entry for this map, with the fixed silences above 19200 baud.
+    pub const INFO: ProtocolInfo = ProtocolInfo {
+        code: 8,
+        name: "modbus-m1",
+        feature: "modbus-m1",
+        framing: Framing::ModbusRtu,
+        addressing: Addressing::WithBroadcast { highest: 247 },
+        effects: super::RTU_EFFECTS,
+    };
+
+    /// The catalogue's entry for this map, with silences that follow the rate at every rate.
+    pub const OLD_INFO: ProtocolInfo =
+        ProtocolInfo { code: 7, name: "modbus-m1-old", ..Self::INFO };
+
     /// The map of a panel of so many `digits`.
     pub const fn new(digits: u8) -> Self {
         Self { count: HEAD as u8 + digits.div_ceil(2), written: 0, registers: [[0; 2]; _] }

@@ -20,3 +20,8 @@ pub use m1_map::M1Map;
 pub use reply::LONGEST_REPLY;
 pub use request::{Exception, Map, Write};
 pub use rtu::{Config, Rtu};
+
+use crate::catalogue::Effects;
+
+/// The effects that [`Rtu`] uses, whatever its map.
+pub const RTU_EFFECTS: Effects = Effects::REPLY.union(Effects::TIMER);

@@ -1,7 +1,18 @@
 //! The Zhongsheng register map: six characters, a number, blinking, and the display's settings.
 
 use super::{Exception, Map, Write};
+use crate::catalogue::{Addressing, Effects, Framing, ProtocolInfo};
 use crate::{Attributes, BlinkRate, Dropped, Output, Style, Text, Update, Value};
+
+/// This protocol's entry in the catalogue.
+pub const INFO: ProtocolInfo = ProtocolInfo {
+    code: 9,
+    name: "zhongsheng",
+    feature: "zhongsheng",
+    framing: Framing::ModbusRtu,
+    addressing: Addressing::WithBroadcast { highest: 254 },
+    effects: super::RTU_EFFECTS.union(Effects::BLINK_BY_DIGIT).union(Effects::WRITE_SETTINGS),
+};
 
 const CHARACTERS: usize = 6;
 /// The sign, the decimals and the top byte of a 24-bit number.

@@ -18,6 +18,7 @@ mod weak;
 use ldn_layout::code::Mark;
 
 use crate::Value;
+use crate::catalogue::{Addressing, Effects, Framing, ProtocolInfo};
 use crate::{Attributes, Dropped, Event, Fault, Micros, Output, Protocol, Speed, Style, Timing};
 use inbox::HOLE;
 use on_show::OnShow;
@@ -28,6 +29,16 @@ pub use search::{RateChange, Rates};
 use sender::Sender;
 use splitter::{Piece, Splitter};
 use weak::Burst;
+
+/// This protocol's entry in the catalogue.
+pub const INFO: ProtocolInfo = ProtocolInfo {
+    code: 11,
+    name: "scale",
+    feature: "scale",
+    framing: Framing::Detected,
+    addressing: Addressing::None,
+    effects: Effects::TIMER.union(Effects::WRITE_SETTINGS).union(Effects::FIND_BAUD),
+};
 
 const SOH: u8 = 0x01;
 const STX: u8 = 0x02;

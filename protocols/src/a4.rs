@@ -15,7 +15,7 @@ pub struct Options {
     pub status: bool,
     /// Dots that are always lit, as CONFIGDP would name them.
     pub fixed_dots: u8,
-    /// The rest of the formatting.
+    /// What becomes of leading zeros, and of a value that is too wide.
     pub style: Style,
 }
 

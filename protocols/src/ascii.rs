@@ -6,7 +6,7 @@
 
 use embedded_io::Write;
 
-use crate::catalogue::{Addressing, Effects, Framing, ProtocolInfo};
+use crate::catalogue::{Addressing, Dialect, Effects, Framing, ProtocolInfo};
 use crate::checksum::{Checksum, Trailer, to_hex};
 use crate::framer::{EndMarker, Framer, Markers, Piece};
 use crate::header::Header;
@@ -18,6 +18,7 @@ pub const INFO: ProtocolInfo = ProtocolInfo {
     code: 1,
     name: "ascii",
     feature: "ascii",
+    dialect: Dialect::Ascii,
     framing: Framing::Markers,
     addressing: Addressing::Optional,
     effects: Effects::REPLY.union(Effects::TIMER),
@@ -28,6 +29,7 @@ pub const SIGNBOARD_INFO: ProtocolInfo = ProtocolInfo {
     code: 5,
     name: "signboard",
     feature: "signboard",
+    dialect: Dialect::Signboard,
     framing: Framing::Markers,
     addressing: Addressing::Optional,
     effects: Effects::NONE,

@@ -4,7 +4,7 @@
 //! [start] [address] [BAJT_DP] [BAJT_CONF] [skipped] value [skipped] end
 //! ```
 
-use crate::catalogue::{Addressing, Effects, Framing, ProtocolInfo};
+use crate::catalogue::{Addressing, Dialect, Effects, Framing, ProtocolInfo};
 use crate::framer::{Framer, Markers, Piece};
 use crate::header::Header;
 use crate::{
@@ -17,13 +17,14 @@ pub const INFO: ProtocolInfo = ProtocolInfo {
     code: 6,
     name: "ascii-a2",
     feature: "ascii-a2",
+    dialect: Dialect::AsciiA2,
     framing: Framing::Markers,
     addressing: Addressing::Optional,
     effects: Effects::BLANK.union(Effects::SOUND),
 };
 
 /// The longest value.
-const LONGEST: usize = 32;
+const MAX_VALUE_BYTES: usize = 32;
 
 /// The layout of a frame, and of its value on the panel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,12 +60,12 @@ pub struct AsciiA2 {
 /// The frame that is coming in.
 struct Frame {
     config: Config,
-    /// It has begun, and has been neither ended nor spoiled.
+    /// The frame has begun, has not ended, and has had no line error.
     is_open: bool,
     header: Header,
     data_length: u16,
     /// The data from the start of the value.
-    bytes: heapless::Vec<u8, LONGEST, u8>,
+    bytes: heapless::Vec<u8, MAX_VALUE_BYTES, u8>,
 }
 
 impl AsciiA2 {

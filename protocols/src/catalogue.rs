@@ -2,6 +2,10 @@
 //!
 //! Firmware reads it only in constants: on an AVR, a table that is read at run time takes RAM.
 
+use core::fmt;
+
+use crate::{Attributes, BlinkRate};
+
 /// What a protocol says of itself. A protocol in another crate makes one with [`new`](Self::new).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -12,6 +16,8 @@ pub struct ProtocolInfo {
     pub name: &'static str,
     /// The Cargo feature that builds it in. Two variants of one protocol share a feature.
     pub feature: &'static str,
+    /// What its frames hold.
+    pub dialect: Dialect,
     /// How it finds frames.
     pub framing: Framing,
     /// How it knows that a frame is for this display.
@@ -29,8 +35,37 @@ impl ProtocolInfo {
         addressing: Addressing,
         effects: Effects,
     ) -> Self {
-        Self { code, name, feature: name, framing, addressing, effects }
+        Self { code, name, feature: name, dialect: Dialect::External, framing, addressing, effects }
     }
+}
+
+/// What a protocol's frames hold. It is for code that must know each protocol's bytes, such as an
+/// encoder; all other code asks for the [`Framing`], the [`Addressing`] or the [`Effects`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// Any bytes, which are shown as they came.
+    Service,
+    /// The A4 manual's address, configuration bytes, text and checksum.
+    Ascii,
+    /// An address, text and a checksum.
+    Signboard,
+    /// The A2.03 manual's address, configuration bytes and text.
+    AsciiA2,
+    /// The numbered blocks of Precia Molen A+.
+    Precia,
+    /// Requests for the A4 manual's Modbus registers.
+    A4Map,
+    /// Requests for the M1.17 manual's Modbus registers.
+    M1Map,
+    /// Requests for Zhongsheng's Modbus registers.
+    ZhongshengMap,
+    /// The commands of the ELV SSD 1.
+    Ssd1,
+    /// A weighing indicator's output.
+    Scale,
+    /// Whatever a protocol in another crate defines.
+    External,
 }
 
 /// How a protocol finds where a frame starts and ends.
@@ -86,11 +121,11 @@ pub struct Effects(u16);
 impl Effects {
     /// The empty set.
     pub const NONE: Self = Self(0);
-    /// Leaves the digits dark: [`Attributes::blank`](crate::Attributes::blank).
+    /// Leaves the digits dark: [`Attributes::blank`].
     pub const BLANK: Self = Self(1 << 0);
-    /// Switches the sounder on: [`Attributes::sound`](crate::Attributes::sound).
+    /// Switches the sounder on: [`Attributes::sound`].
     pub const SOUND: Self = Self(1 << 1);
-    /// Blinks at another [`BlinkRate`](crate::BlinkRate) than once a second.
+    /// Blinks at another [`BlinkRate`] than once a second.
     pub const BLINK_RATE: Self = Self(1 << 2);
     /// Blinks only some digits: [`Output::blink_only`](crate::Output::blink_only).
     pub const BLINK_BY_DIGIT: Self = Self(1 << 3);
@@ -109,6 +144,23 @@ impl Effects {
         Self(self.0 | other.0)
     }
 
+    /// The effects of this set that `other` lacks.
+    #[must_use]
+    pub const fn difference(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+
+    /// The effects that a display needs to show a value with these `attributes`.
+    pub fn needed_for(attributes: Attributes) -> Self {
+        let needs = [
+            (attributes.blank(), Self::BLANK),
+            (attributes.sound(), Self::SOUND),
+            (attributes.blink_rate() != BlinkRate::OneHertz, Self::BLINK_RATE),
+        ];
+        let needed = needs.into_iter().filter(|&(is_needed, _)| is_needed);
+        needed.fold(Self::NONE, |all, (_, effect)| all.union(effect))
+    }
+
     /// Whether this set has every effect of `other`.
     pub const fn contains(self, other: Self) -> bool {
         self.0 & other.0 == other.0
@@ -125,6 +177,25 @@ impl Effects {
             [] => Self::NONE,
             [first, rest @ ..] => first.effects.union(Self::of_all(rest)),
         }
+    }
+}
+
+/// Names the effects as the constants of [`Effects`] are named: `Effects::BLANK and Effects::SOUND`.
+impl fmt::Display for Effects {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names = [
+            (Self::BLANK, "BLANK"),
+            (Self::SOUND, "SOUND"),
+            (Self::BLINK_RATE, "BLINK_RATE"),
+            (Self::BLINK_BY_DIGIT, "BLINK_BY_DIGIT"),
+            (Self::REPLY, "REPLY"),
+            (Self::TIMER, "TIMER"),
+            (Self::WRITE_SETTINGS, "WRITE_SETTINGS"),
+            (Self::FIND_BAUD, "FIND_BAUD"),
+        ];
+        let mut present = names.into_iter().filter(|&(effect, _)| self.contains(effect));
+        write!(formatter, "Effects::{}", present.next().map_or("NONE", |(_, name)| name))?;
+        present.try_for_each(|(_, name)| write!(formatter, " and Effects::{name}"))
     }
 }
 

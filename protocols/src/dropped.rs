@@ -10,9 +10,9 @@ use crate::Fault;
 pub enum Dropped {
     /// A character in it could not be used.
     Fault(Fault),
-    /// It was under way when the display started.
+    /// The frame was under way when the display started.
     JoinedLate,
-    /// It was under way when the timeout ended, or it paused for longer than the timeout.
+    /// The frame was under way when the timeout ended, or it paused for longer than the timeout.
     Timeout,
     /// Bytes came with no start marker before them.
     NoStartMarker {
@@ -21,71 +21,71 @@ pub enum Dropped {
     },
     /// A new frame started before its end marker.
     NoEndMarker,
-    /// It is for another device.
+    /// The frame is for another device.
     Address {
         /// The address in the frame.
         seen: u8,
         /// This display's.
         own: u8,
     },
-    /// Its address, a configuration byte or its checksum holds something else than a hex digit.
+    /// The frame's address, a configuration byte or its checksum holds something else than a hex digit.
     NotHex {
         /// The character.
         seen: u8,
     },
-    /// It ended before its address, configuration bytes and checksum were all there.
+    /// The frame ended before its address, configuration bytes and checksum were all there.
     NoHeader,
-    /// Its data is shorter than `skip` and `take` ask.
+    /// The frame's data is shorter than `skip` and `take` ask.
     ShortData {
         /// Characters that came.
         seen: u16,
         /// Characters that must come.
         expected: u16,
     },
-    /// Its data is not as long as the settings or its command ask.
+    /// The frame's data is not as long as the settings or its command ask.
     Length {
         /// Bytes that came.
         seen: u16,
     },
     /// Something in it is not what the protocol has in that place.
     Malformed(&'static str),
-    /// Its checksum is wrong.
+    /// The frame's checksum is wrong.
     Checksum {
         /// In the frame.
         seen: u8,
         /// Worked out from the frame.
         expected: u8,
     },
-    /// Its Modbus CRC is wrong. Both are in wire order.
+    /// The frame's Modbus CRC is wrong. Both CRCs are in wire order.
     Crc {
         /// In the frame.
         seen: [u8; 2],
         /// Worked out from the frame.
         expected: [u8; 2],
     },
-    /// It is shorter than any Modbus frame.
+    /// The frame is shorter than any Modbus frame.
     TooShort,
-    /// It is longer than any Modbus frame.
+    /// The frame is longer than any Modbus frame.
     TooLong,
-    /// It has a silence of more than T1.5 in it.
+    /// The frame has a silence of more than T1.5 in it.
     Gap,
-    /// It is a Modbus exception reply, not a request.
+    /// The frame is a Modbus exception reply, not a request.
     NotARequest,
-    /// It is a Modbus request that earns this exception code.
+    /// The frame is a Modbus request that earns this exception code.
     Refused {
         /// The request's function code.
         function: u8,
         /// 1, 2 or 3.
         exception: u8,
     },
-    /// It breaks a rule for believing a scale.
+    /// The frame breaks a rule for believing a scale.
     #[non_exhaustive]
     Scale {
         /// Which rule, and how.
         rule: &'static str,
         /// The layout that fits it, or that fits the most of its start.
         nearest: Option<&'static str>,
-        /// It is the third in a row with no weight, so bars have replaced the one on show.
+        /// The frame is the third in a row with no weight, so bars have replaced the one on show.
         ends_weight: bool,
     },
 }

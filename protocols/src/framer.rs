@@ -49,7 +49,7 @@ enum State {
     Joining,
     /// Bytes are coming that belong to no usable frame.
     Lost(Cause),
-    /// With no start marker: a spoiled byte looked like the end marker. It may have been data, so
+    /// With no start marker: a damaged byte looked like the end marker. It may have been data, so
     /// only a silence proves that the frame is over.
     MaybeEnded(Fault),
 }
@@ -57,7 +57,7 @@ enum State {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Cause {
     Fault(Fault),
-    /// It began while the display was sending, so an overheard end marker is its own. In a frame
+    /// The frame began while the display was sending, so an overheard end marker is its own. In a frame
     /// that began before, that marker may belong to the echo of the display's reply.
     Echo,
     JoinedLate,
@@ -107,7 +107,7 @@ impl Framer {
     ) {
         let bytes = match event {
             Event::Bytes(bytes) => bytes,
-            Event::Spoiled(byte, fault) => return self.on_spoiled(byte, fault, output),
+            Event::Spoiled(byte, fault) => return self.on_line_error(byte, fault, output),
             Event::Silence => return self.on_silence(output),
             Event::Pause | Event::Timer => return,
         };
@@ -149,7 +149,7 @@ impl Framer {
     }
 
     #[inline(never)]
-    fn on_spoiled(&mut self, byte: u8, fault: Fault, output: &mut impl Output) {
+    fn on_line_error(&mut self, byte: u8, fault: Fault, output: &mut impl Output) {
         let is_end = self.is_end(byte);
         if fault != Fault::Overheard {
             let may_have_ended = is_end && self.markers.start.is_none();

@@ -4,7 +4,7 @@
 //! SOH [HT n n] { STX b b data }... [checksum] CR LF
 //! ```
 
-use crate::catalogue::{Addressing, Effects, Framing, ProtocolInfo};
+use crate::catalogue::{Addressing, Dialect, Effects, Framing, ProtocolInfo};
 use crate::checksum::{Checksum, Trailer, from_hex};
 use crate::framer::{Framer, Markers, Piece};
 use crate::{
@@ -16,6 +16,7 @@ pub const INFO: ProtocolInfo = ProtocolInfo {
     code: 2,
     name: "precia",
     feature: "precia",
+    dialect: Dialect::Precia,
     framing: Framing::Markers,
     addressing: Addressing::Optional,
     effects: Effects::NONE,
@@ -35,10 +36,10 @@ const NUMBERING: u8 = 6;
 const PARTS: usize = 7;
 
 /// The characters of a weight, before its unit.
-const WIDTH: usize = 7;
+const WEIGHT_CHARACTERS: usize = 7;
 
 /// How much of a part is kept: more than a weight and its unit, to show that it is too long.
-const LONGEST: usize = 16;
+const MAX_PART_BYTES: usize = 16;
 
 /// What to show, and how frames are guarded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,7 +75,7 @@ struct Frame {
     text: Text,
     lengths: [u8; PARTS],
     /// The parts, one after another. As an array of arrays they would be built on the stack.
-    parts: [u8; LONGEST * PARTS],
+    parts: [u8; MAX_PART_BYTES * PARTS],
 }
 
 impl Precia {
@@ -124,13 +125,13 @@ impl Frame {
         let part = usize::from(self.part);
         let Some(length) = self.lengths.get_mut(part) else { return };
         let Some(place) =
-            self.parts.as_chunks_mut::<LONGEST>().0[part].get_mut(usize::from(*length))
+            self.parts.as_chunks_mut::<MAX_PART_BYTES>().0[part].get_mut(usize::from(*length))
         else {
             return;
         };
         (*place, *length) = (byte, *length + 1);
         if self.part == NUMBERING && *length == 2 {
-            let (tens, units) = (self.parts[NUMBERING as usize * LONGEST], byte);
+            let (tens, units) = (self.parts[NUMBERING as usize * MAX_PART_BYTES], byte);
             if tens < b'0' || units < b'0' {
                 self.is_broken = true;
             }
@@ -144,7 +145,7 @@ impl Frame {
         let is_present = self.present.wrapping_shr(part.into()) & 1 != 0;
         let part = usize::from(part);
         self.parts
-            .as_chunks::<LONGEST>()
+            .as_chunks::<MAX_PART_BYTES>()
             .0
             .get(part)
             .filter(|_| is_present)?
@@ -208,7 +209,7 @@ impl Frame {
             self.part(block).ok_or(Dropped::Malformed("no block for the weight to show"))?;
         let not_a_weight =
             Dropped::Malformed("the block is not seven digits with a point and a unit");
-        let unit = unit_of(weight.get(WIDTH..).ok_or(not_a_weight)?);
+        let unit = unit_of(weight.get(WEIGHT_CHARACTERS..).ok_or(not_a_weight)?);
         let attributes =
             Attributes::default().with_weight(unit, minus, second & 2 != 0, block == NET);
         let value = if (second & 1) | (third & 3) != 0 {
@@ -226,13 +227,15 @@ impl Frame {
     #[inline(never)] // With the status in registers too, the loop would spill.
     fn read_weight(&mut self, block: u8) -> bool {
         let block = usize::from(block);
-        let Some(bytes) = self.parts.as_chunks::<LONGEST>().0.get(block) else { return false };
+        let Some(bytes) = self.parts.as_chunks::<MAX_PART_BYTES>().0.get(block) else {
+            return false;
+        };
         self.text.clear();
         let (mut points, mut place) = (0u8, 0u8);
         while place < self.lengths[block] {
             let Some(&byte) = bytes.get(usize::from(place)) else { break };
             place += 1;
-            if usize::from(place) > WIDTH {
+            if usize::from(place) > WEIGHT_CHARACTERS {
                 // A byte that was lost or added moves a digit into the unit, or the unit into the
                 // digits.
                 if (b','..=b'9').contains(&byte) {
@@ -242,7 +245,7 @@ impl Frame {
             }
             if matches!(byte, b'.' | b',') {
                 points += 1;
-                if usize::from(place) == WIDTH {
+                if usize::from(place) == WEIGHT_CHARACTERS {
                     continue;
                 }
             } else if byte != b' ' && !byte.is_ascii_digit() {

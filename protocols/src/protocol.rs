@@ -8,13 +8,13 @@ pub type Micros = u32;
 /// Why a character cannot be used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
-    /// Its parity bit is wrong.
+    /// The character's parity bit is wrong.
     Parity,
-    /// Its stop bit is missing.
+    /// The character's stop bit is missing.
     Framing,
     /// Characters were lost here.
     Overrun,
-    /// It arrived whole, but while the display was sending.
+    /// The character arrived whole, but while the display was sending.
     Overheard,
 }
 
@@ -23,11 +23,11 @@ pub enum Fault {
 pub enum Event<'a> {
     /// Good characters, in any number at a time.
     Bytes(&'a [u8]),
-    /// A character that cannot be used, with its data bits as they were read.
+    /// A character with a line error, and its data bits as they were read.
     Spoiled(u8, Fault),
-    /// See [`Timing::pause`].
+    /// No character has arrived for [`Timing::pause`].
     Pause,
-    /// See [`Timing::silence`].
+    /// The line has been idle for [`Timing::silence`].
     Silence,
     /// The time given to [`Output::set_timer`] has passed.
     Timer,
@@ -43,7 +43,7 @@ pub struct Speed {
 }
 
 impl Speed {
-    /// How long so many half bits take, rounded up.
+    /// How long `count` half bits take, rounded up.
     #[inline(never)]
     pub const fn half_bits(&self, count: u8) -> Micros {
         match (count as u32 * 500_000).wrapping_sub(1).checked_div(self.baud) {
@@ -66,16 +66,16 @@ pub struct Timing {
 /// What a display can say of itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Name {
-    /// Who makes it.
+    /// Who makes the display.
     Vendor,
-    /// What it is called.
+    /// What the display is called.
     Product,
-    /// Its firmware's version.
+    /// The version of the display's firmware.
     Version,
 }
 
 impl Name {
-    /// The most bytes in one.
+    /// The most bytes in a name.
     pub const LONGEST: usize = 64;
 }
 
@@ -84,22 +84,29 @@ pub trait Output {
     /// Puts a frame's value on the display, and starts the timeout again.
     fn show(&mut self, update: &Update<'_>);
 
-    /// The same for the lower row. On a panel that has none it does nothing, and returns `false`.
+    /// Puts a frame's value on the lower row, and starts the timeout again. On a panel with one row
+    /// it does nothing, and returns `false`.
     fn show_lower(&mut self, update: &Update<'_>) -> bool;
 
     /// Puts up a value that no frame has just brought. The attributes and the timeout stay.
     fn put(&mut self, value: Value<'_>);
 
-    /// The same for the lower row, if there is one.
+    /// Puts a value that no frame has just brought on the lower row, if there is one.
     fn put_lower(&mut self, value: Value<'_>);
 
     /// Takes the value off the display before its timeout: middle bars, and no marks.
     fn withdraw(&mut self) {
-        self.dress(false, Attributes::NONE);
+        self.set_attributes(false, Attributes::NONE);
         self.put(Value::FromRight(&[b'-'; 16]));
     }
 
     /// Changes the attributes of the upper row, or of the `lower` one, and nothing else.
+    fn set_attributes(&mut self, lower: bool, attributes: Attributes) {
+        self.dress(lower, attributes);
+    }
+
+    /// Does the work of [`set_attributes`](Self::set_attributes). An output implements this
+    /// method, and a protocol calls that one.
     fn dress(&mut self, lower: bool, attributes: Attributes);
 
     /// Has blinking darken only these digits. Bit 0 is the leftmost.
@@ -109,7 +116,7 @@ pub trait Output {
     /// are the upper red and green and the lower red and green.
     fn set_lamp(&mut self, lamp: u8, attributes: Attributes);
 
-    /// The board's address switch.
+    /// The position of the board's address switch.
     fn dip(&mut self) -> u8;
 
     /// The length of a name at `index` 0, and from 1 its bytes. They may be in program memory.
@@ -140,20 +147,23 @@ pub trait Output {
     fn dropped(&mut self, reason: impl FnOnce() -> Dropped);
 }
 
-/// A protocol plugin.
+/// Turns what arrives on the line into values to show.
 pub trait Protocol {
-    /// It uses blanking, sound, blink rates or blinking by digit. Firmware in which no protocol does
-    /// leaves them out.
+    /// Whether the protocol may use blanking, sound, blink rates or blinking by digit. Firmware goes
+    /// by the more exact [`ProtocolInfo::effects`](crate::catalogue::ProtocolInfo::effects).
+    #[doc(hidden)]
     const HAS_EFFECTS: bool = false;
 
-    /// Among those effects it uses [`Output::blink_only`].
+    /// Whether the protocol may use [`Output::blink_only`]. Firmware goes by the catalogue.
+    #[doc(hidden)]
     const BLINKS_BY_DIGIT: bool = Self::HAS_EFFECTS;
 
-    /// It uses replies or [`Output::set_timer`]. Firmware in which no protocol does leaves them out.
+    /// Whether the protocol may use replies or the timer. Firmware goes by the catalogue.
+    #[doc(hidden)]
     const REPLIES: bool = true;
 
-    /// Tells it the line's speed, before the first event. Returns the silences that it wants to be
-    /// told of.
+    /// Tells the protocol the line's speed, before the first event. Returns the silences that it
+    /// wants to be told of.
     fn start(&mut self, speed: &Speed) -> Timing;
 
     /// Handles one event. No sequence of events may make it panic or show what was not sent.
@@ -166,7 +176,7 @@ pub trait Protocol {
     fn timed_out(&mut self, _output: &mut impl Output) {}
 }
 
-/// So many milliseconds.
+/// `count` milliseconds, in microseconds.
 #[allow(dead_code, reason = "not every protocol has a delay")]
 #[inline(never)]
 pub(crate) const fn millis(count: u8) -> Micros {

@@ -1,6 +1,6 @@
 //! The service protocol: the first bytes of any frame, as they came.
 
-use crate::catalogue::{Addressing, Effects, Framing, ProtocolInfo};
+use crate::catalogue::{Addressing, Dialect, Effects, Framing, ProtocolInfo};
 use crate::framer::{Framer, Markers, Piece};
 use crate::{Attributes, Event, Output, Protocol, Speed, Timing, Update, Value};
 
@@ -9,6 +9,7 @@ pub const INFO: ProtocolInfo = ProtocolInfo {
     code: 0,
     name: "service",
     feature: "service",
+    dialect: Dialect::Service,
     framing: Framing::Markers,
     addressing: Addressing::None,
     effects: Effects::NONE,

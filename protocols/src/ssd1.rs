@@ -4,7 +4,7 @@
 //! boundary address command data... sum boundary
 //! ```
 
-use crate::catalogue::{Addressing, Effects, Framing, ProtocolInfo};
+use crate::catalogue::{Addressing, Dialect, Effects, Framing, ProtocolInfo};
 use crate::{
     Attributes, BlinkRate, DOT, Dropped, Event, Fault, Output, Protocol, Speed, Timing, Update,
     Value,
@@ -15,6 +15,7 @@ pub const INFO: ProtocolInfo = ProtocolInfo {
     code: 10,
     name: "ssd1",
     feature: "ssd1",
+    dialect: Dialect::Ssd1,
     framing: Framing::DleStuffed,
     addressing: Addressing::Switch,
     effects: Effects::BLANK.union(Effects::BLINK_RATE),
@@ -141,7 +142,7 @@ impl Ssd1 {
             (2, 6, segments) => Value::Segments(segments),
             (3, 1, &[config, ..]) => {
                 *row_mode = config;
-                output.dress(is_lower, attributes);
+                output.set_attributes(is_lower, attributes);
                 return Ok(());
             }
             (4, 2, &[lamp @ (0 | 1), ..]) => {

@@ -7,11 +7,11 @@ pub const DOT: u8 = 0x80;
 pub const LONE_DOT: u8 = b'.' | DOT;
 
 /// Cells that are kept: a full panel, and one that [`Text::sign`] may stand in for.
-const KEPT: usize = 17;
+const KEPT_CELLS: usize = 17;
 
 /// Where counting stops. A run this long pushes whatever follows it off any panel, and the sum of
 /// all runs still fits a byte.
-const MANY: u8 = 60;
+const MAX_COUNTED_CELLS: u8 = 60;
 
 /// Text as cells, a cell for each digit of a panel, read in five parts:
 ///
@@ -29,7 +29,7 @@ pub struct Text {
     last_has_dot: bool,
     has_digit: bool,
     has_other: bool,
-    body: heapless::Vec<u8, KEPT, u8>,
+    body: heapless::Vec<u8, KEPT_CELLS, u8>,
 }
 
 impl Text {
@@ -141,7 +141,7 @@ impl Text {
         self.trailing
     }
 
-    /// Adds the digits above the last six, and returns those.
+    /// Adds the digits above the last six, and returns the value of the last six.
     #[inline(never)]
     fn push_millions(&mut self, mut rest: u32) -> u32 {
         rest = self.push_long_digit(rest, 1_000_000_000);
@@ -230,7 +230,7 @@ impl Text {
 
 #[inline(always)]
 fn count(run: &mut u8) {
-    if *run < MANY {
+    if *run < MAX_COUNTED_CELLS {
         *run += 1;
     }
 }

@@ -66,7 +66,8 @@ pub enum Value<'a> {
     FromLeft(&'a [u8]),
     /// Cells in reading order, right-aligned. If any that is lit has no digit, it is too wide.
     Cells(&'a [u8]),
-    /// The same, with each digit's segments in place of a cell: bit 0 is a, bit 7 the dot.
+    /// Each digit's segments in reading order, right-aligned: bit 0 is a, bit 7 the dot. If any that
+    /// is lit has no digit, the value is too wide.
     Segments(&'a [u8]),
     /// The bars of a value that is too wide.
     TooWide,
@@ -77,6 +78,6 @@ pub enum Value<'a> {
 pub struct Update<'a> {
     /// What the digits are to show.
     pub value: Value<'a>,
-    /// The rest.
+    /// The marks, brightness, colour and effects that go with the value.
     pub attributes: Attributes,
 }

@@ -115,7 +115,7 @@ mod tests {
         assert_eq!(count("ldn_app::plugins::zhongsheng::take_written", "ascii"), 1);
     }
 
-    /// Or a renamed module would pass unseen.
+    /// Without this test, a renamed module would pass unseen.
     #[test]
     fn each_protocol_has_the_module_that_is_looked_for() {
         let folders =

@@ -22,9 +22,9 @@ const SETTLING_PAUSE: u8 = 13;
 
 /// The burst is the inside of a frame, and is given its markers and checksum.
 const SEALED: u8 = 0x10;
-/// Its last character has a framing error.
-const SPOILED: u8 = 0x20;
-/// The power is cycled before it.
+/// The burst's last character has a framing error.
+const FRAMING_ERROR: u8 = 0x20;
+/// The power is cycled before the burst.
 const RESTARTS: u8 = 0xC0;
 
 /// The stored values that each protocol's name brings.
@@ -50,7 +50,7 @@ pub struct Input<'a> {
 pub struct Burst<'a> {
     pub bytes: &'a [u8],
     pub is_sealed: bool,
-    pub is_spoiled: bool,
+    pub has_framing_error: bool,
     pub restarts: bool,
     /// A place in [`PAUSES`].
     pub pause: usize,
@@ -72,7 +72,7 @@ pub fn decode<'a>(protocols: &[&str], input: &'a [u8]) -> Option<Input<'a>> {
         bursts.push(Burst {
             bytes,
             is_sealed: flags & SEALED != 0,
-            is_spoiled: flags & SPOILED != 0,
+            has_framing_error: flags & FRAMING_ERROR != 0,
             restarts: flags & RESTARTS == RESTARTS,
             pause: usize::from(flags & 0x0F),
         });

@@ -66,16 +66,16 @@ struct Bench {
     display: Host,
     rules: Rules,
     dip: u8,
-    /// Its numbers are digits on the line.
+    /// The protocol's numbers travel as ASCII digits, so each digit shown must have been heard.
     repeats_digits: bool,
     /// Time enough for any pause in a frame, any delay and any reply.
     quiet: Nanos,
-    /// The bus may move it to another address.
-    moves: bool,
+    /// The bus may move the display to another address.
+    may_change_address: bool,
     heard: Vec<u8>,
     sent: Vec<u8>,
     accepted: usize,
-    /// It has dropped a frame for the timeout, whose end depends on what came before.
+    /// The display has dropped a frame for the timeout, whose end depends on what came before.
     met_timeout: bool,
     /// How much had been heard at the last three times that it took a frame, and started a reply.
     marks: [[usize; 3]; 2],
@@ -96,7 +96,7 @@ impl Bench {
             repeats_digits: matches!(settings.protocol_feature(), "scale" | "precia")
                 && matches!(input.panel, Shape::Row(_)),
             quiet: (60 + Nanos::from(delays)) * MILLISECOND,
-            moves: settings.protocol_feature() == "zhongsheng",
+            may_change_address: settings.protocol_feature() == "zhongsheng",
             heard: Vec::new(),
             sent: Vec::new(),
             accepted: 0,
@@ -115,7 +115,7 @@ impl Bench {
         let bytes = if burst.is_sealed { self.rules.seal(burst.bytes) } else { burst.bytes.into() };
         let framing = self.display.framing();
         for (index, &byte) in bytes.iter().enumerate() {
-            let framing_error = burst.is_spoiled && index + 1 == bytes.len();
+            let framing_error = burst.has_framing_error && index + 1 == bytes.len();
             let end = self.display.send(Character { framing, byte, framing_error });
             self.run_until(end);
         }
@@ -152,7 +152,7 @@ impl Bench {
             }
         }
         self.was_sending &= self.display.is_sending();
-        if self.moves && !self.display.is_sending() {
+        if self.may_change_address && !self.display.is_sending() {
             self.rules = Rules::of(self.display.settings().unwrap());
         }
         if self.repeats_digits && self.accepted != accepted {
@@ -170,7 +170,7 @@ impl Bench {
             Rules::Marked(marked) => marked.replies,
             rules => matches!(rules, Rules::Modbus(_)),
         };
-        let moved = self.moves.then(|| Rules::of(self.display.settings().unwrap()));
+        let moved = self.may_change_address.then(|| Rules::of(self.display.settings().unwrap()));
         let mut rules = [&self.rules].into_iter().chain(&moved);
         (replies || !for_reply) && rules.any(|it| it.finds_frame(recent, self.dip, !for_reply))
     }

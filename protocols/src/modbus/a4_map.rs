@@ -2,14 +2,14 @@
 
 use super::float::push_float;
 use super::{Exception, Map, Write};
-use crate::catalogue::{Addressing, Framing, ProtocolInfo};
+use crate::catalogue::{Addressing, Dialect, Framing, ProtocolInfo};
 use crate::{Output, Text, Value, a4};
 
 /// The address of the value's first register.
-const VALUE: u8 = 2;
+const VALUE_REGISTER: u8 = 2;
 
 /// The most registers in a value.
-const LONGEST: u8 = 32;
+const MAX_VALUE_REGISTERS: u8 = 32;
 
 // The bits of a value type. With none it is an unsigned number in one register; a second may be
 // written, and is ignored.
@@ -64,9 +64,9 @@ impl ValueType {
     #[inline(always)]
     const fn end(self) -> u8 {
         match self.0 & (TEXT | PACKED) {
-            0 => VALUE + 2,
-            TEXT => VALUE + LONGEST,
-            _ => VALUE + LONGEST / 2,
+            0 => VALUE_REGISTER + 2,
+            TEXT => VALUE_REGISTER + MAX_VALUE_REGISTERS,
+            _ => VALUE_REGISTER + MAX_VALUE_REGISTERS / 2,
         }
     }
 }
@@ -75,14 +75,14 @@ impl ValueType {
 pub struct A4Map {
     options: a4::Options,
     value_type: ValueType,
-    /// It takes functions 3, 6 and 43/14.
+    /// The map also takes functions 3, 6 and 43/14.
     extras: bool,
     /// Kept here and not on the stack, where an 8-bit chip is slower to reach it.
     text: Text,
     /// A number's bytes from the lowest. The compiler joins them well only when it loads them.
     number: [u8; 4],
     /// As last written.
-    registers: [[u8; 2]; (VALUE + LONGEST) as usize],
+    registers: [[u8; 2]; (VALUE_REGISTER + MAX_VALUE_REGISTERS) as usize],
 }
 
 impl A4Map {
@@ -91,6 +91,7 @@ impl A4Map {
         code: 4,
         name: "modbus",
         feature: "modbus",
+        dialect: Dialect::A4Map,
         framing: Framing::ModbusRtu,
         addressing: Addressing::WithBroadcast { highest: 247 },
         effects: super::RTU_EFFECTS,
@@ -154,10 +155,10 @@ impl A4Map {
     #[inline(never)]
     fn read_text(&mut self, mut count: u8) {
         let kind = self.value_type;
-        let mut place = VALUE;
+        let mut place = VALUE_REGISTER;
         while count != 0 {
             count -= 1;
-            let index = if kind.is(REVERSED) { VALUE + count } else { place };
+            let index = if kind.is(REVERSED) { VALUE_REGISTER + count } else { place };
             let Some(&[mut first, mut second]) = self.registers.get(usize::from(index)) else {
                 break;
             };
@@ -195,8 +196,8 @@ impl Map for A4Map {
     #[inline(always)]
     fn check(&self, write: Write<'_>) -> Result<(), Exception> {
         let end = write.start.wrapping_add(write.registers.len() as u8);
-        if write.start <= VALUE
-            && end > VALUE + u8::from(self.value_type.is(LONG))
+        if write.start <= VALUE_REGISTER
+            && end > VALUE_REGISTER + u8::from(self.value_type.is(LONG))
             && end <= self.value_type.end()
         {
             Ok(())
@@ -215,7 +216,7 @@ impl Map for A4Map {
         let [[high, low], [dots, status], ..] = self.registers;
         let first = if start == 0 { (high, low) } else { (0, 0) };
         let second = if start <= 1 { (dots, status) } else { (0, 0) };
-        let is_number = self.read_value(end - VALUE, second.0);
+        let is_number = self.read_value(end - VALUE_REGISTER, second.0);
         self.options.show(&self.text, first, second, output);
         if !is_number {
             output.put(Value::TooWide);

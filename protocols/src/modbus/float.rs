@@ -6,10 +6,10 @@
 use crate::Text;
 
 /// The exponent of a single whose integer stands as it is.
-const WHOLE: u8 = 150;
+const INTEGER_EXPONENT: u8 = 150;
 
 /// A single with this exponent is below 2^-30, and rounds to zero like all that are smaller.
-const TINY: u8 = 96;
+const NEGLIGIBLE_EXPONENT: u8 = 96;
 
 /// From the lowest: room for seven decimals and the 39 digits of the largest single.
 type Digits = heapless::Vec<u8, 46, u8>;
@@ -19,7 +19,7 @@ type Digits = heapless::Vec<u8, 46, u8>;
 #[inline(never)]
 pub(super) fn push_float(text: &mut Text, bytes: &[u8; 4], decimals: u8) -> bool {
     let [low, middle, high, top] = *bytes;
-    let mut exponent = (top << 1 | high >> 7).max(TINY);
+    let mut exponent = (top << 1 | high >> 7).max(NEGLIGIBLE_EXPONENT);
     if exponent == u8::MAX {
         return false;
     }
@@ -27,13 +27,13 @@ pub(super) fn push_float(text: &mut Text, bytes: &[u8; 4], decimals: u8) -> bool
     digits.resize(decimals.into(), 0).ok();
     // The integer's bits go in from the top, and then zeros.
     let [mut low, mut middle, mut high] = [low, middle, high | 0x80];
-    for _ in WHOLE - 24..exponent.max(WHOLE) {
+    for _ in INTEGER_EXPONENT - 24..exponent.max(INTEGER_EXPONENT) {
         add(&mut digits, decimals, true, high >= 0x80);
         (high, middle, low) = (high << 1 | middle >> 7, middle << 1 | low >> 7, low << 1);
     }
     // What the last halving leaves over is worth a half, and all before it less than that together.
     let mut has_half = false;
-    while exponent < WHOLE {
+    while exponent < INTEGER_EXPONENT {
         has_half = halve(&mut digits);
         exponent += 1;
     }

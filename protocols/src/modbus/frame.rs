@@ -10,10 +10,10 @@ use crate::checksum::{continue_crc, modbus_crc};
 pub(super) const BROADCAST: u8 = 0;
 
 /// How much of a write request its reply repeats.
-const ECHOED: usize = 6;
+const ECHOED_BYTES: usize = 6;
 
 /// The longest frame, without its CRC.
-const LONGEST: usize = 254;
+const MAX_FRAME_BYTES: usize = 254;
 
 /// Whether an unbiased line makes this byte when a driver takes it or lets it go.
 pub(super) const fn is_stray(byte: u8) -> bool {
@@ -28,10 +28,10 @@ pub(super) struct Frame {
     last_silence: u8,
     /// The length of the request that has been found, without its CRC, or 0.
     length: u8,
-    /// The CRC of the first [`ECHOED`] bytes of the request that was last looked at.
+    /// The CRC of the first [`ECHOED_BYTES`] bytes of the request that was last looked at.
     echo_crc: (u8, u8),
     /// Room for the longest frame and a stray byte on either side.
-    bytes: heapless::Vec<u8, { LONGEST + 4 }, u16>,
+    bytes: heapless::Vec<u8, { MAX_FRAME_BYTES + 4 }, u16>,
 }
 
 impl Frame {
@@ -56,7 +56,7 @@ impl Frame {
 
     /// Whether it is too long to be a frame that has paused before its CRC.
     pub fn is_too_long(&self) -> bool {
-        self.bytes.len() > LONGEST
+        self.bytes.len() > MAX_FRAME_BYTES
     }
 
     /// Adds bytes, if there is room for them all.
@@ -170,7 +170,7 @@ impl Frame {
         if address != own && address != BROADCAST {
             return false;
         }
-        let (head, rest) = bytes.split_at(bytes.len().min(ECHOED));
+        let (head, rest) = bytes.split_at(bytes.len().min(ECHOED_BYTES));
         self.echo_crc = modbus_crc(head);
         let Some(length) = length_for(bytes, continue_crc(self.echo_crc, rest)) else {
             return false;
@@ -184,8 +184,8 @@ impl Frame {
 
     /// The reply to the write that [`find`](Frame::find) has just found: its start, and their CRC.
     #[inline(always)]
-    pub fn echo(&self, request: &[u8]) -> [u8; ECHOED + 2] {
-        let &[a, b, c, d, e, f, ..] = request else { return [0; ECHOED + 2] };
+    pub fn echo(&self, request: &[u8]) -> [u8; ECHOED_BYTES + 2] {
+        let &[a, b, c, d, e, f, ..] = request else { return [0; ECHOED_BYTES + 2] };
         [a, b, c, d, e, f, self.echo_crc.0, self.echo_crc.1]
     }
 
@@ -200,7 +200,7 @@ impl Frame {
             [seen, ..] if seen != own && leading_length(bytes, false).is_some() => {
                 Dropped::Address { seen, own }
             }
-            _ if bytes.len() > LONGEST + 2 => Dropped::TooLong,
+            _ if bytes.len() > MAX_FRAME_BYTES + 2 => Dropped::TooLong,
             [ref request @ .., low, high] if request.len() >= 2 => {
                 Dropped::Crc { seen: [low, high], expected: modbus_crc(request).into() }
             }
@@ -220,7 +220,7 @@ fn leading_length(bytes: &[u8], is_own: bool) -> Option<NonZeroU8> {
         if crc == (0, 0) && may_end_at(bytes, length, is_own) {
             return NonZeroU8::new(length);
         }
-        if length == LONGEST as u8 {
+        if length == MAX_FRAME_BYTES as u8 {
             break;
         }
         length += 1;
@@ -228,12 +228,12 @@ fn leading_length(bytes: &[u8], is_own: bool) -> Option<NonZeroU8> {
     None
 }
 
-/// If `bytes` are a frame with a good CRC and perhaps a stray byte, its length without those.
+/// If `bytes` are a frame with a good CRC and perhaps a stray byte, its length without either.
 fn checked_length(bytes: &[u8]) -> Option<u8> {
     length_for(bytes, modbus_crc(bytes))
 }
 
-/// The same, given the CRC of all of `bytes`.
+/// The length of a good frame without its CRC and any stray byte, given the CRC of all of `bytes`.
 #[inline(always)]
 fn length_for(bytes: &[u8], crc: (u8, u8)) -> Option<u8> {
     let shorter = bytes.len().checked_sub(3)?;
@@ -245,5 +245,5 @@ fn length_for(bytes: &[u8], crc: (u8, u8)) -> Option<u8> {
         ((0, 0), _) => shorter + 1,
         _ => return None,
     };
-    (2..=LONGEST).contains(&length).then_some(length as u8)
+    (2..=MAX_FRAME_BYTES).contains(&length).then_some(length as u8)
 }

@@ -1,11 +1,11 @@
 //! The M1.17 register map: dots, configuration, and a byte for each digit.
 
 use super::{Exception, Map, Write};
-use crate::catalogue::{Addressing, Framing, ProtocolInfo};
+use crate::catalogue::{Addressing, Dialect, Framing, ProtocolInfo};
 use crate::{Attributes, DOT, Output, Update, Value};
 
 /// The dots and the configuration come before the digits.
-const HEAD: usize = 2;
+const HEADER_REGISTERS: usize = 2;
 const MOST_DIGITS: usize = 16;
 
 /// The M1.17 register map.
@@ -15,7 +15,7 @@ pub struct M1Map {
     /// A bit for each register that has been written since power-on or the timeout.
     written: u16,
     /// As last written. Function 6 fills them one at a time.
-    registers: [[u8; 2]; HEAD + MOST_DIGITS / 2],
+    registers: [[u8; 2]; HEADER_REGISTERS + MOST_DIGITS / 2],
 }
 
 impl M1Map {
@@ -24,6 +24,7 @@ impl M1Map {
         code: 8,
         name: "modbus-m1",
         feature: "modbus-m1",
+        dialect: Dialect::M1Map,
         framing: Framing::ModbusRtu,
         addressing: Addressing::WithBroadcast { highest: 247 },
         effects: super::RTU_EFFECTS,
@@ -35,7 +36,11 @@ impl M1Map {
 
     /// The map of a panel of so many `digits`.
     pub const fn new(digits: u8) -> Self {
-        Self { count: HEAD as u8 + digits.div_ceil(2), written: 0, registers: [[0; 2]; _] }
+        Self {
+            count: HEADER_REGISTERS as u8 + digits.div_ceil(2),
+            written: 0,
+            registers: [[0; 2]; _],
+        }
     }
 
     fn show(&self, output: &mut impl Output) {

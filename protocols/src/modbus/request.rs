@@ -27,16 +27,16 @@ pub enum Exception {
 /// A well-formed request to write registers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Write<'a> {
-    /// The address of the first. No map has one above 255.
+    /// The address of the first register. No map has one above 255.
     pub start: u8,
     /// From 1 to 123 registers, each with its high byte first.
     pub registers: &'a [[u8; 2]],
-    /// It came as function 6.
+    /// The request came as function 6.
     pub single: bool,
 }
 
 impl Write<'_> {
-    /// Puts its registers in their places in a map's `registers`, as far as those reach.
+    /// Copies the written values to their places in a map's `registers`, as far as the map reaches.
     #[cfg(any(feature = "modbus-m1", feature = "zhongsheng"))]
     #[inline(never)] // Two maps share it.
     pub(super) fn copy_to(self, registers: &mut [[u8; 2]]) {
@@ -49,18 +49,20 @@ impl Write<'_> {
 
 /// A register map. Every one takes function 16.
 pub trait Map {
-    /// See [`Protocol::HAS_EFFECTS`](crate::Protocol::HAS_EFFECTS).
+    /// Whether the map may use blanking, sound, blink rates or blinking by digit. Firmware goes by
+    /// the catalogue.
+    #[doc(hidden)]
     const HAS_EFFECTS: bool = false;
 
-    /// Whether it takes function 6.
+    /// Whether the map takes function 6.
     fn writes_single(&self) -> bool;
 
-    /// Whether it takes function 43/14.
+    /// Whether the map takes function 43/14.
     fn identifies(&self) -> bool {
         false
     }
 
-    /// If it takes function 3, its registers from address 0: at most 35.
+    /// If the map takes function 3, its registers from address 0: at most 35.
     fn registers(&self) -> Option<&[[u8; 2]]> {
         None
     }
@@ -71,10 +73,10 @@ pub trait Map {
     /// Carries out a write that has passed [`check`](Map::check).
     fn apply(&mut self, write: Write<'_>, output: &mut impl Output);
 
-    /// See [`Protocol::started`](crate::Protocol::started).
+    /// Called once the display has started, with middle bars: at `power_on`, or under new settings.
     fn started(&mut self, _power_on: bool, _output: &mut impl Output) {}
 
-    /// See [`Protocol::timed_out`](crate::Protocol::timed_out).
+    /// Called when the timeout has put middle bars on the display.
     fn timed_out(&mut self, _output: &mut impl Output) {}
 }
 

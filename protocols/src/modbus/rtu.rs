@@ -10,8 +10,8 @@ use crate::protocol::millis;
 use crate::{Dropped, Event, Fault, Micros, Output, Protocol, Speed, Timing};
 
 /// T1.5 and T3.5 in half bits. They count 11-bit characters, whatever the format.
-const T15: u8 = 33;
-const T35: u8 = 77;
+const T15_HALF_BITS: u8 = 33;
+const T35_HALF_BITS: u8 = 77;
 
 /// How the engine behaves on the bus.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,7 +80,7 @@ pub struct Rtu<M> {
     /// The frame is incomplete and `frame-gap` has not run out.
     may_resume: bool,
     /// The frame is complete and a stray byte has been ignored after it.
-    trailed: bool,
+    has_stray_tail: bool,
     config: Config,
     /// What `frame-gap` adds to T1.5.
     extra_gap: Option<Micros>,
@@ -100,7 +100,7 @@ impl<M: Map> Rtu<M> {
             answers: false,
             incomplete: false,
             may_resume: false,
-            trailed: false,
+            has_stray_tail: false,
             config,
             extra_gap: None,
             closing: None,
@@ -109,12 +109,12 @@ impl<M: Map> Rtu<M> {
         }
     }
 
-    /// Its register map.
+    /// The server's register map.
     pub fn map(&mut self) -> &mut M {
         &mut self.map
     }
 
-    /// Moves it to another address.
+    /// Moves the server to another address.
     pub fn set_address(&mut self, address: u8) {
         self.config.address = address;
     }
@@ -133,7 +133,7 @@ impl<M: Map> Rtu<M> {
     #[inline(never)]
     fn begin(&mut self) {
         self.frame.clear();
-        (self.phase, self.trailed) = (Phase::Receiving, false);
+        (self.phase, self.has_stray_tail) = (Phase::Receiving, false);
     }
 
     #[inline(never)]
@@ -194,10 +194,10 @@ impl<M: Map> Rtu<M> {
         if self.incomplete { self.may_resume } else { self.ends_by_length() }
     }
 
-    /// A spoiled or late character can only be a stray one after a complete frame.
+    /// A damaged or late character can only be a stray one after a complete frame.
     fn on_tail(&mut self, stray: bool, fault: Option<Fault>) {
-        if stray && !self.trailed && !self.incomplete {
-            self.trailed = true;
+        if stray && !self.has_stray_tail && !self.incomplete {
+            self.has_stray_tail = true;
         } else {
             self.discard(fault.map_or(Cause::Gap, Cause::Fault));
         }
@@ -348,12 +348,13 @@ impl<M: Map> Protocol for Rtu<M> {
         // the silences on this line are not the sender's, and prove nothing.
         self.closing = None;
         if !is_fast && self.config.frame_gap == 0 {
-            self.closing = Some(speed.half_bits(speed.character.wrapping_sub(T35.div_ceil(8))));
+            self.closing =
+                Some(speed.half_bits(speed.character.wrapping_sub(T35_HALF_BITS.div_ceil(8))));
         }
         let (t15, silence) = if is_fast && self.config.fixed_times {
             (750, 1750)
         } else {
-            (speed.half_bits(T15), speed.half_bits(T35))
+            (speed.half_bits(T15_HALF_BITS), speed.half_bits(T35_HALF_BITS))
         };
         let gap = millis(self.config.frame_gap);
         self.extra_gap = (gap > t15).then(|| gap - t15);

@@ -1,7 +1,9 @@
 //! The Zhongsheng register map: six characters, a number, blinking, and the display's settings.
 
+use ldn_bsp::{Parity, StopBits};
+
 use super::{Exception, Map, Write};
-use crate::catalogue::{Addressing, Effects, Framing, ProtocolInfo};
+use crate::catalogue::{Addressing, Dialect, Effects, Framing, ProtocolInfo};
 use crate::{Attributes, BlinkRate, Dropped, Output, Style, Text, Update, Value};
 
 /// This protocol's entry in the catalogue.
@@ -9,12 +11,13 @@ pub const INFO: ProtocolInfo = ProtocolInfo {
     code: 9,
     name: "zhongsheng",
     feature: "zhongsheng",
+    dialect: Dialect::ZhongshengMap,
     framing: Framing::ModbusRtu,
     addressing: Addressing::WithBroadcast { highest: 254 },
     effects: super::RTU_EFFECTS.union(Effects::BLINK_BY_DIGIT).union(Effects::WRITE_SETTINGS),
 };
 
-const CHARACTERS: usize = 6;
+const TEXT_REGISTERS: usize = 6;
 /// The sign, the decimals and the top byte of a 24-bit number.
 const FORMAT: u8 = 6;
 const NUMBER: u8 = 7;
@@ -23,27 +26,66 @@ const BLINK: u8 = 8;
 pub const STORE_LABEL: u8 = 9;
 /// The display's address.
 pub const ADDRESS: u8 = 10;
-/// A place in [`RATES`].
+/// The baud rate, as a place in [`RATES`].
 pub const RATE: u8 = 11;
-/// 0, 1 and 2 are 1, 1.5 and 2 stop bits.
+/// The stop bits, as [`stop_bits_code`] gives them.
 pub const STOP_BITS: u8 = 12;
-/// 0, 1 and 2 are none, odd and even.
+/// The parity, as [`parity_code`] gives it.
 pub const PARITY: u8 = 13;
-/// From 0 to 7.
+/// The brightness, from 0 to 7.
 pub const BRIGHTNESS: u8 = 14;
-/// 0, 1 and 2 show zero, the address and the label.
+/// What shows at power-on: 0, 1 and 2 are zero, the address and the label.
 pub const POWER_ON: u8 = 15;
 /// The decimals of a number in register 7 alone.
 pub const DECIMALS: u8 = 16;
-/// Its sign.
+/// Holds 1 if a number in register 7 alone is negative.
 pub const NEGATIVE: u8 = 17;
-const COUNT: u8 = 18;
+const REGISTER_COUNT: u8 = 18;
 
-/// The rates, in hundreds.
+/// The rates, in hundreds of baud.
 pub const RATES: [u16; 10] = [48, 96, 144, 192, 384, 560, 576, 1152, 1280, 2560];
 
 /// What a register reads while its setting has a value that the map has no code for.
 pub const NO_CODE: u16 = 0xFFFF;
+
+/// What the register [`STOP_BITS`] holds for these stop bits.
+pub const fn stop_bits_code(stop_bits: StopBits) -> u16 {
+    match stop_bits {
+        StopBits::One => 0,
+        StopBits::OneAndHalf => 1,
+        StopBits::Two => 2,
+    }
+}
+
+/// The stop bits that a value of the register [`STOP_BITS`] stands for, if it is legal.
+pub const fn stop_bits_of(code: u16) -> Option<StopBits> {
+    match code {
+        0 => Some(StopBits::One),
+        1 => Some(StopBits::OneAndHalf),
+        2 => Some(StopBits::Two),
+        _ => None,
+    }
+}
+
+/// What the register [`PARITY`] holds for this parity: [`NO_CODE`] for mark and space.
+pub const fn parity_code(parity: Parity) -> u16 {
+    match parity {
+        Parity::None => 0,
+        Parity::Odd => 1,
+        Parity::Even => 2,
+        Parity::Mark | Parity::Space => NO_CODE,
+    }
+}
+
+/// The parity that a value of the register [`PARITY`] stands for, if it is legal.
+pub const fn parity_of(code: u16) -> Option<Parity> {
+    match code {
+        0 => Some(Parity::None),
+        1 => Some(Parity::Odd),
+        2 => Some(Parity::Even),
+        _ => None,
+    }
+}
 
 /// Something to show, in four words. The first says what the others hold: 0 nothing, 1 two
 /// characters each, 2 registers 6 and 7.
@@ -70,12 +112,12 @@ impl Content {
 
 /// The Zhongsheng register map.
 pub struct ZhongshengMap {
-    registers: [[u8; 2]; COUNT as usize],
+    registers: [[u8; 2]; REGISTER_COUNT as usize],
     /// A bit for each of [`RATES`] that the board can make.
     rates: u16,
     /// A bit for each register from 9 on that has been written and not yet taken up.
     written: u16,
-    /// The same for those that may not change.
+    /// A bit for each register from 9 on that may not change.
     locked: u16,
     /// What is on show comes from register 7 alone, so 16 and 17 redraw it.
     follows_settings: bool,
@@ -108,7 +150,7 @@ impl ZhongshengMap {
     /// Fills the registers and the label of a map that is all zeros.
     #[inline(never)] // Inlined, each word is moved and turned round by code of its own.
     fn load(&mut self, settings: &[u16; 8], [kind, words @ ..]: &Label) {
-        for [_, low] in &mut self.registers[..CHARACTERS] {
+        for [_, low] in &mut self.registers[..TEXT_REGISTERS] {
             *low = b'0';
         }
         store_words(&mut self.registers[ADDRESS as usize..], settings);
@@ -270,7 +312,7 @@ impl Map for ZhongshengMap {
     }
 
     fn check(&self, write: Write<'_>) -> Result<(), Exception> {
-        if usize::from(write.start) + write.registers.len() > COUNT.into() {
+        if usize::from(write.start) + write.registers.len() > REGISTER_COUNT.into() {
             return Err(Exception::Address);
         }
         for (&[high, low], register) in write.registers.iter().zip(write.start..) {
@@ -288,7 +330,7 @@ impl Map for ZhongshengMap {
         write.copy_to(&mut self.registers);
         if covered.contains(&BLINK) {
             output.blink_only(self.read(BLINK));
-            output.dress(false, self.attributes());
+            output.set_attributes(false, self.attributes());
         }
 
         let is_second_half = self.awaits_number && start == NUMBER;
@@ -301,7 +343,7 @@ impl Map for ZhongshengMap {
 
         // Of text and a number in one write, the number comes last.
         let has_number = covered.contains(&NUMBER) && !is_dropped;
-        let is_new = has_number || usize::from(start) < CHARACTERS;
+        let is_new = has_number || usize::from(start) < TEXT_REGISTERS;
         if is_new {
             self.follows_settings = start == NUMBER && !is_second_half;
             if has_number {

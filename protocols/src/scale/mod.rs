@@ -18,7 +18,7 @@ mod weak;
 use ldn_layout::code::Mark;
 
 use crate::Value;
-use crate::catalogue::{Addressing, Effects, Framing, ProtocolInfo};
+use crate::catalogue::{Addressing, Dialect, Effects, Framing, ProtocolInfo};
 use crate::{Attributes, Dropped, Event, Fault, Micros, Output, Protocol, Speed, Style, Timing};
 use inbox::HOLE;
 use on_show::OnShow;
@@ -35,6 +35,7 @@ pub const INFO: ProtocolInfo = ProtocolInfo {
     code: 11,
     name: "scale",
     feature: "scale",
+    dialect: Dialect::Scale,
     framing: Framing::Detected,
     addressing: Addressing::None,
     effects: Effects::TIMER.union(Effects::WRITE_SETTINGS).union(Effects::FIND_BAUD),

@@ -9,7 +9,7 @@ use crate::marked::Marked;
 use crate::{Display, Frame, Look, Value};
 
 /// The most bytes in a value.
-const LONGEST: usize = 32;
+const MAX_VALUE_BYTES: usize = 32;
 
 /// The characters to send, how many places they take, and the dot byte.
 struct Text {
@@ -21,14 +21,17 @@ struct Text {
 pub fn frame(display: &Display, value: &Value, look: &Look) -> Result<Frame> {
     let attributes = attributes(display, look)?;
     let take = display.count(Key::Take);
-    let room = if take == 0 { LONGEST } else { take };
+    let room = if take == 0 { MAX_VALUE_BYTES } else { take };
     let text = if display.is_matrix() {
         on_matrix(display, value)?
     } else {
         on_digits(display, value, room)?
     };
     let length = text.bytes.len();
-    ensure!(length <= LONGEST, "{value} takes {length} bytes, and a frame has at most {LONGEST}");
+    ensure!(
+        length <= MAX_VALUE_BYTES,
+        "{value} takes {length} bytes, and a frame has at most {MAX_VALUE_BYTES}"
+    );
     ensure!(
         length <= room,
         "{value} takes {length} bytes and take={take}; use take={length}, or take=0 for any length"

@@ -34,7 +34,7 @@ pub struct Weights<'a> {
     pub number: Number,
     /// The number without its sign, and without its point if that travels apart.
     pub digits: String,
-    /// It goes into the tare's field, and the weight is zero.
+    /// The value goes into the tare's field, and the weight is zero.
     pub is_tare: bool,
 }
 
@@ -44,7 +44,7 @@ struct Draft {
     bytes: Vec<u8>,
     marks: BTreeSet<Mark>,
     optional_items: u8,
-    /// It has the sign, apart from the weight's field.
+    /// The layout has a field for the sign, apart from the weight's field.
     has_sign: bool,
     check_from: usize,
     xor: u8,

@@ -26,24 +26,24 @@ pub use value::{Number, Value};
 /// The display that frames are for.
 #[derive(Clone, Debug)]
 pub struct Display {
-    /// Its settings.
+    /// The display's settings.
     pub settings: Settings,
-    /// Its panel.
+    /// The display's panel.
     pub panel: Shape,
     /// Frames go to address 0, which every display takes and none answers.
     pub broadcast: bool,
-    /// Its address switch, from 0 to 15, for `ssd1`.
+    /// The display's address switch, from 0 to 15, for a protocol that reads it.
     pub dip: u8,
     /// The value is for the lower row.
     pub lower_row: bool,
 }
 
-/// Something to send.
+/// One frame to send.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Frame {
-    /// Its bytes.
+    /// The bytes on the wire.
     pub bytes: Vec<u8>,
-    /// What acknowledges it, if the display answers.
+    /// What acknowledges the frame, if the display answers.
     pub reply: Option<Vec<u8>>,
 }
 

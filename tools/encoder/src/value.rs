@@ -95,7 +95,7 @@ impl Number {
         })
     }
 
-    /// The same number, with as few digits before the point as it needs.
+    /// This number, with as few digits before the point as it needs.
     #[must_use]
     pub fn without_leading_zeros(&self) -> Self {
         let first = self.whole.find(|digit| digit != '0').unwrap_or(self.whole.len() - 1);
@@ -107,7 +107,7 @@ impl Number {
         self.fraction.len()
     }
 
-    /// The same number with so many decimals, if only zeros have to come or go.
+    /// This number with exactly `decimals` decimals, if only zeros have to come or go.
     pub fn with_decimals(&self, decimals: usize) -> Option<Self> {
         let needed = self.fraction.trim_end_matches('0');
         (needed.len() <= decimals)
@@ -125,7 +125,7 @@ impl Number {
         }
     }
 
-    /// The same number with at most so many decimals.
+    /// This number with at most the given count of decimals.
     pub(crate) fn within(&self, decimals: usize, carrier: &str) -> Result<Self> {
         self.fixed(self.decimals().min(decimals), carrier, "round it first")
     }

@@ -11,21 +11,21 @@ use ldn_scenario::state::hex;
 use crate::line::Line;
 
 /// More than any request and its reply.
-const WINDOW: usize = 1024;
+const WINDOW_BYTES: usize = 1024;
 
 /// The characters to allow for the silence before a reply, and for the reply.
-const REPLY_LENGTH: usize = 32;
+const REPLY_CHARACTERS: usize = 32;
 
 /// How long to wait for a reply.
 #[derive(clap::Args)]
-pub struct Patience {
+pub struct ReplyTimeout {
     /// How long to wait for a reply, beyond the line's own time and reply-delay
     #[arg(long, value_name = "MS", default_value_t = 1000)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..=600_000))]
     wait: u64,
 }
 
-impl Patience {
+impl ReplyTimeout {
     pub fn with(&self, settings: &Settings) -> Duration {
         Duration::from_millis(self.wait + u64::from(settings.get(Key::ReplyDelay)))
     }
@@ -150,7 +150,7 @@ pub fn exchange<T>(
 ) -> Result<Answer<T>> {
     // A late reply to an earlier request must not pass for this one's.
     line.discard_until(line.now() + frame_gap(line))?;
-    let deadline = line.send(request)? + line.time(REPLY_LENGTH) + wait;
+    let deadline = line.send(request)? + line.time(REPLY_CHARACTERS) + wait;
     let (mut heard, mut has_echo) = (Vec::new(), false);
     loop {
         let is_last = line.now() >= deadline;
@@ -175,7 +175,7 @@ pub fn exchange<T>(
         if is_last {
             return Ok(Err(Miss::NoReply { other: heard, has_echo }));
         }
-        heard.drain(..heard.len().saturating_sub(WINDOW));
+        heard.drain(..heard.len().saturating_sub(WINDOW_BYTES));
     }
 }
 
@@ -205,7 +205,7 @@ mod tests {
     fn a_line_that_never_rests_ends_the_wait_and_is_quoted() {
         let mut bus = Bus::with_sender(b"U", framing(9600, "8N1"));
         let miss = read(&mut bus, 1, 0, 1, Duration::from_secs(5)).unwrap().err().unwrap();
-        assert!(matches!(&miss, Miss::NoReply { other, .. } if other.len() < 2 * WINDOW));
+        assert!(matches!(&miss, Miss::NoReply { other, .. } if other.len() < 2 * WINDOW_BYTES));
         assert!(miss.explain(&bus, &settings("protocol=modbus")).contains("other bytes (55 55"));
     }
 }

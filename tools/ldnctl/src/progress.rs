@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 
-const WIDTH: usize = 24;
+const BAR_COLUMNS: usize = 24;
 
 pub struct Progress {
     is_shown: bool,
@@ -14,8 +14,8 @@ impl Progress {
     }
 
     pub fn set(&self, done: usize, total: usize, label: &str) {
-        let bar = "#".repeat(WIDTH * done.min(total) / total.max(1));
-        self.draw(&format!("[{bar:.<WIDTH$}] {label}"));
+        let bar = "#".repeat(BAR_COLUMNS * done.min(total) / total.max(1));
+        self.draw(&format!("[{bar:.<BAR_COLUMNS$}] {label}"));
     }
 
     /// Makes way for other output.

@@ -13,13 +13,13 @@ use ldn_scenario::state::hex;
 use ldn_scenario::wire::Framing;
 use serde_json::json;
 
-use crate::exchange::{Patience, deliver};
+use crate::exchange::{ReplyTimeout, deliver};
 use crate::line::Place;
 use crate::near_number;
 use crate::output::{self, Output, failure, note};
 
 /// The most bytes of a line of standard input that are kept.
-const LONGEST_LINE: u64 = 4096;
+const MAX_LINE_BYTES: u64 = 4096;
 
 /// Show a value on a display
 #[derive(clap::Args)]
@@ -37,7 +37,7 @@ pub struct Show {
     #[command(flatten)]
     place: Place,
     #[command(flatten)]
-    patience: Patience,
+    reply_timeout: ReplyTimeout,
     #[command(flatten)]
     request: Request,
 }
@@ -233,12 +233,12 @@ impl Request {
 
 fn next_line() -> io::Result<Option<Result<String>>> {
     let (mut input, mut bytes) = (io::stdin().lock(), Vec::new());
-    if input.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut bytes)? == 0 {
+    if input.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut bytes)? == 0 {
         return Ok(None);
     }
-    if bytes.len() as u64 == LONGEST_LINE && !bytes.ends_with(b"\n") {
+    if bytes.len() as u64 == MAX_LINE_BYTES && !bytes.ends_with(b"\n") {
         input.skip_until(b'\n')?;
-        return Ok(Some(Err(anyhow!("it is longer than {LONGEST_LINE} bytes"))));
+        return Ok(Some(Err(anyhow!("it is longer than {MAX_LINE_BYTES} bytes"))));
     }
     Ok(Some(String::from_utf8(bytes).ok().context("it is not UTF-8 text")))
 }
@@ -247,9 +247,9 @@ fn in_hex(frames: &[Frame]) -> Vec<String> {
     frames.iter().map(|frame| hex(&frame.bytes)).collect()
 }
 
-pub fn show(Show { place, patience, request }: &Show, output: Output) -> Result<()> {
+pub fn show(Show { place, reply_timeout, request }: &Show, output: Output) -> Result<()> {
     let display = request.display()?;
-    let (settings, wait) = (&display.settings, patience.with(&display.settings));
+    let (settings, wait) = (&display.settings, reply_timeout.with(&display.settings));
     // A wrong call is told before the port is touched.
     if request.value != "-" {
         request.encode(&display, &request.value)?;

@@ -18,8 +18,8 @@ pub const TAP: Nanos = 100 * MILLISECOND;
 /// A little more than the 3 s that the A4 menu waits for.
 pub const LONG_PRESS: Nanos = 3200 * MILLISECOND;
 
-/// More are dropped, or a keyboard's repeat would keep the display busy for minutes.
-const MOST_WAITING: usize = 32;
+/// Further presses are dropped, or a keyboard's repeat would keep the display busy for minutes.
+const MAX_QUEUED_PRESSES: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -51,7 +51,7 @@ impl Controls {
     }
 
     pub fn extend(&mut self, action: Option<Action>) {
-        self.waiting.extend(action.filter(|_| self.waiting.len() < MOST_WAITING));
+        self.waiting.extend(action.filter(|_| self.waiting.len() < MAX_QUEUED_PRESSES));
     }
 
     pub fn is_busy(&self) -> bool {

@@ -12,7 +12,7 @@ use anyhow::{Context, Result, anyhow};
 use super::controls::Action;
 
 /// With this many bytes waiting, the ports stop reading and their clients' writes block.
-const BACKLOG: usize = 4096;
+const BACKLOG_BYTES: usize = 4096;
 
 /// The sender of some bytes.
 pub trait Client: Send + Sync {
@@ -78,7 +78,8 @@ impl Inbox {
 
     /// Adds a chunk once there is room. Returns whether it had to wait.
     pub fn push(&self, chunk: Chunk) -> bool {
-        let is_full = |contents: &mut Contents| contents.bytes >= BACKLOG && !contents.is_closed;
+        let is_full =
+            |contents: &mut Contents| contents.bytes >= BACKLOG_BYTES && !contents.is_closed;
         let mut contents = self.lock();
         let waits = is_full(&mut contents);
         contents =

@@ -14,7 +14,7 @@ use super::inbox::{Chunk, Inbox};
 /// How long a frame that is not whole may pause.
 pub const LONGEST_PAUSE: Duration = Duration::from_millis(50);
 
-const LONGEST_FRAME: usize = 256;
+const MAX_FRAME_BYTES: usize = 256;
 
 #[derive(Default)]
 pub struct Pieces {
@@ -64,7 +64,7 @@ impl Pieces {
             rest = &rest[self.held[first].bytes.len()..];
         }
         let mut length = bytes.len();
-        while length >= LONGEST_FRAME
+        while length >= MAX_FRAME_BYTES
             && let Some(oldest) = self.held.pop_front()
         {
             length -= oldest.bytes.len();

@@ -21,7 +21,7 @@ const BUSY_STEP: Nanos = MILLISECOND;
 const IDLE_STEP: Nanos = 10 * MILLISECOND;
 
 /// No reply is longer. Firmware that never lets go of the line is passed on in such pieces.
-const LONGEST_REPLY: usize = 256;
+const MAX_REPLY_BYTES: usize = 256;
 
 /// The chunk that is on the line, or next for it.
 struct Playing {
@@ -208,7 +208,7 @@ impl<'a> Replay<'a> {
             self.last_use = Some(now);
         }
         // In one write, or this process's scheduling would put gaps in it.
-        if !self.reply.is_empty() && (!is_sending || self.reply.len() >= LONGEST_REPLY) {
+        if !self.reply.is_empty() && (!is_sending || self.reply.len() >= MAX_REPLY_BYTES) {
             if let Some(client) = self.asker.as_ref().and_then(Weak::upgrade) {
                 client.reply(&self.reply);
             }

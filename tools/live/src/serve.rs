@@ -20,7 +20,7 @@ use super::view::{Heading, View};
 use super::{Options, power_on};
 
 /// The longest that the device runs before keys, signals and the view have their turn.
-const TURN: Duration = Duration::from_millis(20);
+const TIME_SLICE: Duration = Duration::from_millis(20);
 
 /// The sleep between turns while the line or a key is in use. It adds to the time of a reply.
 const BUSY_SLEEP: Duration = Duration::from_millis(1);
@@ -89,7 +89,7 @@ fn take_turns(
     let mut action = None;
     loop {
         let (began, target) = (Instant::now(), clock.now());
-        while replay.now() < target && began.elapsed() < TURN {
+        while replay.now() < target && began.elapsed() < TIME_SLICE {
             let due = controls.work(replay.device_mut())?;
             replay.step(target.min(due), &clock, inbox)?;
         }

@@ -12,7 +12,7 @@ use super::inbox::{Command, Inbox};
 use super::port::LinkName;
 
 /// How long the main thread has to obey. It cannot while it writes to a pipe that nobody reads.
-const GRACE: Duration = Duration::from_secs(2);
+const SHUTDOWN_TIMEOUT: Duration = Duration::from_secs(2);
 
 pub struct Signals {
     handle: Handle,
@@ -28,7 +28,7 @@ impl Signals {
         inbox.spawn(move |inbox| {
             if signals.forever().next().is_some() {
                 inbox.command(Command::Quit);
-                thread::sleep(GRACE);
+                thread::sleep(SHUTDOWN_TIMEOUT);
                 if !signals.is_closed() {
                     link.get().inspect(|link| link.remove());
                     ratatui::crossterm::terminal::disable_raw_mode().ok();

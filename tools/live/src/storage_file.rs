@@ -14,7 +14,7 @@ use ldn_scenario::wire::{MILLISECOND, Nanos};
 
 /// A save is over when nothing has been written for this long. To be wrong does no harm: the
 /// storage is made to be cut off at any point.
-const QUIET: Nanos = 250 * MILLISECOND;
+const WRITE_BACK_DELAY: Nanos = 250 * MILLISECOND;
 
 /// The file of `--storage`.
 pub struct StorageFile {
@@ -51,9 +51,9 @@ impl StorageFile {
 
     /// Lets a save that is under way finish, and writes the file.
     pub(crate) fn close(mut self, device: &mut dyn Device) -> Result<()> {
-        let limit = device.now() + 40 * QUIET;
+        let limit = device.now() + 40 * WRITE_BACK_DELAY;
         loop {
-            device.run_until(device.now() + QUIET)?;
+            device.run_until(device.now() + WRITE_BACK_DELAY)?;
             if !self.note_writes(device) || device.now() >= limit {
                 return self.write(device);
             }
@@ -75,7 +75,7 @@ impl StorageFile {
         let writes = device.state().writes;
         let has_written = std::mem::replace(&mut self.writes, writes) != writes;
         if has_written {
-            self.quiet_at = Some(device.now() + QUIET);
+            self.quiet_at = Some(device.now() + WRITE_BACK_DELAY);
         }
         has_written
     }

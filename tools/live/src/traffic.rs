@@ -9,8 +9,8 @@ use ldn_scenario::wire::{MILLISECOND, Nanos};
 use super::cure;
 
 /// A frame that has not ended after this much silence, or this many bytes, is worth a word.
-const PATIENCE: Nanos = 500 * MILLISECOND;
-const LONGEST_FRAME: usize = 320;
+const UNENDED_FRAME_TIMEOUT: Nanos = 500 * MILLISECOND;
+const MAX_FRAME_BYTES: usize = 320;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Report {
@@ -37,8 +37,8 @@ pub struct Traffic {
     last_warning: String,
     start_marker: Option<u8>,
     awaited: String,
-    /// So many bytes may follow a frame that has been dealt with: a scale's LF.
-    trailing: usize,
+    /// How many bytes may follow a frame that has been dealt with: a scale's LF.
+    trailing_bytes: usize,
     /// The device tells what it receives and what becomes of it, as only the host board can.
     is_monitored: bool,
     /// Bytes since the last frame ended.
@@ -56,7 +56,7 @@ impl Traffic {
             last_warning: String::new(),
             start_marker: None,
             awaited: String::new(),
-            trailing: 0,
+            trailing_bytes: 0,
             is_monitored: false,
             open_bytes: 0,
             has_told_unended: false,
@@ -70,7 +70,7 @@ impl Traffic {
         (self.open_bytes, self.has_told_unended) = (0, false);
         self.settings.clone_from(settings);
         self.last_warning.clear();
-        self.trailing = usize::from(settings.protocol_feature() == "scale");
+        self.trailing_bytes = usize::from(settings.protocol_feature() == "scale");
         (self.start_marker, self.awaited) = if is_modbus(settings) {
             (None, "a silence".into())
         } else if settings.protocol_feature() == "ssd1" {
@@ -93,7 +93,7 @@ impl Traffic {
                 self.is_monitored = true;
                 self.open_bytes += 1;
                 self.hear(time, byte);
-                if self.open_bytes > LONGEST_FRAME {
+                if self.open_bytes > MAX_FRAME_BYTES {
                     self.tell_unended(time);
                 }
             }
@@ -140,7 +140,7 @@ impl Traffic {
 
     /// The line has been quiet for `length`, and the display has done all that it will.
     pub fn quiet(&mut self, time: Nanos, length: Nanos) {
-        if self.open_bytes > self.trailing && length >= PATIENCE {
+        if self.open_bytes > self.trailing_bytes && length >= UNENDED_FRAME_TIMEOUT {
             self.tell_unended(time);
         }
     }
@@ -152,7 +152,7 @@ impl Traffic {
 
     fn hear(&mut self, time: Nanos, byte: u8) {
         self.reports.push((time, Report::Received(byte)));
-        if self.heard.len() == LONGEST_FRAME {
+        if self.heard.len() == MAX_FRAME_BYTES {
             self.heard.remove(0);
         }
         self.heard.push(byte);

@@ -28,7 +28,7 @@ pub enum Rules {
 pub struct Marked {
     start: Option<u8>,
     end: Vec<u8>,
-    /// Where frames start with it in hex.
+    /// The display's address, if frames start with it in hex.
     address: Option<u8>,
     checksum: String,
     /// The display acknowledges its frames.
@@ -45,7 +45,7 @@ pub fn xor(bytes: &[u8]) -> u8 {
     bytes.iter().fold(0, |sum, byte| sum ^ byte)
 }
 
-/// The low byte of their sum.
+/// The low byte of the sum of `bytes`.
 pub fn sum(bytes: &[u8]) -> u8 {
     bytes.iter().fold(0, |sum, &byte| sum.wrapping_add(byte))
 }
@@ -111,7 +111,7 @@ fn starts_with_ssd1_frame(bytes: &[u8], dip: u8) -> bool {
 }
 
 impl Rules {
-    /// Those of a display with these settings.
+    /// The rules of a display with these settings.
     pub fn of(settings: &Settings) -> Self {
         let byte = |key| u8::try_from(settings.get(key)).ok();
         let protocol = settings.text(Key::Protocol);

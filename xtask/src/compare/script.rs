@@ -67,7 +67,7 @@ const NEED_MARKS: [&str; 3] = ["unit", "colour", "tty"];
 
 #[derive(Clone)]
 pub struct Script {
-    /// Its seed and its place.
+    /// The script's seed and its place in the run.
     pub name: String,
     pub protocol: &'static str,
     /// The steps up to the first burst.
@@ -118,7 +118,7 @@ impl Script {
         Self { name, protocol, set_up, bursts: (0..BURSTS).map(burst).collect() }
     }
 
-    /// The same display, with only these bursts.
+    /// This script with only these bursts.
     pub fn part(&self, bursts: RangeInclusive<usize>) -> Self {
         Self { bursts: self.bursts[bursts].into(), ..self.clone() }
     }

@@ -12,7 +12,7 @@ use super::windows::{Window, windows};
 use super::{Finding, Hints, proof};
 
 /// A checksum and CR LF.
-const LONGEST_ENDING: usize = 4;
+const MAX_ENDING_BYTES: usize = 4;
 
 /// The first way to cut `bytes` that finds a number decides. Another must not undo its refusal.
 pub fn find(bytes: &[u8], hints: Hints<'_>) -> Result<Finding, Refusal> {
@@ -70,7 +70,7 @@ fn shows_only(
     shows: Option<&Number>,
 ) -> bool {
     let start_of = |body: &[u8]| body.as_ptr().addr() - bytes.as_ptr().addr();
-    let end_of = |body: &[u8]| start_of(body) + body.len() + LONGEST_ENDING;
+    let end_of = |body: &[u8]| start_of(body) + body.len() + MAX_ENDING_BYTES;
     // The frames at the two ends of a capture may be pieces.
     let whole = start_of(frames.bodies[0])..end_of(frames.bodies[frames.bodies.len() - 1]);
     let has_point = field.has_point();

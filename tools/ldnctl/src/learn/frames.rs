@@ -5,8 +5,8 @@ use std::iter;
 use ldn_protocols::checksum::{Checksum, from_hex};
 use ldn_protocols::framer::EndMarker;
 
-/// The least that shows a pattern.
-const FEWEST: usize = 3;
+/// The fewest frames that show a pattern.
+const MIN_FRAMES: usize = 3;
 
 /// Stands for a byte that was damaged. No number has it, so its frame cannot pass for a good one.
 pub const DAMAGED: u8 = b'~';
@@ -15,7 +15,7 @@ pub const DAMAGED: u8 = b'~';
 pub struct Frames<'a> {
     pub start: Option<u8>,
     pub end: EndMarker,
-    /// Its name as a setting.
+    /// The checksum, as the setting `checksum` names it.
     pub checksum: Option<&'static str>,
     /// What is between the markers, less any checksum. Each is a part of the capture.
     pub bodies: Vec<&'a [u8]>,
@@ -76,7 +76,7 @@ fn cut<'a>(bytes: &'a [u8], end: &[u8]) -> Option<Frames<'a>> {
     let end = if let &[byte] = end { EndMarker::Byte(byte) } else { EndMarker::CrLf };
     let mut frames = Frames { start, end, checksum: None, bodies: pieces, has_trailers };
     frames.take_checksum();
-    (frames.bodies.len() + usize::from(start.is_none()) >= FEWEST).then_some(frames)
+    (frames.bodies.len() + usize::from(start.is_none()) >= MIN_FRAMES).then_some(frames)
 }
 
 fn after(piece: &[u8], start: u8) -> Option<&[u8]> {

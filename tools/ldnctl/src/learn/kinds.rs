@@ -11,8 +11,8 @@ use super::frames::{Frames, is_most};
 /// The most lines that a frame is taken to have.
 const MOST_LINES: usize = 8;
 
-/// So many bytes of a label are searched for the one that tells the lines apart.
-const LABEL_LENGTH: usize = 24;
+/// How many bytes of a label are searched for the one that tells the lines apart.
+const LABEL_BYTES: usize = 24;
 
 /// The frames that hold digits, in a group for each address or each line of a longer frame.
 pub fn kinds<'a>(frames: &Frames<'a>) -> Vec<Vec<&'a [u8]>> {
@@ -22,7 +22,7 @@ pub fn kinds<'a>(frames: &Frames<'a>) -> Vec<Vec<&'a [u8]>> {
         return group(&bodies, bodies.iter().map(|body| address_of(body)));
     }
     let labels = Vec::from_iter(bodies.iter().map(|body| label(body)));
-    let columns = (0..LABEL_LENGTH)
+    let columns = (0..LABEL_BYTES)
         .map(|place| Vec::from_iter(labels.iter().map(|label| label.get(place).copied())));
     let variety = |keys: &Vec<Option<u8>>| BTreeSet::from_iter(keys).len();
     if let Some(keys) = columns.filter(|keys| is_cycle(keys)).max_by_key(variety) {

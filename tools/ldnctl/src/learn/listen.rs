@@ -16,12 +16,14 @@ use crate::output::failure;
 use crate::progress::Progress;
 use crate::scan::rates;
 
-/// So many bytes tell whether they are text, and so many hold enough frames.
-const GLIMPSE: usize = 48;
-const PLENTY: usize = 400;
+/// Enough bytes to tell whether they are text.
+const GLIMPSE_BYTES: usize = 48;
 
-/// Listening ends at so many bytes, however fast they come.
-const MOST_HEARD: usize = 256 * 1024;
+/// Enough bytes to hold the frames that a proof needs.
+const ENOUGH_BYTES: usize = 400;
+
+/// Listening ends at this many bytes, however fast they come.
+const MAX_HEARD_BYTES: usize = 256 * 1024;
 
 /// With more [`damage`] than this, a glimpse is not at the sender's rate and format.
 const MOST_DAMAGE: usize = 10;
@@ -50,7 +52,7 @@ pub fn listen(arguments: &Arguments) -> Result<(String, Heard)> {
         line.try_framing(framing)?;
         heard.clear();
         glimpse(&mut line, &mut heard)?;
-        gather(&mut line, &mut heard, PLENTY, Duration::from_secs(arguments.seconds))?;
+        gather(&mut line, &mut heard, ENOUGH_BYTES, Duration::from_secs(arguments.seconds))?;
     }
     wait_for_proof(&mut line, &mut heard, arguments);
     Ok((line.place().into(), (capture(&heard), framing)))
@@ -60,7 +62,7 @@ pub fn listen(arguments: &Arguments) -> Result<(String, Heard)> {
 fn wait_for_proof(line: &mut dyn Line, heard: &mut Vec<Arrival>, arguments: &Arguments) {
     let deadline = line.now() + Duration::from_secs(arguments.seconds);
     let progress = Progress::new();
-    while line.now() < deadline && heard.len() < MOST_HEARD {
+    while line.now() < deadline && heard.len() < MAX_HEARD_BYTES {
         match find(&without_parity(bytes(heard)).1, arguments.hints()) {
             Ok(_) | Err(Refusal::NoNumber) => return,
             Err(_) => progress.set(0, 1, "send a negative value and a large value"),
@@ -80,14 +82,14 @@ fn search(
     format: Option<Format>,
     seconds: u64,
 ) -> Result<(Vec<Arrival>, Option<Framing>)> {
-    let (place, first, patience) =
+    let (place, first, timeout) =
         (line.place().to_owned(), line.framing(), Duration::from_secs(seconds));
     let progress = Progress::new();
     progress.set(0, 1, "waiting for the sender");
 
     // At a wrong rate something comes all the same, so silence needs no search.
     let mut heard = Vec::new();
-    gather(line, &mut heard, 1, patience)?;
+    gather(line, &mut heard, 1, timeout)?;
     if heard.is_empty() {
         return Err(failure(format!(
             "{place}: nothing came in {seconds} s; check the wiring, and that the sender is set to send continuously"
@@ -95,7 +97,7 @@ fn search(
     }
     if !line.is_serial() {
         // A server that hangs up has sent all that there is.
-        gather(line, &mut heard, PLENTY, patience).ok();
+        gather(line, &mut heard, ENOUGH_BYTES, timeout).ok();
         return Ok((heard, None));
     }
     // 7E1 and 7O1 are heard whole at 8N1. With 8 bits, parity spoils about every other byte.
@@ -115,7 +117,7 @@ fn search(
             }
             glimpse(line, &mut heard)?;
             if damage(&heard) <= MOST_DAMAGE && is_text(&bytes(&heard)) {
-                gather(line, &mut heard, PLENTY, patience)?;
+                gather(line, &mut heard, ENOUGH_BYTES, timeout)?;
                 let result = (heard.clone(), Some(framing));
                 if is_readable(bytes(&heard)) {
                     readable.push((damage(&heard), result));
@@ -142,7 +144,7 @@ fn search(
 /// Listens briefly. A UART that starts inside a character takes some to fall into step, and those
 /// are left out.
 fn glimpse(line: &mut dyn Line, heard: &mut Vec<Arrival>) -> Result<()> {
-    gather(line, heard, GLIMPSE, GLIMPSE_TIME)?;
+    gather(line, heard, GLIMPSE_BYTES, GLIMPSE_TIME)?;
     let last_damaged = heard[..heard.len() / 2].iter().rposition(|arrival| arrival.is_damaged);
     heard.drain(..last_damaged.map_or(0, |place| place + 1));
     Ok(())

@@ -7,7 +7,7 @@ use ldn_encoder::Number;
 /// What a capture does not prove.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Refusal {
-    /// It has no frames that hold a number.
+    /// The capture has no frames that hold a number.
     NoNumber,
     /// No number in it is the one that `--shows` gives. These are some that it has.
     NotShown(Number, String),

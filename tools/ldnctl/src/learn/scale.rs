@@ -9,7 +9,7 @@ use super::refusal::Refusal;
 use super::trial::{Trial, dot_for};
 
 /// A format that shows nothing from so many bytes in the middle of a capture is not tried on the rest.
-const SAMPLE: usize = 16 * 1024;
+const SAMPLE_BYTES: usize = 16 * 1024;
 
 /// A format whose frames all have a status or a check, which proves more than an ASCII checksum does.
 pub fn find_fixed(bytes: &[u8], shows: Option<&Number>) -> Option<Finding> {
@@ -54,7 +54,7 @@ fn is_fixed(format: &Format) -> bool {
     layouts(format).all(has_proof)
 }
 
-/// Such a format sends a stable weight with no status at all.
+/// Whether the format sends a stable weight with no status at all.
 fn is_always_stable(format: &Format) -> bool {
     has(format, Mark::Stable) && !has(format, Mark::Motion)
 }
@@ -62,7 +62,7 @@ fn is_always_stable(format: &Format) -> bool {
 /// Whether `format` reads the capture; with `is_strict`, nearly all of it.
 fn find(bytes: &[u8], format: &Format, shows: Option<&Number>, is_strict: bool) -> Option<Finding> {
     let mut pairs = vec!["protocol=scale".into(), format!("scale-format={}", format.name)];
-    let middle = bytes.get(bytes.len() / 2..).and_then(|half| half.get(..SAMPLE));
+    let middle = bytes.get(bytes.len() / 2..).and_then(|half| half.get(..SAMPLE_BYTES));
     if middle.is_some_and(|sample| Trial::run(&pairs, sample).is_none_or(|it| it.values.is_empty()))
     {
         return None;

@@ -16,7 +16,7 @@ pub struct Trial {
     pub values: Vec<String>,
     /// For each of `values`, the place in the capture of the byte that brought it.
     pub places: Vec<usize>,
-    /// Those that are numbers, and not bars or text.
+    /// The shown values that are numbers, and not bars or text.
     pub numbers: Vec<Number>,
     pub dropped: usize,
     /// Some frame lit a unit, NET or the stable mark.

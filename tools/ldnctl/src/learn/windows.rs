@@ -8,7 +8,7 @@ use super::frames::Frames;
 use super::kinds::address_of;
 
 /// Six digits and a point: a field with so much room holds whatever a usual panel can show.
-const AMPLE_ROOM: usize = 7;
+const AMPLE_FIELD_BYTES: usize = 7;
 
 /// The part of the traffic that the display shows.
 #[derive(Clone, Copy)]
@@ -59,7 +59,7 @@ impl Window {
 pub fn windows(field: &Field<'_>, fields: &[Field<'_>], frames: &Frames<'_>) -> Vec<Window> {
     let width = field.width().filter(|_| field.is_padded());
     let room = width.map_or(0, |width| room(field, width));
-    let is_ample = room >= AMPLE_ROOM;
+    let is_ample = room >= AMPLE_FIELD_BYTES;
     // A narrow field may be a least width, as in `%4.1f`, unless a large value has been seen in it.
     let is_full = |cell: &Cell<'_>| {
         matches!(
@@ -67,7 +67,7 @@ pub fn windows(field: &Field<'_>, fields: &[Field<'_>], frames: &Frames<'_>) -> 
             [b'1'..=b'9', .., b'0'..=b'9'] | [b'+' | b'-', b'1'..=b'9', .., b'0'..=b'9']
         )
     };
-    let take = width.filter(|_| room + 1 >= AMPLE_ROOM || field.cells.iter().any(is_full));
+    let take = width.filter(|_| room + 1 >= AMPLE_FIELD_BYTES || field.cells.iter().any(is_full));
     let is_last = field.cells.iter().all(|cell| cell.after().is_empty());
     let is_before_spaces = field.cells.iter().all(|cell| cell.after().trim_ascii().is_empty());
     let next = common(field, |cell| cell.after().first().copied());

@@ -20,7 +20,7 @@ use super::{Line, Received};
 use crate::output::failure;
 
 /// How long a connection may take to open, and a port to take a frame.
-const PATIENCE: Duration = Duration::from_secs(5);
+const IO_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// Where the display or the sender is.
 #[derive(clap::Args)]
@@ -67,14 +67,14 @@ fn connect(address: &str, place: &str) -> Result<TcpStream> {
     let open = || {
         let mut result = Err(std::io::ErrorKind::AddrNotAvailable.into());
         for address in (host.trim_matches(['[', ']']), port).to_socket_addrs()? {
-            result = result.or_else(|_| TcpStream::connect_timeout(&address, PATIENCE));
+            result = result.or_else(|_| TcpStream::connect_timeout(&address, IO_TIMEOUT));
         }
         let stream = result?;
         stream.set_nodelay(true)?;
         // Otherwise the system keeps megabytes of values for a server that has stopped or been
         // unplugged, and they would count as sent and show hours late. Some sandboxes lack this.
         #[cfg(target_os = "linux")]
-        rustix::net::sockopt::set_tcp_user_timeout(&stream, PATIENCE.as_millis() as u32).ok();
+        rustix::net::sockopt::set_tcp_user_timeout(&stream, IO_TIMEOUT.as_millis() as u32).ok();
         stream.set_nonblocking(true).map(|()| stream)
     };
     open().map_err(|error| {
@@ -109,7 +109,7 @@ impl Line for Port {
     }
 
     fn send(&mut self, mut bytes: &[u8]) -> Result<Instant> {
-        let (length, deadline) = (bytes.len(), Instant::now() + PATIENCE);
+        let (length, deadline) = (bytes.len(), Instant::now() + IO_TIMEOUT);
         while !bytes.is_empty() {
             if !self.wait(PollFlags::OUT, deadline)? {
                 return Err(self.stalled());

@@ -19,16 +19,16 @@ use crate::progress::Progress;
 use crate::settings::registers::{COUNT, are_settings, decode};
 
 /// The length of the longest reply to a probe.
-const LONGEST_REPLY: usize = 5 + 2 * COUNT as usize;
+const MAX_REPLY_BYTES: usize = 5 + 2 * COUNT as usize;
 
 /// The wait at each address in milliseconds, and the longest once it has answered.
-const USUAL_WAIT: u64 = 30;
+const DEFAULT_WAIT_MS: u64 = 30;
 
 /// How much longer to listen before leaving a rate and format.
-const LINGERING: Duration = Duration::from_millis(150);
+const LATE_REPLY_TIMEOUT: Duration = Duration::from_millis(150);
 
 /// How long a device that has been heard may take over each further question.
-const PATIENCE: Duration = Duration::from_millis(500);
+const FOLLOW_UP_TIMEOUT: Duration = Duration::from_millis(500);
 
 /// Find Modbus displays by address, rate and format, and change nothing on them
 #[derive(clap::Args)]
@@ -61,7 +61,7 @@ pub struct Arguments {
     all: bool,
 
     /// How long to wait at each address, beyond the line's own time
-    #[arg(long, value_name = "MS", default_value_t = USUAL_WAIT)]
+    #[arg(long, value_name = "MS", default_value_t = DEFAULT_WAIT_MS)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..=600_000))]
     wait: u64,
 }
@@ -164,23 +164,24 @@ impl Scanner<'_> {
             self.progress.set(done, addresses.len(), &label);
             let request = exchange::read_request(address, ADDRESS, COUNT);
             // No later question at this rate would catch a late reply to the last.
-            let lingering = if done + 1 == addresses.len() { LINGERING } else { Duration::ZERO };
+            let lingering =
+                if done + 1 == addresses.len() { LATE_REPLY_TIMEOUT } else { Duration::ZERO };
             let gap = 2 * frame_gap(self.line) + lingering;
             let quiet = gap + self.wait;
             let mut deadline = self.line.send(&request)? + quiet;
-            let mut latest = deadline + self.line.time(LONGEST_REPLY) + quiet;
+            let mut latest = deadline + self.line.time(MAX_REPLY_BYTES) + quiet;
             let (mut count, mut is_last) = (0, false);
             while !is_last {
                 // On a busy PC the time may be up before the first look.
                 is_last = self.line.now() >= deadline;
                 let bytes = self.line.receive(deadline)?;
                 count += bytes.len();
-                heard.drain(..heard.len().saturating_sub(LONGEST_REPLY));
+                heard.drain(..heard.len().saturating_sub(MAX_REPLY_BYTES));
                 heard.extend(bytes.iter().map(|&(byte, _)| byte));
                 found.extend(senders(&heard).filter(|sender| addresses.contains(sender)));
                 let now = self.line.now();
                 if found.contains(&address) {
-                    latest = latest.min(now + gap + Duration::from_millis(USUAL_WAIT));
+                    latest = latest.min(now + gap + Duration::from_millis(DEFAULT_WAIT_MS));
                 }
                 if !bytes.is_empty() {
                     deadline = deadline.max(now + quiet).min(latest);
@@ -194,7 +195,7 @@ impl Scanner<'_> {
 
     /// Prints what is at `address`. Returns whether it answered again, as noise would not.
     fn report(&mut self, address: u8, print: &mut Print<'_>) -> Result<bool> {
-        let wait = self.wait + PATIENCE;
+        let wait = self.wait + FOLLOW_UP_TIMEOUT;
         let registers = match exchange::read(self.line, address, ADDRESS, COUNT, wait)? {
             Err(Miss::NoReply { .. }) => return Ok(false),
             answer => answer,
@@ -250,7 +251,7 @@ impl Scanner<'_> {
 /// The addresses whose replies to a probe are in `heard`.
 fn senders(heard: &[u8]) -> impl Iterator<Item = u8> {
     let refusals = heard.windows(5).filter(|frame| frame[1] == 0x83);
-    let replies = heard.windows(LONGEST_REPLY).filter(|frame| frame[1..3] == [3, 2 * COUNT]);
+    let replies = heard.windows(MAX_REPLY_BYTES).filter(|frame| frame[1..3] == [3, 2 * COUNT]);
     refusals.chain(replies).filter(|frame| has_good_crc(frame)).map(|frame| frame[0])
 }
 

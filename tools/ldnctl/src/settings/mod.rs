@@ -13,7 +13,7 @@ use ldn_protocols::modbus::zhongsheng::ADDRESS;
 use ldn_scenario::wire::Framing;
 use serde_json::json;
 
-use crate::exchange::{self, Answer, Miss, Patience};
+use crate::exchange::{self, Answer, Miss, ReplyTimeout};
 use crate::line::{Line, Place};
 use crate::output::{Output, failure};
 use registers::{COUNT, PLACES, are_settings, changes, decode, zhongsheng};
@@ -37,7 +37,7 @@ pub struct Arguments {
     #[command(flatten)]
     sets: Sets,
     #[command(flatten)]
-    patience: Patience,
+    reply_timeout: ReplyTimeout,
 
     /// A new address, baud, format, brightness, power-on, decimals or negative
     #[arg(value_name = "NAME=VALUE")]
@@ -52,7 +52,7 @@ pub fn run(arguments: &Arguments, output: Output) -> Result<()> {
     );
     let changes = changes(&arguments.changes)?;
     let line = &mut arguments.place.open(Framing::of(&now))?;
-    let mut display = Display { line, wait: arguments.patience.with(&now), now };
+    let mut display = Display { line, wait: arguments.reply_timeout.with(&now), now };
     let registers = display.change(&changes)?;
     let (settings, keys) = decode(&registers)?;
     let unknown = PLACES.iter().map(|(key, _)| key).filter(|key| !keys.contains(key));

@@ -4,14 +4,17 @@ use std::ops::Range;
 
 use anyhow::{Context, Result, bail, ensure};
 use ldn_app::settings::{Assignments, Key, Settings};
-use ldn_bsp::{Parity, StopBits};
+use ldn_bsp::Format;
 use ldn_project::sets;
-use ldn_protocols::modbus::zhongsheng::{NO_CODE, RATES};
+use ldn_protocols::modbus::zhongsheng::{
+    NO_CODE, RATES, parity_code, parity_of, stop_bits_code, stop_bits_of,
+};
+use ldn_scenario::wire::format_name;
 
 /// How many registers hold settings.
 pub const COUNT: u8 = 8;
 
-/// Each setting, and its places among those registers.
+/// Each setting, and its places among the registers from 10 on.
 pub const PLACES: [(Key, Range<usize>); 7] = [
     (Key::Address, 0..1),
     (Key::Baud, 1..2),
@@ -51,19 +54,11 @@ fn encode(settings: &Settings, key: Key) -> Result<Vec<u16>> {
             let legal = rates.map(|rate| rate.to_string()).join(", ");
             vec![code.with_context(|| format!("the bus can set only these rates: {legal}"))? as u16]
         }
-        Key::Format => vec![
-            match format.stop_bits {
-                StopBits::One => 0,
-                StopBits::OneAndHalf => 1,
-                StopBits::Two => 2,
-            },
-            match format.parity {
-                Parity::None => 0,
-                Parity::Odd => 1,
-                Parity::Even => 2,
-                Parity::Mark | Parity::Space => bail!("the bus can set only parity N, E or O"),
-            },
-        ],
+        Key::Format => {
+            let parity = parity_code(format.parity);
+            ensure!(parity != NO_CODE, "the bus can set only parity N, E or O");
+            vec![stop_bits_code(format.stop_bits), parity]
+        }
         Key::Brightness => {
             ensure!(value % 2 == 1, "the bus can set only brightness 1, 3, 5, 7, 9, 11, 13 or 15");
             vec![value / 2]
@@ -80,15 +75,19 @@ pub fn decode(registers: &[u16]) -> Result<(Settings, Vec<Key>)> {
         if values.contains(&NO_CODE) {
             continue;
         }
-        let word = |words: &[&'static str], place: usize| {
-            words.get(usize::from(values[place])).copied().unwrap_or("?")
-        };
+        let word =
+            |words: &[&'static str]| words.get(usize::from(values[0])).copied().unwrap_or("?");
         let text = match key {
             Key::Baud => format!("{}00", RATES.get(usize::from(values[0])).unwrap_or(&0)),
-            Key::Format => format!("8{}{}", word(&["N", "O", "E"], 1), word(&["1", "1.5", "2"], 0)),
+            Key::Format => match (stop_bits_of(values[0]), parity_of(values[1])) {
+                (Some(stop_bits), Some(parity)) => {
+                    format_name(Format { data_bits: 8, parity, stop_bits })
+                }
+                _ => bail!("its registers: {values:?} are not codes for stop bits and parity"),
+            },
             Key::Brightness => (2 * u32::from(values[0]) + 1).to_string(),
-            Key::PowerOn => word(&["zero", "address", "stored"], 0).into(),
-            Key::Negative => word(&["off", "on"], 0).into(),
+            Key::PowerOn => word(&["zero", "address", "stored"]).into(),
+            Key::Negative => word(&["off", "on"]).into(),
             _ => values[0].to_string(),
         };
         named.assign(key.name(), &text, "its registers")?;

@@ -6,7 +6,7 @@ use ldn_encoder::is_modbus;
 use ldn_scenario::wire::MODBUS_CRC;
 
 /// The bytes before the unit's address in a Modbus TCP request.
-const TCP_HEADER: usize = 6;
+const TCP_HEADER_BYTES: usize = 6;
 
 const TCP_CURE: &str = "this is a Modbus TCP header; set the master to RTU, or to RTU over TCP";
 
@@ -139,7 +139,7 @@ fn last_rtu_request(bytes: &[u8]) -> Option<&[u8]> {
 fn tcp_length(bytes: &[u8]) -> Option<usize> {
     let [_, _, 0, 0, 0, length, request @ ..] = bytes else { return None };
     let length = usize::from(*length);
-    (request_length(request)? == length).then_some(TCP_HEADER + length)
+    (request_length(request)? == length).then_some(TCP_HEADER_BYTES + length)
 }
 
 fn starts_with_tcp_request(frame: &[u8]) -> bool {

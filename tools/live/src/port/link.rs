@@ -10,7 +10,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use ldn_project::input_file::name;
 use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, UTIME_NOW, utimensat};
 
-const RENEWAL: Duration = Duration::from_millis(250);
+const RENEWAL_INTERVAL: Duration = Duration::from_millis(250);
 
 #[derive(Clone)]
 pub struct LinkName {
@@ -56,7 +56,7 @@ impl Link {
 
     /// Keeps the link from looking stale after a `chmod`, which makes its terminal look new.
     pub fn renew(&mut self) {
-        if self.renewed.elapsed() < RENEWAL {
+        if self.renewed.elapsed() < RENEWAL_INTERVAL {
             return;
         }
         self.renewed = Instant::now();

@@ -12,7 +12,7 @@ use rustix::io::{self, FdFlags};
 use rustix::pty::{self, OpenptFlags};
 use rustix::termios::{self, LocalModes, OptionalActions, QueueSelector, Termios};
 
-use super::reader::{CHUNK, Feeder, Stop, take};
+use super::reader::{CHUNK_BYTES, Feeder, Stop, take};
 use super::visitors::{Movement, Visitors};
 use crate::inbox::{Byte, Client, Inbox};
 
@@ -78,7 +78,7 @@ impl Terminal {
             self.follow_visitors();
             let bytes = take(&self.master)?;
             // Again, in case a new client came and wrote just before that read.
-            let may_have_more = self.follow_visitors() || bytes.len() == CHUNK;
+            let may_have_more = self.follow_visitors() || bytes.len() == CHUNK_BYTES;
             let sender = self.writer.clone().unwrap_or_else(|| self.visit.clone());
             self.writer.take_if(|_| !may_have_more);
             if self.visitors.is_none() {

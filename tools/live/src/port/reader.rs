@@ -11,7 +11,7 @@ use rustix::io::{Errno, read, retry_on_intr};
 use crate::inbox::{Byte, Chunk, Client, Inbox};
 
 /// How much to read at once: twice the longest Modbus frame, so that one is never split.
-pub const CHUNK: usize = 512;
+pub const CHUNK_BYTES: usize = 512;
 
 /// A pipe whose other end closes with the port.
 #[derive(Clone)]
@@ -55,7 +55,7 @@ impl<'a> Feeder<'a> {
 
 /// What `source`, which must not block, has now. Its end is an error.
 pub fn take(source: impl AsFd) -> io::Result<Vec<u8>> {
-    let mut buffer = [0; CHUNK];
+    let mut buffer = [0; CHUNK_BYTES];
     match retry_on_intr(|| read(&source, &mut buffer)) {
         Ok(0) => Err(io::ErrorKind::UnexpectedEof.into()),
         Err(Errno::AGAIN) => Ok(Vec::new()),

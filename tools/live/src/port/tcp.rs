@@ -12,13 +12,13 @@ use anyhow::{Result, anyhow};
 use super::reader::{Stop, pump};
 use crate::inbox::{Client, Inbox};
 
-/// Each costs a thread and a socket. More wait in the system's queue until one has left.
+/// Each client costs a thread and a socket. More wait in the system's queue until one has left.
 const MOST_CLIENTS: usize = 64;
 
 /// How long to wait when there is no room for another client.
-const RETRY: Duration = Duration::from_millis(20);
+const ACCEPT_RETRY_DELAY: Duration = Duration::from_millis(20);
 
-/// It closes when its reader has seen the end and the display owes it no reply.
+/// The connection closes when its reader has seen the end and the display owes it no reply.
 struct Connection {
     stream: TcpStream,
     _seat: Arc<()>,
@@ -50,7 +50,7 @@ pub fn listen(address: SocketAddr, inbox: &Inbox, stop: Stop) -> Result<SocketAd
         while stop.wait_for(&[listener.as_fd()])? {
             let has_room = Arc::strong_count(&seats) <= MOST_CLIENTS;
             if !has_room || admit(&listener, &seats, inbox, stop.clone()).is_err() {
-                thread::sleep(RETRY);
+                thread::sleep(ACCEPT_RETRY_DELAY);
             }
         }
         Ok(())
@@ -92,14 +92,14 @@ mod tests {
         let address = listen((Ipv4Addr::LOCALHOST, 0).into(), &inbox, Stop::new(stop)).unwrap();
         let mut deaf = TcpStream::connect(address).unwrap();
         deaf.write_all(b"?").unwrap();
-        let patience = Duration::from_secs(60);
-        inbox.wait(patience, true);
+        let timeout = Duration::from_secs(60);
+        inbox.wait(timeout, true);
         let (client, (done, has_ended)) = (inbox.pop().unwrap().client, mpsc::channel());
         thread::spawn(move || {
             // Far more than the system's buffers hold.
             (0..1024).for_each(|_| client.reply(&[0; 1 << 16]));
             done.send(())
         });
-        assert_eq!(has_ended.recv_timeout(patience), Ok(()));
+        assert_eq!(has_ended.recv_timeout(timeout), Ok(()));
     }
 }

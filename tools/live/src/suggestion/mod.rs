@@ -102,7 +102,7 @@ fn mbpoll(settings: &Settings, request: &[u8], target: &Target) -> Option<String
     };
     let stop = if format.stop_bits == StopBits::One { "" } else { " -s 2" };
     // It waits only a second for the reply.
-    let patience = if baud < 1200 { " -o 5" } else { "" };
+    let timeout = if baud < 1200 { " -o 5" } else { "" };
     let mut registers =
         Vec::from_iter(data.chunks(2).map(|pair| u16::from_be_bytes([pair[0], pair[1]])));
     // It would send one register with function 6. A second is ignored, or is padding.
@@ -117,7 +117,7 @@ fn mbpoll(settings: &Settings, request: &[u8], target: &Target) -> Option<String
     });
     let line = format!("-a {} -b {rate} -P {parity}{stop}", settings.get(Key::Address));
     let values: String = values.collect();
-    Some(format!("mbpoll -m rtu {line}{patience} -0 -r {first} {device}{values}"))
+    Some(format!("mbpoll -m rtu {line}{timeout} -0 -r {first} {device}{values}"))
 }
 
 fn stty(settings: &Settings) -> String {

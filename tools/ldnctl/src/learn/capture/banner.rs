@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::{Row, pattern};
 
 /// A word that comes so often is the sender's.
-const REPEATED: usize = 3;
+const MIN_REPEATS: usize = 3;
 
 /// Returns whether there was anything to remove.
 pub fn remove(rows: &mut Vec<Row>) -> bool {
@@ -56,7 +56,7 @@ fn is_prose(line: &[u8], counts: &HashMap<&[u8], usize>) -> bool {
     let is_terminal_s = pattern!(
         r"(?xi) ^\s*(?:[-=*\#~_]{3}|\#\ |//) | term|tty|com\d|com\b|port|baud|bits|\blog|captur|connect|compiled|\btio\b"
     );
-    let rare = words(line).filter(|word| counts[word] < REPEATED).count();
+    let rare = words(line).filter(|word| counts[word] < MIN_REPEATS).count();
     let has_number = pattern!(r"(?:^|[^A-Za-z\d])\d|\d{3}|\d[.,]\d").is_match(line);
     let is_rule = pattern!(r"^[-=*#~_]{12,}\s*$").is_match(line);
     let is_wordy = rare >= 3 || rare > 0 && (!has_number || is_terminal_s.is_match(line));

@@ -6,7 +6,7 @@ use super::hex::{cells, pairs};
 use super::{LIMIT_MIB, Row, byte, names, number, pattern};
 
 /// A first line with fewer bytes may be a sender's counter and its value.
-const NARROWEST: usize = 8;
+const MIN_LINE_BYTES: usize = 8;
 
 /// How the bytes after the offset are written.
 #[derive(Clone, Copy)]
@@ -43,7 +43,7 @@ pub fn decode(rows: &mut [Row]) -> Result<bool> {
     let is_turned = !rest.starts_with(b":") && (6..=7).contains(&offset.len());
     let hex = if is_turned { [Style::HexWords, Style::Hex] } else { [Style::Hex, Style::HexWords] };
     let styles = hex.into_iter().chain([Style::OctalWords, Style::Characters]);
-    let fits = |style: &Style| style.read(rest).is_some_and(|bytes| bytes.len() >= NARROWEST);
+    let fits = |style: &Style| style.read(rest).is_some_and(|bytes| bytes.len() >= MIN_LINE_BYTES);
     let mut furthest = None;
     for style in styles.filter(fits) {
         for radix in [16, 8, 10] {

@@ -6,7 +6,7 @@ use super::{Row, byte, pattern};
 use crate::learn::frames::{is_most, is_text};
 
 /// A line with no more digits than this may be a sender's bare number.
-const LONGEST_NUMBER: usize = 10;
+const MAX_NUMBER_DIGITS: usize = 10;
 
 /// Replaces each row with the bytes that it spells. Returns whether the file is hex.
 pub fn decode(rows: &mut [Row], is_certain: bool) -> Result<bool> {
@@ -46,7 +46,7 @@ fn is_hex(rows: &[Row], bytes: &[u8]) -> bool {
         return is_text(bytes) && starts >= 3 && starts.abs_diff(ends) <= 1;
     }
     let is_long_with_letters = |row: &Row| {
-        row.bytes.iter().filter(|byte| byte.is_ascii_hexdigit()).count() > 2 * LONGEST_NUMBER
+        row.bytes.iter().filter(|byte| byte.is_ascii_hexdigit()).count() > 2 * MAX_NUMBER_DIGITS
             && pattern!("[a-fA-F]").is_match(&row.bytes)
     };
     // A sender's own hex can spell digits too, but no frame would end.
@@ -57,7 +57,9 @@ fn is_hex(rows: &[Row], bytes: &[u8]) -> bool {
 /// Unspaced hex whose lines break, or whose file ends, inside a byte. Each row's bytes.
 fn wrapped(rows: &[Row]) -> Option<Vec<Vec<u8>>> {
     let texts = || rows.iter().map(|row| row.bytes.trim_ascii());
-    if texts().all(|text| text.len() % 2 == 0) || texts().all(|it| it.len() <= 2 * LONGEST_NUMBER) {
+    if texts().all(|text| text.len() % 2 == 0)
+        || texts().all(|it| it.len() <= 2 * MAX_NUMBER_DIGITS)
+    {
         return None;
     }
     let mut digits = Vec::new();
@@ -83,7 +85,7 @@ fn line(text: &[u8]) -> Option<Vec<u8>> {
         let bytes = match (parts.get(1), parts.get(2)) {
             (Some(digit), _) if digit.len() == 1 => vec![byte(digit.as_bytes(), 16)?],
             // Arduino's `print(byte, HEX)` leaves out a leading zero.
-            (_, Some(digit)) if digit.len() == 1 && text.trim_ascii().len() > LONGEST_NUMBER => {
+            (_, Some(digit)) if digit.len() == 1 && text.trim_ascii().len() > MAX_NUMBER_DIGITS => {
                 vec![byte(digit.as_bytes(), 16)?]
             }
             (marked, plain) => pairs(marked.or(plain)?.as_bytes())?,
@@ -100,14 +102,14 @@ pub fn cells(
     cell: impl Fn(&[u8]) -> Option<(Vec<u8>, usize)>,
 ) -> Option<Vec<u8>> {
     /// No dump has more bytes on a line.
-    const WIDEST: usize = 256;
+    const MAX_LINE_BYTES: usize = 256;
     let mut bytes = Vec::new();
     loop {
         let Some(start) = rest.iter().position(|byte| !separators.contains(byte)) else {
             return Some(bytes);
         };
         let legible = |byte: &&u8| byte.is_ascii_alphanumeric();
-        let is_column = (1..=WIDEST).contains(&bytes.len())
+        let is_column = (1..=MAX_LINE_BYTES).contains(&bytes.len())
             && rest[0].is_ascii_whitespace()
             && bytes.iter().filter(legible).eq(rest.iter().filter(legible));
         if is_column {

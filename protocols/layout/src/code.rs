@@ -1,39 +1,55 @@
 //! The byte code that a layout compiles to.
 //!
-//! A *sequence* is its length in bytes, and then its items. *Choices* are their length in bytes, and
-//! then a sequence for each. An item begins with one of these:
+//! A *row* is its format's number with its flags, its length in bytes, and its items. A *part* is its
+//! length in bytes, and its choices. An *item* begins with one of these:
 //!
 //! | Byte | Item |
 //! |---|---|
 //! | Below [`MARK`] | That character. A small letter stands for its capital too |
 //! | From [`MARK`] | A [`Mark`] |
-//! | From [`GROUP`] | One of the operations below |
+//! | From [`MARK_IF_BIT`] | One of the operations below |
 //! | From [`PART`] | The choices of the part with that number |
+//!
+//! Most choices are one character, with or without a mark, so those have no length. A *choice* begins
+//! with one of these:
+//!
+//! | Byte | Choice |
+//! |---|---|
+//! | Below [`MARK`] | That character |
+//! | From [`MARK`] | That mark, and the character that follows |
+//! | From [`CHOICE`] | So many bytes of items, and at least one |
 
 /// Plus a [`Mark`]: notes it, with its place in the frame.
 pub const MARK: u8 = 0x80;
-/// Choices follow. The first that fits is taken.
-pub const GROUP: u8 = 0xB0;
-/// The next item may be absent.
-pub const OPTIONAL: u8 = 0xB1;
-/// The next item, as often as it fits.
-pub const MANY: u8 = 0xB2;
-/// The next item must not fit. Takes nothing.
-pub const NOT: u8 = 0xB3;
-/// A width follows, and then an item that must take exactly so many bytes.
-pub const WIDTH: u8 = 0xB4;
-/// The lowest and the highest value of a byte follow.
-pub const RANGE: u8 = 0xB5;
-/// A mask follows, and the bits that a byte must have under it.
-pub const BITS: u8 = 0xB6;
+/// Plus a bit's number from 0 to 6. A mark follows, which is noted if the byte just taken has that bit.
+pub const MARK_IF_BIT: u8 = 0xA8;
 /// A mask, bits and a mark follow. Notes the mark if the byte just taken has those bits.
-pub const MARK_IF: u8 = 0xB7;
+pub const MARK_IF: u8 = 0xAF;
+/// Plus a length up to 15: a [`GROUP`] that needs no byte for its length.
+pub const SHORT_GROUP: u8 = 0xB0;
+/// A length follows, and so many bytes of choices. The first choice that fits is taken.
+pub const GROUP: u8 = 0xC0;
+/// The next item may be absent.
+pub const OPTIONAL: u8 = 0xC1;
+/// The next item, as often as it fits.
+pub const MANY: u8 = 0xC2;
+/// The next item must not fit. Takes nothing.
+pub const NOT: u8 = 0xC3;
+/// A width follows, and then an item that must take exactly so many bytes.
+pub const WIDTH: u8 = 0xC4;
+/// The lowest and the highest value of a byte follow.
+pub const RANGE: u8 = 0xC5;
+/// A mask follows, and the bits that a byte must have under it.
+pub const BITS: u8 = 0xC6;
 /// Any number of spaces.
-pub const SPACES: u8 = 0xB8;
+pub const SPACES: u8 = 0xC7;
 /// Spaces, perhaps a sign, spaces, and digits with at most one point or comma.
-pub const NUMBER: u8 = 0xB9;
+pub const NUMBER: u8 = 0xC8;
 /// Plus a part's number.
-pub const PART: u8 = 0xC0;
+pub const PART: u8 = 0xCA;
+
+/// At the start of a choice, plus the length of its items.
+pub const CHOICE: u8 = MARK_IF_BIT;
 
 /// In a row's first byte, beside its format's number: `auto` does not take the row.
 pub const ONLY_IF_NAMED: u8 = 0x80;
@@ -47,6 +63,8 @@ macro_rules! marks {
         pub enum Mark {
             $(#[doc = $meaning] $mark,)+
         }
+
+        const _: () = assert!([$(Mark::$mark),+].len() <= (MARK_IF_BIT - MARK) as usize);
 
         #[cfg(feature = "notation")]
         impl Mark {

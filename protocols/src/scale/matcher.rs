@@ -4,7 +4,8 @@
 //! the matcher never goes back into a choice that has fitted.
 
 use ldn_layout::code::{
-    BITS, GROUP, MANY, MARK, MARK_IF, Mark, NOT, NUMBER, OPTIONAL, PART, RANGE, SPACES, WIDTH,
+    BITS, CHOICE, GROUP, MANY, MARK, MARK_IF, MARK_IF_BIT, Mark, NOT, NUMBER, OPTIONAL, PART,
+    RANGE, SHORT_GROUP, SPACES, WIDTH,
 };
 
 use super::Format;
@@ -39,7 +40,8 @@ impl Matcher {
     pub fn fits(&mut self, row: Row) -> bool {
         (self.next_code, self.limit) = (row.sequence(), u8::MAX);
         (self.taken, self.noted, self.wants_more) = (0, 0, false);
-        self.sequence()
+        let length = self.fetch();
+        self.sequence(length)
     }
 
     /// The length of the frame that has fitted.
@@ -68,11 +70,6 @@ impl Matcher {
     fn fetch(&mut self) -> u8 {
         self.next_code += 1;
         code(self.next_code - 1)
-    }
-
-    /// Reads a length, and gives the end of the code that it measures.
-    fn fetch_end(&mut self) -> u16 {
-        u16::from(self.fetch()) + self.next_code
     }
 
     /// The frame's next byte. Past its end, or the end of a field, that is a [`HOLE`].
@@ -104,12 +101,12 @@ impl Matcher {
         true
     }
 
-    /// Runs a sequence, and moves past its code. If it does not fit, the caller takes back what it took.
-    fn sequence(&mut self) -> bool {
-        let end = self.fetch_end();
-        while self.next_code < end {
+    /// Runs `length` bytes of items. If they do not fit, the caller takes back what they took.
+    fn sequence(&mut self, length: u8) -> bool {
+        // A length is below 256, so the low byte of the place tells the end.
+        let end = (self.next_code as u8).wrapping_add(length);
+        while self.next_code as u8 != end {
             if !self.item(false) {
-                self.next_code = end;
                 return false;
             }
         }
@@ -132,8 +129,13 @@ impl Matcher {
 
     fn operation(&mut self, operation: u8, must_fill: bool) -> bool {
         match operation {
-            ..GROUP => self.note(operation - MARK),
-            GROUP => self.choices(must_fill),
+            ..MARK_IF_BIT => self.note(operation - MARK),
+            MARK_IF_BIT..=MARK_IF => self.mark_if(operation),
+            SHORT_GROUP..=GROUP => {
+                let length =
+                    if operation == GROUP { self.fetch() } else { operation - SHORT_GROUP };
+                self.choices(length, must_fill)
+            }
             PART.. => self.part(operation - PART, must_fill),
             RANGE => {
                 let (low, high, byte) = (self.fetch(), self.fetch(), self.peek());
@@ -143,10 +145,6 @@ impl Matcher {
                 let (mask, bits, byte) = (self.fetch(), self.fetch(), self.peek());
                 self.take_if(byte != HOLE && byte & mask == bits)
             }
-            MARK_IF => {
-                let (mask, bits, mark) = (self.fetch(), self.fetch(), self.fetch());
-                self.inbox.character(self.taken.wrapping_sub(1)) & mask != bits || self.note(mark)
-            }
             SPACES => {
                 self.skip_spaces();
                 true
@@ -154,6 +152,18 @@ impl Matcher {
             NUMBER => self.number(),
             _ => self.prefixed(operation),
         }
+    }
+
+    /// Notes a mark if the byte just taken has the bits that `operation` asks for.
+    fn mark_if(&mut self, operation: u8) -> bool {
+        let (mask, bits) = if operation == MARK_IF {
+            (self.fetch(), self.fetch())
+        } else {
+            let bit = 1 << (operation - MARK_IF_BIT);
+            (bit, bit)
+        };
+        let mark = self.fetch();
+        self.inbox.character(self.taken.wrapping_sub(1)) & mask != bits || self.note(mark)
     }
 
     /// An operation that works on the item after it.
@@ -184,26 +194,37 @@ impl Matcher {
 
     fn part(&mut self, number: u8, must_fill: bool) -> bool {
         let back = core::mem::replace(&mut self.next_code, table::part(number));
-        let fits = self.choices(must_fill);
+        let length = self.fetch();
+        let fits = self.choices(length, must_fill);
         self.next_code = back;
         fits
     }
 
-    fn choices(&mut self, must_fill: bool) -> bool {
-        let (end, taken, noted) = (self.fetch_end(), self.taken, self.noted);
-        let (mut choice, byte) = (self.next_code, self.inbox.character(taken));
-        while choice < end {
-            if table::may_begin_with(choice, byte) {
+    /// Runs the first choice that fits among `length` bytes of them, and moves past them all.
+    fn choices(&mut self, mut length: u8, must_fill: bool) -> bool {
+        let (mut choice, taken, noted) = (self.next_code, self.taken, self.noted);
+        let byte = self.inbox.character(taken);
+        while length != 0 {
+            let (mut first, mut own_length) = (code(choice), 1);
+            if first >= MARK {
+                own_length = 2;
+                let second = code(choice + 1);
+                if first >= CHOICE {
+                    (own_length, choice, length) = (first - CHOICE, choice + 1, length - 1);
+                }
+                first = second;
+            }
+            if table::may_begin_with(first, byte) {
                 self.next_code = choice;
-                if self.sequence() && (!must_fill || self.taken == self.limit) {
+                if self.sequence(own_length) && (!must_fill || self.taken == self.limit) {
                     break;
                 }
                 (self.taken, self.noted) = (taken, noted);
             }
-            choice += 1 + u16::from(code(choice));
+            (choice, length) = (choice + u16::from(own_length), length - own_length);
         }
-        self.next_code = end;
-        choice < end
+        self.next_code = choice + u16::from(length);
+        length != 0
     }
 
     /// Gives the byte after the spaces.

@@ -12,11 +12,10 @@ pub fn code(place: u16) -> u8 {
     CODE.byte_within(place.into())
 }
 
-/// Whether the sequence at `place` is worth a try on `byte`. Most begin with a character, and this test
-/// takes a fifth of the cycles that a try takes to fail there.
-pub fn may_begin_with(place: u16, byte: u8) -> bool {
-    let first = code(place + 1);
-    first >= MARK || first | 0x20 == byte | 0x20 || byte == HOLE || code(place) == 0
+/// Whether items whose code begins with `first` are worth a try on `byte`. Most begin with a character,
+/// and this test takes a fifth of the cycles that a try takes to fail there.
+pub fn may_begin_with(first: u8, byte: u8) -> bool {
+    first >= MARK || first | 0x20 == byte | 0x20 || byte == HOLE
 }
 
 /// Where the part with this number begins.
@@ -35,7 +34,7 @@ impl Row {
         Self(self.0 + 2 + u16::from(code(self.sequence())))
     }
 
-    /// Where its byte code begins.
+    /// Where its length is. Its items follow.
     pub fn sequence(self) -> u16 {
         self.0 + 1
     }
@@ -52,7 +51,7 @@ impl Row {
     }
 
     pub fn may_begin_with(self, byte: u8) -> bool {
-        may_begin_with(self.sequence(), byte)
+        may_begin_with(code(self.sequence() + 1), byte)
     }
 
     pub fn takes_raw_bytes(self) -> bool {

@@ -60,7 +60,7 @@ impl Startup {
         // At the first tick no key has been debounced, and all seem to be up.
         let is_released = enter == Some(false) && self.ticks > 0;
         let was_released = core::mem::replace(&mut self.was_released, is_released);
-        let is_saving = is_writable(storage) && store.is_saving();
+        let is_saving = is_writable(storage) && store.is_at_risk();
         let is_factory = self.records.factory != Condition::Good;
         let condition = if is_factory { &mut self.records.factory } else { &mut self.records.user };
         *condition = match (*condition, enter) {

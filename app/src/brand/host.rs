@@ -1,18 +1,21 @@
-//! Puts a brand together on a PC. Each error says what is wrong, and leaves the place to the caller.
+//! The brand of a program on a PC: a value that is put together from a product file. Each error
+//! says what is wrong, and leaves the place to the caller.
 
+use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
 use ldn_bsp::Shape;
-use ldn_protocols::{DOT, LONE_DOT};
+use ldn_protocols::catalogue::{self, ProtocolInfo};
+use ldn_protocols::{DOT, LONE_DOT, Name};
+use ldn_settings::{Key, Product, Settings, quote};
 
-use super::Brand;
-use super::layout::{LONGEST_NAME, Part};
-use crate::MenuKind;
-use crate::plugins::ROWS;
-use crate::settings::declaration::DECLARED;
-use crate::settings::{Key, Settings, quote};
+use super::bus_name;
+use super::sheet::{self, DefaultValue, LeftOut, Sheet};
+
+/// A program for a PC is compiled with no glyphs of a product's.
+pub const COMPILED_GLYPHS: &[(char, u8)] = &[];
 
 /// One of a product's two names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,48 +26,71 @@ pub enum Label {
     Name,
 }
 
-impl Label {
-    const fn part(self) -> Part {
-        match self {
-            Self::Vendor => Part::Vendor,
-            Self::Name => Part::Name,
-        }
-    }
+/// A product's mark on the application. The default is none.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Brand {
+    vendor: String,
+    name: String,
+    /// Cells from the rightmost.
+    splash: Vec<u8>,
+    /// The Fn07 codes that it does not offer.
+    left_out: BTreeSet<u8>,
+    /// Places in the stored order.
+    locked: BTreeSet<u8>,
+    glyphs: BTreeMap<char, u8>,
+    defaults: Option<Settings>,
 }
 
 impl Brand {
-    pub(super) fn part(&self, part: Part) -> &[u8] {
-        &self.bytes[part.start()..][..part.length()]
-    }
-
-    fn fill(&mut self, part: Part, bytes: &[u8]) {
-        let room = &mut self.bytes[part.start()..][..part.length()];
-        room.fill(0);
-        room[..bytes.len()].copy_from_slice(bytes);
-    }
-
-    fn set_bit(&mut self, part: Part, index: u8) {
-        self.bytes[part.start() + usize::from(index / 8)] |= 1 << (index % 8);
-    }
-
     /// The environment variable that has firmware compiled with this brand, and its value.
     pub fn environment(&self) -> (&'static str, String) {
-        ("LDN_BRAND", self.bytes.iter().map(|byte| format!("{byte:02x}")).collect())
+        let variant = |key| format!("{key:?}");
+        let locked = Key::all().into_iter().filter(|&key| self.locks(key as u8));
+        let left_out = catalogue::BUILT_IN.iter().filter(|protocol| !self.offers(protocol.code));
+        let defaults = self.defaults.iter().flat_map(|defaults| {
+            Key::all().map(|key| DefaultValue {
+                key: variant(key),
+                stored: defaults.get(key),
+                text: defaults.text(key),
+            })
+        });
+        let sheet = Sheet {
+            vendor: self.vendor.clone(),
+            name: self.name.clone(),
+            splash: self.splash.clone(),
+            locked: locked.map(variant).collect(),
+            glyphs: self.glyphs(),
+            left_out: left_out
+                .map(|protocol| LeftOut { code: protocol.code, feature: protocol.feature.into() })
+                .collect(),
+            defaults: defaults.collect(),
+        };
+        (sheet::VARIABLE, toml::to_string(&sheet).expect("TOML can hold a sheet"))
     }
 
     /// One of its names, which is empty unless it was set.
     pub fn label(&self, label: Label) -> &str {
-        str::from_utf8(self.part(label.part())).unwrap_or_default().trim_end_matches('\0')
+        match label {
+            Label::Vendor => &self.vendor,
+            Label::Name => &self.name,
+        }
     }
 
     /// Sets one of its names.
     pub fn set_label(&mut self, label: Label, text: &str) -> Result<(), String> {
-        if text.len() > LONGEST_NAME {
-            return Err(format!("{} is too long; use at most {LONGEST_NAME} bytes", quote(text)));
+        if text.len() > Name::LONGEST {
+            return Err(format!(
+                "{} is too long; use at most {} bytes",
+                quote(text),
+                Name::LONGEST
+            ));
         } else if text.contains(char::is_control) {
             return Err(format!("{} has a control character; use one line of text", quote(text)));
         }
-        self.fill(label.part(), text.as_bytes());
+        match label {
+            Label::Vendor => self.vendor = text.into(),
+            Label::Name => self.name = text.into(),
+        }
         Ok(())
     }
 
@@ -88,34 +114,35 @@ impl Brand {
             return Err(format!("{text} needs {needed} places, and the panel has {width}"));
         }
         cells.reverse();
-        self.fill(Part::Splash, &cells);
+        self.splash = cells;
         Ok(())
     }
 
     /// Leaves out every protocol but those with these Fn07 codes.
     pub fn offer_only(&mut self, codes: &[u8]) {
-        self.fill(Part::LeftOut, &[]);
-        for row in ROWS.iter().filter(|row| !codes.contains(&row.code)) {
-            self.set_bit(Part::LeftOut, row.code);
-        }
+        let all = catalogue::BUILT_IN.iter().map(|protocol| protocol.code);
+        self.left_out = all.filter(|code| !codes.contains(code)).collect();
     }
 
     /// The names of the protocols that it has, in the order of Fn07.
     pub fn protocols(&self) -> Vec<&'static str> {
-        ROWS.iter().filter(|row| self.offers(row.code)).map(|row| row.name).collect()
+        self.offered().map(|protocol| protocol.name).collect()
     }
 
     /// The Cargo features of the protocols that it has.
     pub fn protocol_features(&self) -> Vec<&'static str> {
-        let offered = ROWS.iter().filter(|row| self.offers(row.code));
-        let mut features: Vec<_> = offered.map(|row| row.feature).collect();
+        let mut features = Vec::from_iter(self.offered().map(|protocol| protocol.feature));
         features.dedup();
         features
     }
 
+    fn offered(&self) -> impl Iterator<Item = &'static ProtocolInfo> {
+        catalogue::BUILT_IN.iter().filter(|protocol| self.offers(protocol.code))
+    }
+
     /// Keeps the menu and the bus from changing a setting.
     pub fn lock(&mut self, key: Key) {
-        self.set_bit(Part::Locked, key as u8);
+        self.locked.insert(key as u8);
     }
 
     /// Gives a character other segments.
@@ -129,33 +156,75 @@ impl Brand {
                 "0x{segments:02X} lights the dot, which would move a number's point; use 0x00 to 0x7F"
             ));
         }
-        let index = 2 * (character as usize - usize::from(b' '));
-        self.bytes[index..][..2].copy_from_slice(&[1, segments]);
+        self.glyphs.insert(character, segments);
         Ok(())
     }
 
     /// The settings of a unit fresh from the factory.
     pub fn defaults(&self) -> Settings {
-        let mut settings = Settings::default();
-        self.restore(&mut settings);
-        settings
+        self.defaults.clone().unwrap_or_default()
     }
 
-    /// Sets those.
+    /// Gives it default settings of its own, in place of the built-in ones.
     pub fn set_defaults(&mut self, defaults: &Settings) {
-        let values = defaults.values().iter().flat_map(|value| value.to_le_bytes());
-        self.fill(Part::Defaults, &Vec::from_iter([1].into_iter().chain(values)));
+        self.defaults = Some(defaults.clone());
+    }
+}
+
+// What the application asks. `compiled.rs` describes each.
+impl Brand {
+    pub(crate) const COMPILED: Self = Self {
+        vendor: String::new(),
+        name: String::new(),
+        splash: Vec::new(),
+        left_out: BTreeSet::new(),
+        locked: BTreeSet::new(),
+        glyphs: BTreeMap::new(),
+        defaults: None,
+    };
+
+    pub(crate) const MAY_SPLASH: bool = true;
+
+    pub(crate) fn offers(&self, code: u8) -> bool {
+        !self.left_out.contains(&code)
     }
 
-    /// Whether firmware with only this brand's protocols would have no entry in `menu` for the
-    /// setting at this place in the stored order.
-    pub(crate) fn hides(&self, index: u8, menu: MenuKind) -> bool {
-        let needs = match (DECLARED.get(usize::from(index)), menu.has_switch()) {
-            (Some(declared), false) => declared.used_by,
-            (Some(declared), true) if declared.key == Key::Protocol => &["modbus-m1"],
-            _ => &[],
-        };
-        let has = self.protocol_features();
-        !needs.is_empty() && !needs.iter().any(|feature| has.contains(feature))
+    pub(crate) fn locks(&self, index: u8) -> bool {
+        self.locked.contains(&index)
+    }
+
+    pub(crate) fn splash(&self) -> Option<&[u8]> {
+        Some(self.splash.as_slice()).filter(|cells| !cells.is_empty())
+    }
+
+    pub(crate) fn restore(&self, settings: &mut Settings) {
+        *settings = self.defaults();
+    }
+
+    pub(crate) fn name(&self, which: Name, index: u8) -> u8 {
+        let text = bus_name(which, &self.vendor, &self.name);
+        match usize::from(index).checked_sub(1) {
+            None => text.len() as u8,
+            Some(place) => text.get(place).copied().unwrap_or(0),
+        }
+    }
+
+    /// The characters that have segments of their own.
+    pub(crate) fn glyphs(&self) -> Vec<(char, u8)> {
+        self.glyphs.clone().into_iter().collect()
+    }
+}
+
+impl Product for Brand {
+    fn factory_defaults(&self) -> Settings {
+        self.defaults()
+    }
+
+    fn has_protocol(&self, code: u8) -> bool {
+        self.offers(code)
+    }
+
+    fn is_locked(&self, key: Key) -> bool {
+        self.locks(key as u8)
     }
 }

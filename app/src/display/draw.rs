@@ -12,7 +12,7 @@ use super::row::Row;
 use super::{Display, EVERY_LED, after, has_sensor, marks};
 use crate::menu::MenuKind;
 use crate::plugins::{BLINKS_BY_DIGIT, HAS_EFFECTS};
-use crate::settings::{Key, Settings};
+use crate::settings::Settings;
 
 const DARK: [u8; MAX_DIGITS] = [0; MAX_DIGITS];
 
@@ -36,7 +36,7 @@ impl Display {
         let Row { attributes, blinker, places } = &mut self.upper;
         blinker.follow(attributes, board.clock());
         let marks = marks::of(attributes, self.covered, settings);
-        let brightness = match (attributes.brightness(), settings.byte(Key::Brightness)) {
+        let brightness = match (attributes.brightness(), settings.brightness()) {
             (0, 0) if has_sensor(board.light()) => self.dimmer.level(),
             (0, 0) => MAX_BRIGHTNESS,
             (0, level) | (level, _) => level,

@@ -6,7 +6,7 @@
 use ldn_bsp::rom;
 use ldn_protocols::DOT;
 
-use crate::brand::compiled_font;
+use crate::brand::COMPILED_GLYPHS;
 
 #[rustfmt::skip]
 const PLAIN: [u8; 96] = [
@@ -24,7 +24,25 @@ const PLAIN: [u8; 96] = [
     0x73, 0x67, 0x50, 0x2D, 0x78, 0x1C, 0x1C, 0x6A, 0x14, 0x6E, 0x1B, 0x58, 0x10, 0x4C, 0x01, 0x00,
 ];
 
-const COMPILED: [u8; 96] = compiled_font(PLAIN);
+const COMPILED: [u8; 96] = with_glyphs(COMPILED_GLYPHS);
+
+/// The plain font, with these printable characters replaced.
+const fn with_glyphs(mut glyphs: &[(char, u8)]) -> [u8; 96] {
+    let mut font = PLAIN;
+    while let [(character, segments), others @ ..] = glyphs {
+        font[*character as usize - ' ' as usize] = *segments;
+        glyphs = others;
+    }
+    font
+}
+
+#[cfg(feature = "host")]
+impl crate::brand::Brand {
+    /// The seven-segment font, with the product's glyphs.
+    pub fn font(&self) -> Font {
+        Font(with_glyphs(&self.glyphs()))
+    }
+}
 
 rom! {
     static GLYPHS: [u8; 96] = COMPILED;

@@ -20,7 +20,7 @@ use ldn_bsp::{Board, Clock, LightSensor, Micros, Panel, Shape};
 use ldn_protocols::{Attributes, Update, Value};
 
 use crate::plugins::BLINKS_BY_DIGIT;
-use crate::settings::{Key, Settings};
+use crate::settings::Settings;
 use crate::store::Calibration;
 use blinker::take_if_due;
 pub(crate) use blinker::{after, is_due};
@@ -100,7 +100,7 @@ impl Display {
 
     /// Takes up new settings. The value on show goes: it may mean something else under them.
     pub fn start(&mut self, settings: &Settings, calibration: Calibration, board: &mut impl Board) {
-        let tenths = settings.get(Key::Timeout);
+        let tenths = settings.timeout_tenths();
         self.timeout = (tenths != 0).then(|| Micros::from(tenths) * TENTH);
         if has_sensor(board.light()) {
             self.dimmer.start(calibration, board.light().level());

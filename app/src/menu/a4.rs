@@ -1,11 +1,11 @@
 //! The A4 menu: every setting, in the order of its code.
 
 use ldn_bsp::rom;
+use ldn_protocols::catalogue;
+use ldn_settings::schema::{Declaration, Values};
+use ldn_settings::{DECLARED, Key};
 
 use super::table::{Builder, form};
-use crate::plugins::ROWS;
-use crate::settings::Key;
-use crate::settings::declaration::{DECLARED, Declaration, Values};
 
 rom! {
     pub static TABLE: [u8; ENTRIES.len()] = ENTRIES.bytes();
@@ -19,7 +19,7 @@ const ENTRIES: Builder = {
         let code = [b'F', [b'n', b'd'][place / 100], digit(place / 10), digit(place)];
         let mut settings = DECLARED;
         while let [setting, rest @ ..] = settings {
-            if setting.code.as_bytes().eq_ignore_ascii_case(&code) && setting.is_in_menu() {
+            if setting.code.as_bytes().eq_ignore_ascii_case(&code) && setting.is_used() {
                 menu = add(menu, setting);
             }
             settings = rest;
@@ -38,7 +38,7 @@ const fn add(mut menu: Builder, setting: &Declaration) -> Builder {
     match setting.values {
         Values::Protocol => {
             menu = menu.choice(code, form::CHOICE, key, symbol, 3);
-            let mut rows = ROWS;
+            let mut rows = catalogue::BUILT_IN;
             while let [row, rest @ ..] = rows {
                 let number = row.code as usize;
                 let digits = [digit(number / 100), digit(number / 10), digit(number)];

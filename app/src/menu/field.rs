@@ -2,12 +2,12 @@
 
 use ldn_bsp::{Format, Line, Parity, StopBits};
 use ldn_protocols::checksum::to_hex;
+use ldn_settings::schema::NO_BYTE;
 
 use super::table::{Entry, form};
 use super::text::Text;
 use crate::brand::Brand;
 use crate::plugins::FINDS_BAUD;
-use crate::settings::declaration::NO_BYTE;
 use crate::settings::{Key, Settings};
 
 /// What enter has done.
@@ -91,7 +91,7 @@ impl Field {
                 let is_offered = L::supports(settings.baud(), settings.format())
                     || (entry.key() != Key::Baud as u8 && entry.key() != Key::Format as u8);
                 let is_offered = is_offered
-                    && brand.offers(settings.byte(Key::Protocol))
+                    && brand.offers(settings.protocol())
                     && (!settings.finds_baud() || FINDS_BAUD.is_some_and(|it| brand.offers(it)));
                 settings.set_at(entry.key(), before);
                 if is_offered {

@@ -1,5 +1,7 @@
 //! Which menu a product has.
 
+use crate::brand::Brand;
+
 /// A key menu. Each is a Cargo feature of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -45,6 +47,25 @@ impl MenuKind {
         #[cfg(not(feature = "menu-a4"))]
         let is_a4 = false;
         !is_a4
+    }
+
+    /// Whether firmware with only this brand's protocols would have no entry for the setting at
+    /// this place in the stored order. The simulator has every entry, and may stand for any product.
+    #[cfg(feature = "host")]
+    pub(super) fn hides(self, index: u8, brand: &Brand) -> bool {
+        let needs = match (ldn_settings::DECLARED.get(usize::from(index)), self.has_switch()) {
+            (Some(declared), false) => declared.features,
+            (Some(declared), true) if declared.key == ldn_settings::Key::Protocol => &["modbus-m1"],
+            _ => &[],
+        };
+        let has = brand.protocol_features();
+        !needs.is_empty() && !needs.iter().any(|feature| has.contains(feature))
+    }
+
+    /// Firmware has only the entries that it needs, and so has none to hide.
+    #[cfg(not(feature = "host"))]
+    pub(super) const fn hides(self, _index: u8, _brand: &Brand) -> bool {
+        false
     }
 
     #[inline(always)]

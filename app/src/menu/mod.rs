@@ -21,8 +21,9 @@ use ldn_bsp::{Board, KeySet, Line, Panel};
 
 use crate::brand::Brand;
 use crate::link::Link;
+use crate::plugins::is_usable;
 use crate::settings::{Conflict, Key, Settings};
-use crate::store::{Condition, Store};
+use crate::store::{Condition, Source, Store};
 use field::{Entered, Field};
 use keypad::{Keypad, Press};
 pub use kind::MenuKind;
@@ -131,7 +132,7 @@ impl Menu {
 
     /// Takes in a setting that the bus has changed, unless it cannot work with what has been saved.
     pub fn follow(&mut self, key: Key, value: u16) {
-        let before = self.saved.get(key);
+        let before = self.saved.at(key as u8);
         self.draft.set_at(key as u8, value);
         self.saved.set_at(key as u8, value);
         if self.saved.check().is_err() {
@@ -172,8 +173,7 @@ impl Menu {
         } else if was_open && is_free && !board.line().is_sending() {
             self.screen = Screen::Closed;
             display.uncover();
-            let differs =
-                settings.values().iter().zip(self.saved.values()).any(|(old, new)| old != new);
+            let differs = *settings != self.saved;
             settings.clone_from(&self.saved);
             return differs;
         }
@@ -256,7 +256,7 @@ impl Menu {
         } else {
             self.entry.advance();
         }
-        while brand.hides(self.entry.key(), self.kind) {
+        while self.kind.hides(self.entry.key(), brand) {
             self.entry.advance();
         }
         if self.kind.has_switch() && self.entry.form() == form::END {
@@ -307,13 +307,17 @@ impl Menu {
     #[inline(always)]
     fn keep_saving(&mut self, store: &mut Store, board: &mut impl Board, brand: &Brand) {
         let resetting = self.screen == Screen::Resetting;
-        if !(resetting || self.screen == Screen::Saving) || store.is_saving() {
+        let must_wait = if self.step == 0 { store.is_saving() } else { store.is_at_risk() };
+        if !(resetting || self.screen == Screen::Saving) || must_wait {
             return;
         }
         if self.step == 0 {
-            if resetting && store.load_factory(board.storage(), &mut self.draft) != Condition::Good
-            {
-                brand.restore(&mut self.draft);
+            if resetting {
+                let records =
+                    store.load_from(Source::Factory, board.storage(), &mut self.draft, is_usable);
+                if records.factory != Condition::Good {
+                    brand.restore(&mut self.draft);
+                }
             }
             self.saved.clone_from(&self.draft);
             store.save_user(board.storage(), &self.saved);

@@ -31,7 +31,7 @@ const M1: Builder = {
         .options(&[("38400", "384"), ("57600", "576")])
         .choice("Fc03", CHOICE, Key::Format, "", 3)
         .options(&[("8E1", "8E1"), ("8O1", "8O1"), ("8N2", "8N2"), ("8N1", "8N1")]);
-    if crate::plugins::has_feature("modbus-m1") {
+    if cfg!(feature = "modbus-m1") {
         menu = menu.choice("Fc05", CHOICE, Key::Protocol, "", 1).option(7, "0").option(8, "1");
     }
     menu = menu.number("Fc06", super::table::form::SECONDS, Key::Timeout, "", (0, 255), "");

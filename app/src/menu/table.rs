@@ -1,8 +1,9 @@
 //! A menu's entries as bytes in program memory, and how they are put there at compile time.
 
+use ldn_settings::schema::word;
+use ldn_settings::{DECLARED, Key};
+
 use super::MenuKind;
-use crate::settings::Key;
-use crate::settings::declaration::{DECLARED, word};
 
 // The bytes of an entry. Text stands right to left, padded with zeros.
 const LENGTH: u8 = 0;

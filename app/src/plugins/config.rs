@@ -3,51 +3,50 @@
 #![allow(dead_code, unused_imports, reason = "a build may have few protocols")]
 
 use ldn_bsp::Shape;
-use ldn_protocols::checksum::Checksum;
-use ldn_protocols::framer::{EndMarker, Markers};
-use ldn_protocols::{self as protocols, Align, Layout, Style, a4};
+use ldn_protocols::{self as protocols, Layout, Style, a4};
+use ldn_settings::Settings;
+use ldn_settings::choice::{Dot, Zeros};
 
 use super::{Context, code_of};
-use crate::settings::{Key, Settings};
 
 #[cfg(feature = "service")]
 #[inline(always)]
 pub fn service<F>(context: &Context<'_, F>) -> protocols::service::Service {
-    protocols::service::Service::new(markers(context.settings))
+    protocols::service::Service::new(context.settings.markers())
 }
 
 /// A signboard frame is an ASCII frame with no configuration bytes, no fixed dot and no reply.
 #[cfg(any(feature = "ascii", feature = "signboard"))]
 #[inline(always)]
 pub fn ascii<F>(&Context { settings, .. }: &Context<'_, F>) -> protocols::ascii::Ascii {
-    let mut options = a4_options(settings, settings.is_on(Key::Status));
-    let mut reply = settings.is_on(Key::Reply);
+    let mut options = a4_options(settings, settings.status());
+    let mut reply = settings.reply();
     if is(settings, const { code_of("signboard") }) {
         (options, reply) = (a4::Options { style: options.style, ..a4::Options::default() }, false);
     }
     let config = protocols::ascii::Config {
-        address: settings.optional_byte(Key::Address),
+        address: settings.address(),
         options,
-        skip: settings.byte(Key::Skip),
-        take: settings.byte(Key::Take),
-        checksum: checksum(settings),
+        skip: settings.skip(),
+        take: settings.take(),
+        checksum: settings.checksum(),
         reply,
-        reply_delay: settings.byte(Key::ReplyDelay),
+        reply_delay: settings.reply_delay_ms(),
     };
-    protocols::ascii::Ascii::new(markers(settings), config)
+    protocols::ascii::Ascii::new(settings.markers(), config)
 }
 
 #[cfg(feature = "precia")]
 #[inline(always)]
 pub fn precia<F>(&Context { settings, shape, .. }: &Context<'_, F>) -> protocols::precia::Precia {
     let config = protocols::precia::Config {
-        address: settings.optional_byte(Key::Address),
-        checksum: checksum(settings),
+        address: settings.address(),
+        checksum: settings.checksum(),
         shows_error: shape.width() > 2,
-        block: settings.byte(Key::Weight),
-        style: Style { cut: false, ..style(settings) },
+        block: settings.weight().precia_block(),
+        style: Style { cut: false, ..settings.style() },
     };
-    protocols::precia::Precia::new(markers(settings), config)
+    protocols::precia::Precia::new(settings.markers(), config)
 }
 
 #[cfg(feature = "ascii-a2")]
@@ -55,29 +54,23 @@ pub fn precia<F>(&Context { settings, shape, .. }: &Context<'_, F>) -> protocols
 pub fn ascii_a2<F>(
     &Context { settings, shape, .. }: &Context<'_, F>,
 ) -> protocols::ascii_a2::AsciiA2 {
-    let align = match settings.byte(Key::Align) {
-        0 => Align::Left,
-        1 => Align::Right,
-        2 => Align::LeftScroll,
-        _ => Align::RightScroll,
-    };
     let config = protocols::ascii_a2::Config {
-        address: settings.optional_byte(Key::Address),
-        dots: settings.byte(Key::Dot) == 1,
-        attributes: settings.byte(Key::ConfigBytes) & 1 != 0,
+        address: settings.address(),
+        dots: settings.dot() == Dot::Byte,
+        attributes: settings.config_bytes().has_low(),
         brightness: !matches!(shape, Shape::Matrix(_)),
-        skip: settings.byte(Key::Skip),
-        take: settings.byte(Key::Take),
-        one_less: settings.is_on(Key::TakeOneLess),
-        skip_after: settings.byte(Key::SkipAfter),
-        show_errors: settings.is_on(Key::ShowErrors),
+        skip: settings.skip(),
+        take: settings.take(),
+        one_less: settings.take_one_less(),
+        skip_after: settings.skip_after(),
+        show_errors: settings.show_errors(),
         layout: Layout {
-            decimals: settings.byte(Key::Decimals),
-            blank_zeros: !settings.is_on(Key::Zeros),
-            align,
+            decimals: settings.decimals(),
+            blank_zeros: settings.zeros() == Zeros::Blank,
+            align: settings.align(),
         },
     };
-    protocols::ascii_a2::AsciiA2::new(markers(settings), config)
+    protocols::ascii_a2::AsciiA2::new(settings.markers(), config)
 }
 
 #[cfg(feature = "ssd1")]
@@ -89,48 +82,17 @@ pub fn ssd1<F>(context: &Context<'_, F>) -> protocols::ssd1::Ssd1 {
 /// Tells apart the protocols that share a plugin.
 #[inline(always)]
 pub fn is(settings: &Settings, code: Option<u8>) -> bool {
-    Some(settings.byte(Key::Protocol)) == code
-}
-
-#[inline(always)]
-pub fn style(settings: &Settings) -> Style {
-    Style { keep_zeros: settings.is_on(Key::Zeros), cut: settings.is_on(Key::Overflow) }
-}
-
-#[inline(always)]
-pub fn markers(settings: &Settings) -> Markers {
-    Markers {
-        start: settings.optional_byte(Key::Start),
-        end: settings.optional_byte(Key::End).map_or(EndMarker::CrLf, EndMarker::Byte),
-    }
-}
-
-fn checksum(settings: &Settings) -> Option<Checksum> {
-    match settings.byte(Key::Checksum) {
-        0 => None,
-        1 => Some(Checksum::Xor0),
-        2 => Some(Checksum::Lrc),
-        _ => Some(Checksum::Xor1),
-    }
+    Some(settings.protocol()) == code
 }
 
 #[inline(always)]
 pub fn a4_options(settings: &Settings, status: bool) -> a4::Options {
-    let config_bytes = settings.byte(Key::ConfigBytes);
-    let dot = settings.byte(Key::Dot);
     a4::Options {
-        low: config_bytes & 1 != 0,
-        high: config_bytes & 2 != 0,
-        dots: dot == 1,
+        low: settings.config_bytes().has_low(),
+        high: settings.config_bytes().has_high(),
+        dots: settings.dot() == Dot::Byte,
         status,
-        style: style(settings),
-        fixed_dots: fixed_dots(settings),
+        style: settings.style(),
+        fixed_dots: settings.dot().fixed_bit(),
     }
-}
-
-/// The dot that `dot` always lights, as CONFIGDP would name it.
-#[inline(never)]
-pub fn fixed_dots(settings: &Settings) -> u8 {
-    let dot = settings.byte(Key::Dot);
-    if dot >= 2 { 1u8.wrapping_shl(u32::from(dot) - 1) } else { 0 }
 }

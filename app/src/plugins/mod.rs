@@ -3,7 +3,6 @@
 mod config;
 #[cfg(any(feature = "modbus", feature = "modbus-m1", feature = "zhongsheng"))]
 mod modbus;
-mod rules;
 #[cfg(feature = "scale")]
 mod scale;
 #[cfg(feature = "zhongsheng")]
@@ -14,12 +13,7 @@ use ldn_bsp::{Format, Shape};
 use ldn_protocols::{self as protocols, Event, Output, Protocol, Timing};
 
 use crate::brand::Brand;
-#[allow(unused_imports, reason = "a build may have few protocols")]
-use crate::settings::declaration::{NO_BYTE, word};
-use crate::settings::{Conflict, Key, Settings};
-
-/// A default that stands for the width of the panel.
-pub(crate) const PANEL_WIDTH: u16 = u16::MAX;
+use crate::settings::{Key, Settings};
 
 /// The Fn07 code of the protocol that can work with `baud=auto`, if it is built in.
 pub(crate) const FINDS_BAUD: Option<u8> = code_of("scale");
@@ -34,32 +28,14 @@ pub(crate) struct Context<'a, F> {
     pub supports: F,
 }
 
-/// One row of the table.
-pub(crate) struct Row {
-    /// The value of Fn07.
-    pub code: u8,
-    pub name: &'static str,
-    #[cfg_attr(not(feature = "host"), expect(dead_code))]
-    pub feature: &'static str,
-    /// Where its defaults differ from the A4 manual's.
-    pub defaults: &'static [(Key, u16)],
-}
-
-/// Whether the protocol with this Cargo feature is built in.
-pub(crate) const fn has_feature(feature: &str) -> bool {
-    let mut features = FEATURES;
-    while let [built_in, rest @ ..] = features {
-        if built_in.eq_ignore_ascii_case(feature) {
-            return true;
-        }
-        features = rest;
-    }
-    false
+/// Whether this image can run with these settings.
+pub(crate) fn is_usable(settings: &Settings) -> bool {
+    settings.check().is_ok() && Brand::COMPILED.offers(settings.protocol())
 }
 
 /// The Fn07 code of the protocol with this name, if it is built in.
 const fn code_of(name: &str) -> Option<u8> {
-    let mut rows = ROWS;
+    let mut rows = protocols::catalogue::BUILT_IN;
     while let [row, rest @ ..] = rows {
         if row.name.eq_ignore_ascii_case(name) {
             return Some(row.code);
@@ -69,14 +45,14 @@ const fn code_of(name: &str) -> Option<u8> {
     None
 }
 
-/// Builds [`Plugin`] and [`ROWS`]. Each entry gives a variant with its state, and one or more ways
-/// to start it. Each of those gives the function that makes the state, the check of its settings, the
+/// Builds [`Plugin`]. Each entry gives a variant with its state, and one or more ways
+/// to start it. Each of those gives the function that makes the state, the
 /// function that hands over settings written on the bus if there can be any, and its Fn07 codes with
-/// their names, Cargo features and defaults.
+/// their Cargo features.
 macro_rules! plugins {
     ($(
-        $variant:ident($state:ty) $(= $start:path, $check:path $(, $written:path)? {
-            $($code:literal $name:literal in $feature:literal [$($key:ident = $value:expr),*])+
+        $variant:ident($state:ty) $(= $start:path $(, $written:path)? {
+            $($code:literal in $feature:literal)+
         })+
     )*) => {
         /// The active protocol. Only its state takes RAM.
@@ -87,14 +63,6 @@ macro_rules! plugins {
             Deaf,
             $(#[cfg(any($($(feature = $feature),+),+))] $variant($state),)*
         }
-
-        const FEATURES: &[&str] = &[$($($(#[cfg(feature = $feature)] $feature,)+)+)*];
-
-        /// The protocols that are built in, by their codes.
-        pub(crate) const ROWS: &[Row] = &sorted([$($($(
-            #[cfg(feature = $feature)]
-            Row { code: $code, name: $name, feature: $feature, defaults: &[$((Key::$key, $value)),*] },
-        )+)+)*]);
 
         /// Whether any protocol that is built in has [`Protocol::HAS_EFFECTS`].
         pub(crate) const HAS_EFFECTS: bool = any(&[$(#[cfg(any($($(feature = $feature),+),+))] <$state>::HAS_EFFECTS,)*]);
@@ -109,23 +77,12 @@ macro_rules! plugins {
         pub(crate) const WRITES_SETTINGS: bool =
             any(&[$($(#[cfg(any($(feature = $feature),+))] !concat!($(stringify!($written))?).is_empty(),)+)*]);
 
-        /// Checks that the protocol is built in and can work with the other settings.
-        pub(crate) fn check(settings: &Settings) -> Result<(), Conflict> {
-            if settings.finds_baud() && Some(settings.byte(Key::Protocol)) != FINDS_BAUD {
-                return Err(Conflict::AutoBaud);
-            }
-            match settings.byte(Key::Protocol) {
-                $($($(#[cfg(feature = $feature)] $code if const { crate::brand::compiled_offers($code) } => $check(settings),)+)+)*
-                _ => Err(Conflict::ProtocolLeftOut),
-            }
-        }
-
         #[allow(unused_variables, reason = "a build may have few protocols")]
         impl Plugin {
             /// Becomes the protocol that the settings name.
             #[inline(always)]
             pub fn choose<F: Fn(u32, Format) -> bool>(&mut self, context: &Context<'_, F>) {
-                match context.settings.byte(Key::Protocol) {
+                match context.settings.protocol() {
                     $($(#[cfg(any($(feature = $feature),+))] code if false $(|| code == $code)+ => {
                         // Each on its own, or the compiler spills all their values at once.
                         #[inline(never)]
@@ -188,53 +145,40 @@ macro_rules! plugins {
     };
 }
 
-const fn sorted<const COUNT: usize>(mut rows: [Row; COUNT]) -> [Row; COUNT] {
-    let mut place = 1;
-    while place < COUNT {
-        assert!(rows[place - 1].code != rows[place].code, "two protocols have one Fn07 code");
-        if rows[place - 1].code > rows[place].code {
-            rows.swap(place - 1, place);
-            place = 0;
-        }
-        place += 1;
-    }
-    rows
-}
-
 const fn any(flags: &[bool]) -> bool {
     matches!(flags, [first, rest @ ..] if *first || any(rest))
 }
 
 plugins! {
-    Service(protocols::service::Service) = config::service, rules::distinct_markers {
-        0 "service" in "service" []
+    Service(protocols::service::Service) = config::service {
+        0 in "service"
     }
-    Ascii(protocols::ascii::Ascii) = config::ascii, rules::distinct_markers {
-        1 "ascii" in "ascii" []
-        5 "signboard" in "signboard" [Address = 1, Start = 0x1F, End = 0x04, Checksum = word(Key::Checksum, "xor1"), Take = 5]
+    Ascii(protocols::ascii::Ascii) = config::ascii {
+        1 in "ascii"
+        5 in "signboard"
     }
-    Precia(protocols::precia::Precia) = config::precia, rules::distinct_markers {
-        2 "precia" in "precia" [Start = 0x01, End = NO_BYTE, Checksum = word(Key::Checksum, "xor0")]
+    Precia(protocols::precia::Precia) = config::precia {
+        2 in "precia"
     }
     Modbus(modbus::Server)
-    = modbus::a4, rules::modbus::<247> {
-        3 "modbus-old" in "modbus" [Address = 1]
-        4 "modbus" in "modbus" [Address = 1]
+    = modbus::a4 {
+        3 in "modbus"
+        4 in "modbus"
     }
-    = modbus::m1, rules::modbus::<247> {
-        7 "modbus-m1-old" in "modbus-m1" [Address = 1, Baud = word(Key::Baud, "19200"), Format = word(Key::Format, "8E1"), Brightness = 15]
-        8 "modbus-m1" in "modbus-m1" [Address = 1, Baud = word(Key::Baud, "19200"), Format = word(Key::Format, "8E1"), Brightness = 15]
+    = modbus::m1 {
+        7 in "modbus-m1"
+        8 in "modbus-m1"
     }
-    = zhongsheng::start, rules::modbus::<254>, zhongsheng::take_written {
-        9 "zhongsheng" in "zhongsheng" [Address = 1, Brightness = 7]
+    = zhongsheng::start, zhongsheng::take_written {
+        9 in "zhongsheng"
     }
-    AsciiA2(protocols::ascii_a2::AsciiA2) = config::ascii_a2, rules::distinct_markers {
-        6 "ascii-a2" in "ascii-a2" [Take = PANEL_WIDTH, Zeros = word(Key::Zeros, "keep"), Brightness = 15]
+    AsciiA2(protocols::ascii_a2::AsciiA2) = config::ascii_a2 {
+        6 in "ascii-a2"
     }
-    Ssd1(protocols::ssd1::Ssd1) = config::ssd1, rules::eight_bits {
-        10 "ssd1" in "ssd1" [Baud = word(Key::Baud, "19200"), Format = word(Key::Format, "8E1"), Brightness = 15]
+    Ssd1(protocols::ssd1::Ssd1) = config::ssd1 {
+        10 in "ssd1"
     }
-    Scale(protocols::scale::Scale) = scale::start, rules::anything, scale::take_written {
-        11 "scale" in "scale" [Timeout = 30]
+    Scale(protocols::scale::Scale) = scale::start, scale::take_written {
+        11 in "scale"
     }
 }

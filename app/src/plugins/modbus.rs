@@ -81,8 +81,8 @@ impl Map for AnyMap {
 
 #[cfg(feature = "modbus")]
 pub fn a4<F>(&Context { settings, .. }: &Context<'_, F>) -> Server {
-    let value_type = ValueType::from_code(settings.byte(Key::ValueType));
-    let extras = settings.is_on(Key::ModbusExtras);
+    let value_type = ValueType::from_code(settings.value_type() as u8);
+    let extras = settings.modbus_extras();
     let map = A4Map::new(config::a4_options(settings, true), value_type, extras);
     server(settings, config::is(settings, const { code_of("modbus") }), AnyMap::A4(map))
 }
@@ -97,10 +97,10 @@ pub fn m1<F>(&Context { settings, shape, .. }: &Context<'_, F>) -> Server {
 pub fn server(settings: &Settings, fixed_times: bool, map: AnyMap) -> Server {
     const { assert!(LONGEST_REPLY <= ldn_bsp::CAPACITY) };
     let config = Config {
-        address: settings.byte(Key::Address),
+        address: settings.get(Key::Address) as u8,
         fixed_times,
         frame_gap: frame_gap_ms(settings),
-        reply_delay: settings.byte(Key::ReplyDelay),
+        reply_delay: settings.reply_delay_ms(),
     };
     Rtu::new(config, map)
 }
@@ -108,10 +108,10 @@ pub fn server(settings: &Settings, fixed_times: bool, map: AnyMap) -> Server {
 /// No frame may pause for longer than the timeout, which counts in tenths of a second.
 #[inline(never)] // The maps share it.
 fn frame_gap_ms(settings: &Settings) -> u8 {
-    let longest_ms = match settings.get(Key::Timeout) {
+    let longest_ms = match settings.timeout_tenths() {
         1 => 100,
         2 => 200,
         _ => u8::MAX,
     };
-    settings.byte(Key::FrameGap).min(longest_ms)
+    settings.frame_gap_ms().min(longest_ms)
 }

@@ -1,30 +1,25 @@
 //! Makes the scale protocol, and joins its search for a rate to the settings.
 
 use ldn_bsp::Format;
-use ldn_protocols::scale::{self, Config, RateChange, Rates, Scale, Weight};
+use ldn_protocols::scale::{Config, RateChange, Rates, Scale};
+use ldn_settings::{AUTO_BAUD, Key, Settings};
 
-use super::{Context, config};
-use crate::settings::{AUTO_BAUD, Key, Settings};
+use super::Context;
 
 #[inline(always)]
 pub fn start<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Scale {
     let settings = context.settings;
     let usable = if settings.finds_baud() { usable_rates(settings, &context.supports) } else { 0 };
     let config = Config {
-        format: scale::Format::from_setting(settings.byte(Key::ScaleFormat)),
-        weight: match settings.byte(Key::Weight) {
-            0 => Weight::Normal,
-            1 => Weight::Gross,
-            2 => Weight::Tare,
-            _ => Weight::Net,
-        },
-        dots: config::fixed_dots(settings),
-        style: config::style(settings),
+        format: settings.scale_format(),
+        weight: settings.weight().for_scale(),
+        dots: settings.dot().fixed_bit(),
+        style: settings.style(),
     };
     let rates = settings.finds_baud().then(|| Rates {
         usable,
         first: settings.first_baud(),
-        is_known: settings.byte(Key::FoundBaud) != AUTO_BAUD,
+        is_known: settings.has_found_baud(),
     });
     Scale::new(config, rates)
 }

@@ -32,7 +32,7 @@ fn usable_rates(settings: &Settings, supports: impl Fn(u32, Format) -> bool) -> 
 pub fn start<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Server {
     let settings = context.settings;
     let rates = usable_rates(settings, &context.supports);
-    let rate = code_of_rate(Settings::hundreds_of(settings.byte(Key::Baud)));
+    let rate = code_of_rate(Settings::hundreds_of(settings.first_baud()));
     let format = settings.format();
     let registers = [
         settings.get(Key::Address),

@@ -1,4 +1,4 @@
-//! Where in the storage each record lives.
+//! Where in the storage each record lives. `docs/storage.md` has a table of what these rules give.
 
 use ldn_bsp::Storage;
 
@@ -7,29 +7,47 @@ use super::slot;
 /// Stands for the offset of a slot where there is none. An `Option<u16>` costs an AVR much code.
 pub(super) const NOWHERE: u16 = u16::MAX;
 
-/// A run of slots that holds the copies of one record.
+/// A run of slots to which the copies of one record are written.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Area {
-    /// The first page of flash, or the first slot of EEPROM.
+    /// The start of the storage.
     Factory,
     /// All the rest.
     User,
 }
 
 impl Area {
-    #[inline(always)]
     pub fn start(self, storage: &impl Storage) -> u16 {
         match self {
             Self::Factory => 0,
-            Self::User => storage.page_size().unwrap_or(slot::SIZE),
+            Self::User => factory_end(storage),
         }
     }
 
-    #[inline(always)]
     pub fn end(self, storage: &impl Storage) -> u16 {
         match self {
-            Self::Factory => Self::User.start(storage),
+            Self::Factory => factory_end(storage),
             Self::User => storage.size() & !(slot::SIZE - 1),
         }
     }
+}
+
+/// The room for the longest copy: two slots, if the storage holds four such copies and can erase
+/// one at a time.
+pub(super) fn room(storage: &impl Storage) -> u16 {
+    let is_roomy = storage.size() >= 4 * slot::DOUBLE && storage.page_size() != Some(slot::SIZE);
+    if is_roomy { slot::DOUBLE } else { slot::SIZE }
+}
+
+/// The factory's area has room for two copies, if that leaves the user's a copy to replace and one
+/// to keep meanwhile.
+fn factory_end(storage: &impl Storage) -> u16 {
+    let page_size = storage.page_size().unwrap_or(0);
+    let (one, two) = (page_size.max(room(storage)), page_size.max(2 * room(storage)));
+    if storage.size() - two >= 2 * one { two } else { one }
+}
+
+/// Where the user's area began in format 1. Its copies may so lie in today's factory area.
+pub(super) fn format_1_user_start(storage: &impl Storage) -> u16 {
+    storage.page_size().unwrap_or(slot::SIZE)
 }

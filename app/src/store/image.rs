@@ -4,11 +4,13 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::convert::Infallible;
 
+use crc::{CRC_32_ISO_HDLC, Crc};
 use ldn_bsp::Storage;
+use ldn_settings::{Record, Settings};
 
-use super::slot::ERASED;
+use super::area::Area;
+use super::slot::{self, BODY_AT, ERASED, MARK};
 use super::{Identity, Loaded, Store};
-use crate::settings::Settings;
 
 /// The bytes of a storage fresh from the factory, with its [`size`](Storage::size) and
 /// [`page_size`](Storage::page_size): the factory's record with `identity` and `defaults`, and the
@@ -21,12 +23,25 @@ pub fn image(
     user: &Settings,
 ) -> Vec<u8> {
     let mut image = Image { bytes: vec![ERASED; size.into()], page_size };
-    let mut store = Store::new();
-    store.save_factory(identity, defaults);
-    image.finish(&mut store);
-    store.save_user(&mut image, user);
-    image.finish(&mut store);
+    let records = [
+        (Area::Factory, framed(0, &Record::new(Some(identity), defaults))),
+        (Area::User, framed(1, &Record::new(None, user))),
+    ];
+    for (area, copy) in records {
+        let slots = area.start(&image).into()..area.end(&image).into();
+        for slot in image.bytes[slots].chunks_mut(slot::SIZE.into()).take(2) {
+            slot[..copy.len()].copy_from_slice(&copy);
+        }
+    }
     image.bytes
+}
+
+/// One copy of a record, from its mark to its CRC.
+fn framed(sequence: u32, record: &Record) -> Vec<u8> {
+    let body = record.encode();
+    let covered = [&[BODY_AT + body.len() as u8][..], &sequence.to_le_bytes(), &body].concat();
+    let crc = Crc::<u32>::new(&CRC_32_ISO_HDLC).checksum(&covered);
+    [&MARK[..], &covered, &crc.to_le_bytes()].concat()
 }
 
 /// EEPROM or flash that takes no time to write. It panics at an offset outside it.
@@ -50,10 +65,6 @@ impl Image {
         let mut store = Store::new();
         store.load(self, &mut Settings::default());
         store.save_user(self, settings);
-        self.finish(&mut store);
-    }
-
-    fn finish(&mut self, store: &mut Store) {
         while store.is_saving() {
             store.continue_save(self);
         }

@@ -4,23 +4,22 @@
 
 mod area;
 mod checksum;
+mod draft;
 #[cfg(feature = "host")]
 mod image;
-mod protocol_defaults;
 mod record;
 mod save;
 mod sequence;
 mod slot;
-mod stream;
 mod survey;
 
 use ldn_bsp::Storage;
+use ldn_settings::Settings;
+pub use ldn_settings::{Calibration, Identity};
 
-use crate::settings::Settings;
 use area::{Area, NOWHERE};
 #[cfg(feature = "host")]
 pub use image::{Image, image};
-pub use record::{Calibration, Identity};
 use save::Save;
 use survey::Survey;
 
@@ -47,6 +46,8 @@ pub struct Loaded {
 impl Loaded {
     /// Both are good.
     pub const GOOD: Self = Self { factory: Condition::Good, user: Condition::Good };
+
+    const BLANK: Self = Self { factory: Condition::Blank, user: Condition::Blank };
 }
 
 /// [`Storage::WRITABLE`], for a storage whose type has no name.
@@ -55,10 +56,18 @@ pub(crate) const fn is_writable<S: Storage>(_storage: &S) -> bool {
     S::WRITABLE
 }
 
+/// Whose settings to load.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Source {
+    /// The user's, or else the factory's defaults, or else the built-in ones.
+    User,
+    /// The factory's defaults, or else the built-in ones.
+    Factory,
+}
+
 /// Loads the records, and saves one a little at a time.
 #[repr(C)]
 pub struct Store {
-    light: Calibration,
     survey: Survey,
     save: Save,
 }
@@ -73,92 +82,92 @@ impl Store {
     /// A store that has loaded nothing.
     #[inline(always)]
     pub const fn new() -> Self {
-        // `load` sets the calibration, and zeros take the least flash.
-        Self { light: Calibration { dark: 0, bright: 0 }, survey: Survey::EMPTY, save: Save::new() }
+        Self { survey: Survey::EMPTY, save: Save::IDLE }
     }
 
     /// Sets `settings` to the user's, or else to the factory's defaults, or else to the built-in
     /// ones. It writes nothing. No save may be under way.
     pub fn load(&mut self, storage: &mut impl Storage, settings: &mut Settings) -> Loaded {
-        let user = self.survey.make(storage, Area::User, settings, &mut self.light);
-        self.save.in_force = self.survey.in_force;
-        if is_writable(storage) && self.survey.newest != NOWHERE {
-            self.save.next.follow(storage, self.survey.newest);
-        }
-        let factory = self.load_factory(storage, settings);
-        if user == Condition::Good {
-            record::decode(storage, self.save.in_force, settings, &mut self.light);
-        }
-        Loaded { factory, user }
+        self.load_from(Source::User, storage, settings, |settings| settings.check().is_ok())
     }
 
     /// Sets `settings` to the factory's defaults, or else to the built-in ones. No save may be
     /// under way.
-    #[inline(always)]
     pub fn load_factory_defaults(&mut self, storage: &mut impl Storage, settings: &mut Settings) {
-        self.load_factory(storage, settings);
+        self.load_from(Source::Factory, storage, settings, |settings| settings.check().is_ok());
     }
 
-    /// The same, and says what was found of the factory's record.
-    #[inline(never)]
-    pub(crate) fn load_factory(
+    /// Loads `settings` from `source`. A copy counts as damaged unless its settings are such that
+    /// `is_usable`. Pass the same function each time, or an image has this code twice.
+    #[inline(never)] // Power-on and the menu's reset share one copy.
+    pub(crate) fn load_from(
         &mut self,
+        source: Source,
         storage: &mut impl Storage,
         settings: &mut Settings,
-    ) -> Condition {
-        let condition = self.survey.make(storage, Area::Factory, settings, &mut self.light);
-        if condition != Condition::Good {
-            settings.reset();
-            self.light = Identity::BUILT_IN.light;
+        is_usable: impl Fn(&Settings) -> bool,
+    ) -> Loaded {
+        let records = self.survey.make(storage, settings, is_usable);
+        let Survey { factory, user, newest, .. } = self.survey;
+        if is_writable(storage) && newest != NOWHERE {
+            self.save.draft.sequence.follow(storage, newest);
         }
-        condition
+        let slot = if source == Source::User && user != NOWHERE { user } else { factory };
+        if slot == NOWHERE {
+            settings.reset();
+        } else {
+            record::decode(storage, slot, settings);
+        }
+        records
     }
 
     /// The light sensor's calibration: the factory's, or else the built-in one.
     pub const fn calibration(&self) -> Calibration {
-        self.light
+        self.survey.light
     }
 
-    /// The serial number in the factory's record, directly after [`load`](Self::load) has found that
-    /// good.
+    /// The serial number in the factory's record, if [`load`](Self::load) has found that good.
     #[cfg(feature = "host")]
     pub fn serial(&self, storage: &mut impl Storage) -> Option<u32> {
-        let slot = Some(self.survey.in_force).filter(|&slot| slot != NOWHERE)?;
-        record::serial(storage, slot)
+        (self.survey.factory != NOWHERE).then(|| record::serial(storage, self.survey.factory))
     }
 
-    /// Starts to save the user's record. Until the save is complete the one before it stays in
-    /// force, so a save may be started while another is under way.
-    #[inline(never)]
+    /// Starts to save the user's record. Until its first copy is complete the record before it stays
+    /// in force, so a save may be started while another is under way.
     pub fn save_user(&mut self, storage: &mut impl Storage, settings: &Settings) {
         if is_writable(storage) {
-            self.save.start(None, settings);
+            self.save.draft.for_user();
+            self.save.start(Area::User, settings);
         }
     }
 
-    /// Starts to save the factory's record. This is only for storage that has no good one: the old
-    /// copy is not kept safe.
-    #[inline(always)]
+    /// Starts to save the factory's record. This is only for storage that has no good one.
     pub fn save_factory(&mut self, identity: &Identity, defaults: &Settings) {
-        self.save.start(Some(identity), defaults);
+        self.survey.factory = NOWHERE;
+        self.save.draft.for_factory(identity);
+        self.save.start(Area::Factory, defaults);
     }
 
     /// Whether a save is under way.
-    #[inline(always)]
     pub fn is_saving(&self) -> bool {
         self.save.is_under_way()
     }
 
+    /// Whether a save has yet to complete its first copy. After that a power cut cannot lose it, and
+    /// nobody need wait for the second.
+    pub(crate) fn is_at_risk(&self) -> bool {
+        self.save.is_at_risk()
+    }
+
     /// Whether the last save was given up, because no slot would take it. The record before it is
     /// still in force.
-    #[inline(always)]
     pub fn has_failed(&self) -> bool {
         self.save.has_failed()
     }
 
     /// Takes the save one step further if the memory is ready, without waiting.
-    #[inline(never)]
+    #[inline(never)] // It is rare, and would make the loop save more registers.
     pub fn continue_save(&mut self, storage: &mut impl Storage) {
-        self.save.step(storage);
+        self.save.step(storage, &mut self.survey);
     }
 }

@@ -1,111 +1,102 @@
-//! The body of a record, in postcard.
+//! Reads the body of a record, in format 1 or 2.
 //!
-//! postcard cannot read a struct that has grown, so the settings are a count and so many numbers.
-//! Every number has a fixed width: a varint costs an AVR much code.
+//! `ldn_settings::Record` defines format 2. An AVR has no RAM for a whole record, so this reads the
+//! same bytes straight from the storage.
 
 use ldn_bsp::Storage;
-use serde::{Deserialize, Serialize};
+use ldn_settings::schema::FORMAT;
+use ldn_settings::{COUNT, Calibration, Settings};
 
-use super::area::Area;
-use super::protocol_defaults;
-use super::stream::{Draft, Reader};
-use crate::settings::{COUNT, Settings};
+use super::slot::{self, BODY_AT, LENGTH_AT};
 
-/// It changes only when the meaning of stored bytes does, and then with a migration.
-const FORMAT: u8 = 1;
+pub(super) const FORMAT_AT: u8 = BODY_AT;
+/// Holds 1 if an identity follows, as in the factory's record, and else 0.
+pub(super) const KIND_AT: u8 = FORMAT_AT + 1;
+pub(super) const SERIAL_AT: u8 = KIND_AT + 1;
+const LIGHT_AT: u8 = SERIAL_AT + 4;
+pub(super) const IDENTITY_END: u8 = LIGHT_AT + 2;
 
-/// The factory's body: format, kind, identity, count and values.
-pub(super) const LONGEST: usize =
-    2 + size_of::<StoredIdentity>() + 1 + COUNT * size_of::<StoredValue>();
+/// Format 1 has a count, and then two bytes for each of at most this many settings.
+const FORMAT_1_COUNT: u8 = 39;
 
 /// The dimmer needs a step of the sensor for each level.
 const LEAST_LIGHT_RANGE: u8 = 15;
 
-/// Wider numbers are stored as their bytes, from the lowest.
-type StoredValue = (u8, u8);
-type StoredIdentity = ((u8, u8, u8, u8), Calibration);
-
-/// What the light sensor reads at the two ends of its range.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Calibration {
-    /// In the dark.
-    pub dark: u8,
-    /// In full light: at least 15 more.
-    pub bright: u8,
+/// Where in a copy its settings are.
+pub(super) struct Extent {
+    pub is_format_1: bool,
+    pub start: u8,
+    pub end: u8,
 }
 
-/// What the factory's record says of this unit, beside its default settings.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Identity {
-    /// The serial number, or 0.
-    pub serial: u32,
-    /// The light sensor's calibration.
-    pub light: Calibration,
-}
+impl Extent {
+    pub const EMPTY: Self = Self { is_format_1: false, start: 0, end: 0 };
 
-impl Identity {
-    /// No serial number, and the sensor's whole range.
-    pub const BUILT_IN: Self = Self { serial: 0, light: Calibration { dark: 0, bright: 255 } };
-}
-
-/// Writes the start of a body, with `identity` if it is the factory's.
-#[inline(always)]
-pub(super) fn encode_head(draft: &mut Draft, identity: Option<&Identity>) {
-    let identity: Option<StoredIdentity> =
-        identity.map(|identity| (identity.serial.to_le_bytes().into(), identity.light));
-    draft.put(&(FORMAT, identity));
-}
-
-/// Writes the rest of a body.
-#[inline(always)]
-pub(super) fn encode_settings(draft: &mut Draft, settings: &Settings) {
-    draft.put(&(COUNT as u8));
-    for value in settings.values() {
-        draft.put(&StoredValue::from(value.to_le_bytes()));
+    /// Finds the settings of the copy in `slot`.
+    pub fn of(storage: &mut impl Storage, slot: u16) -> Self {
+        let is_format_1 = is_format_1(storage, slot);
+        let head = if has_identity(storage, slot) { IDENTITY_END } else { SERIAL_AT };
+        Self {
+            is_format_1,
+            start: head + u8::from(is_format_1),
+            end: slot::read(storage, slot, LENGTH_AT),
+        }
     }
 }
 
-/// Reads the body in an intact `slot`, and says whether all of it is legal. If it is not,
-/// `settings` and `light` are spoiled.
-#[inline(never)]
-pub(super) fn decode(
-    storage: &mut impl Storage,
-    slot: u16,
-    settings: &mut Settings,
-    light: &mut Calibration,
-) -> Option<()> {
-    let is_factory = slot < Area::User.start(storage);
-    let mut reader = Reader::new(storage, slot);
-    // The second byte is the tag of the identity's `Option`.
-    if reader.take::<u8>()? != FORMAT || reader.take::<u8>()? != is_factory.into() {
+pub(super) fn is_format_1(storage: &mut impl Storage, slot: u16) -> bool {
+    slot::read(storage, slot, FORMAT_AT) == 1
+}
+
+/// Whether the copy in `slot` says that it is the factory's.
+pub(super) fn has_identity(storage: &mut impl Storage, slot: u16) -> bool {
+    slot::read(storage, slot, KIND_AT) != 0
+}
+
+/// Reads the settings in an intact `slot`, and says whether each is in its range. If not, `settings`
+/// holds a part of them.
+///
+/// A setting that the record lacks gets its default. In format 2, bytes behind the last setting
+/// belong to features that came with a later release, and are passed over.
+#[inline(never)] // The survey and the load share one copy.
+pub(super) fn decode(storage: &mut impl Storage, slot: u16, settings: &mut Settings) -> Option<()> {
+    let Extent { is_format_1, start: mut place, end } = Extent::of(storage, slot);
+    let is_known = if is_format_1 {
+        let count = slot::read(storage, slot, place - 1);
+        count <= FORMAT_1_COUNT && end == place + 2 * count
+    } else {
+        slot::read(storage, slot, FORMAT_AT) == FORMAT
+    };
+    if !is_known {
         return None;
     }
-    if is_factory {
-        *light = reader.take::<StoredIdentity>()?.1;
-        if light.bright.saturating_sub(light.dark) < LEAST_LIGHT_RANGE {
-            return None;
+    // The protocol comes first, so each default is that protocol's.
+    for index in 0..COUNT as u8 {
+        let mut bytes = [0; 2];
+        if place < end {
+            bytes[0] = slot::read(storage, slot, place);
+            place += 1;
+            if is_format_1 || Settings::is_wide(index) {
+                bytes[1] = slot::read(storage, slot, place);
+                place += 1;
+            }
+        } else {
+            bytes = settings.default_at(index).to_le_bytes();
         }
+        settings.set_at(index, u16::from_le_bytes(bytes))?;
     }
-    settings.reset();
-    for index in 0..reader.take()? {
-        set(settings, index, u16::from_le_bytes(reader.take::<StoredValue>()?.into()))?;
-        // The protocol comes first. A record from an earlier release ends before the last setting.
-        if index == 0 {
-            protocol_defaults::apply(settings);
-        }
-    }
-    (reader.is_at_end() && settings.check().is_ok()).then_some(())
+    (place <= end).then_some(())
 }
 
-/// The serial number in an intact `slot` of the factory's.
+/// The calibration in a `slot` of the factory's, if it is legal.
+pub(super) fn calibration(storage: &mut impl Storage, slot: u16) -> Option<Calibration> {
+    let dark = slot::read(storage, slot, LIGHT_AT);
+    let bright = slot::read(storage, slot, LIGHT_AT + 1);
+    (dark < bright && bright - dark >= LEAST_LIGHT_RANGE).then_some(Calibration { dark, bright })
+}
+
+/// The serial number in a `slot` of the factory's.
 #[cfg(feature = "host")]
-pub(super) fn serial(storage: &mut impl Storage, slot: u16) -> Option<u32> {
-    let (_, identity) = Reader::new(storage, slot).take::<(u8, Option<StoredIdentity>)>()?;
-    Some(u32::from_le_bytes(identity?.0.into()))
-}
-
-/// The one copy of the range check.
-#[inline(never)]
-pub(super) fn set(settings: &mut Settings, index: u8, value: u16) -> Option<()> {
-    settings.set_at(index, value)
+pub(super) fn serial(storage: &mut impl Storage, slot: u16) -> u32 {
+    u32::from_le_bytes([0, 1, 2, 3].map(|byte| slot::read(storage, slot, SERIAL_AT + byte)))
 }

@@ -35,7 +35,7 @@ impl<B: Board, M: Monitor> App<B, M> {
         board.line().configure(&LineConfig {
             baud,
             format,
-            tty: settings.is_on(Key::Tty),
+            tty: settings.tty(),
             pause: timing.pause,
             silence: timing.silence,
         });

@@ -12,8 +12,11 @@ pub const EEPROM_SIZE: u16 = 1024;
 
 const ERASED: u8 = 0xFF;
 
-/// The room for one copy of a record, which no record fills.
+/// The room for one copy of a record, which no record of today's settings fills.
 const SLOT: usize = 128;
+
+/// The place in a slot of the byte that is 1 in the factory's record.
+const KIND_AT: usize = 8;
 
 /// The storage of one of the boards.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,12 +47,12 @@ impl Memory {
     pub fn recognise(bytes: Vec<u8>, kinds: &[Storage]) -> Result<Self, String> {
         Self::check_size(bytes.len() as u64, kinds)?;
         // Boards may differ in their pages alone. The factory's record has the first page to itself,
-        // so the page is the largest that is blank behind that record.
+        // so the page is the largest that ends before the user's first copy.
         let pages = kinds.iter().filter(|kind| usize::from(kind.size) == bytes.len());
         let pages = pages.map(|kind| kind.page);
-        let used = bytes.iter().skip(SLOT).position(|&byte| byte != ERASED);
+        let first_copy = bytes.chunks(SLOT).skip(1).position(is_users_copy);
         let fits = |page: &Option<u16>| {
-            page.zip(used).is_none_or(|(page, used)| usize::from(page) <= SLOT + used)
+            page.zip(first_copy).is_none_or(|(page, slot)| usize::from(page) <= SLOT * (slot + 1))
         };
         let page_size = pages.clone().filter(fits).max().or(pages.min()).flatten();
         let memory = Self(Image { page_size, bytes });
@@ -66,6 +69,11 @@ impl Memory {
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }
+}
+
+/// Whether a slot has a mark, and lacks the byte that says it is the factory's.
+fn is_users_copy(slot: &[u8]) -> bool {
+    !slot.starts_with(&[ERASED; 2]) && slot.get(KIND_AT) != Some(&1)
 }
 
 impl Deref for Memory {

@@ -4,15 +4,16 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::Settings;
-use super::declaration::DECLARED;
-use super::text::PRESETS;
-use crate::plugins::{PANEL_WIDTH, ROWS};
+use ldn_protocols::catalogue;
+
+use super::assignments::PRESETS;
+use crate::defaults::{self, PANEL_WIDTH, USUAL_WIDTH};
+use crate::{DECLARED, Settings};
 
 const INTRODUCTION: &str = "\
 # Settings
 
-<!-- Generated from app/src/settings/declaration.rs by `cargo xtask docs`. -->
+<!-- Generated from app/settings/src/declaration.rs by `cargo xtask docs`. -->
 
 One set of names serves `--set NAME=VALUE` and the `set` step of a scenario. Names and values ignore
 letter case, and numbers are decimal or `0x` hex. A menu code may stand for the name; its value is
@@ -34,14 +35,14 @@ pub fn reference_page() -> String {
     page += "\n## Protocols\n\n\
         Naming a protocol brings its defaults for every setting that is not named, whatever the \
         order.\n\n| Fn07 | `protocol` | Defaults that differ |\n|---|---|---|\n";
-    for row in ROWS {
-        let own = Settings::for_protocol(row.code, super::USUAL_WIDTH);
-        let pairs = row.defaults.iter().map(|&(key, value)| match value {
+    for protocol in catalogue::BUILT_IN {
+        let own = Settings::for_protocol(protocol.code, USUAL_WIDTH);
+        let pairs = defaults::of_protocol(protocol.code).iter().map(|&(key, value)| match value {
             PANEL_WIDTH => format!("`{}` = the panel's width", key.name()),
             _ => format!("`{}={}`", key.name(), own.text(key)),
         });
         let pairs = pairs.collect::<Vec<_>>().join(" ");
-        page += &format!("| {:03} | `{}` | {pairs} |\n", row.code, row.name);
+        page += &format!("| {:03} | `{}` | {pairs} |\n", protocol.code, protocol.name);
     }
 
     page += "\n## Presets\n\nA setting that is named as well wins over the preset.\n\n\

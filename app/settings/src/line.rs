@@ -2,12 +2,12 @@
 
 use ldn_bsp::{Format, Parity, StopBits, rom};
 
-use super::declaration::{DECLARED, Word};
-use super::{Key, Settings};
-use crate::plugins::has_feature;
+use crate::rules::HAS_AUTO_BAUD;
+use crate::schema::Word;
+use crate::{DECLARED, Key, Settings};
 
 /// The A4 menu's rates and then the others, each with its hundreds as the menu shows it.
-pub(super) const BAUD_WORDS: [Word; 17] = [
+pub(crate) const BAUD_WORDS: [Word; 17] = [
     ("300", "3"),
     ("600", "6"),
     ("1200", "12"),
@@ -28,17 +28,18 @@ pub(super) const BAUD_WORDS: [Word; 17] = [
 ];
 
 /// The value of `baud=auto`. Those below it are rates.
-pub(crate) const AUTO_BAUD: u8 = 16;
+pub const AUTO_BAUD: u8 = 16;
 
-/// Whether this build can search for a rate.
-pub(crate) const HAS_AUTO_BAUD: bool = has_feature("scale");
+/// The values of `baud` in this build.
+pub(crate) const OFFERED_BAUD_WORDS: &[Word] =
+    BAUD_WORDS.split_at(AUTO_BAUD as usize + HAS_AUTO_BAUD as usize).0;
 
 const fn same(name: &'static str) -> Word {
     (name, name)
 }
 
 /// The A4 menu's formats and then the others.
-pub(super) const FORMAT_WORDS: [Word; 17] = [
+pub(crate) const FORMAT_WORDS: [Word; 17] = [
     same("8N1"),
     same("8E1"),
     same("8O1"),
@@ -88,7 +89,7 @@ rom! {
 }
 
 /// A format's name in one byte: parity in bits 0 to 2, stop bits in 4 and 5, seven data bits in 7.
-pub(super) const fn pack(name: &[u8]) -> Option<u8> {
+pub(crate) const fn pack(name: &[u8]) -> Option<u8> {
     let [data @ (b'7' | b'8'), parity, stop @ ..] = name else { return None };
     let parity = match parity {
         b'N' => 0,
@@ -108,7 +109,7 @@ pub(super) const fn pack(name: &[u8]) -> Option<u8> {
 }
 
 #[inline(always)]
-pub(super) const fn unpack(packed: u8) -> Format {
+pub(crate) const fn unpack(packed: u8) -> Format {
     Format {
         data_bits: if packed & 0x80 != 0 { 7 } else { 8 },
         parity: match packed & 7 {
@@ -135,13 +136,28 @@ impl Settings {
     /// Whether `baud` is `auto`.
     #[inline(always)]
     pub fn finds_baud(&self) -> bool {
-        HAS_AUTO_BAUD && self.byte(Key::Baud) == AUTO_BAUD
+        HAS_AUTO_BAUD && self.baud_number() == AUTO_BAUD
+    }
+
+    /// The line's character format.
+    #[inline(always)]
+    pub fn format(&self) -> Format {
+        Self::format_of(self.format_number())
+    }
+}
+
+/// The menus and the search for a rate step through the stored numbers of `baud` and `format`.
+#[doc(hidden)]
+impl Settings {
+    /// Whether `baud=auto` has ever found a rate.
+    pub fn has_found_baud(&self) -> bool {
+        self.found_baud_number() != AUTO_BAUD
     }
 
     /// The value of `baud` for the rate that the line starts at.
     #[inline(never)] // Each copy would choose between two settings.
-    pub(crate) fn first_baud(&self) -> u8 {
-        match self.byte(if self.finds_baud() { Key::FoundBaud } else { Key::Baud }) {
+    pub fn first_baud(&self) -> u8 {
+        match if self.finds_baud() { self.found_baud_number() } else { self.baud_number() } {
             AUTO_BAUD if HAS_AUTO_BAUD => const { DECLARED[Key::Baud as usize].default as u8 },
             value => value,
         }
@@ -149,37 +165,30 @@ impl Settings {
 
     /// What a value of the `baud` setting means, in bits a second.
     #[inline(never)] // One copy of the 32-bit multiplication.
-    pub(crate) fn baud_of(value: u8) -> u32 {
+    pub fn baud_of(value: u8) -> u32 {
         u32::from(Self::hundreds_of(value)) * 100
     }
 
     /// What a value of the `baud` setting means, in hundreds.
     #[inline(never)] // One copy of the read from program memory.
-    pub(crate) fn hundreds_of(value: u8) -> u16 {
+    pub fn hundreds_of(value: u8) -> u16 {
         HUNDREDS.word(value)
     }
 
     /// The value of the `baud` setting for a rate in hundreds that it has.
-    #[allow(dead_code, reason = "a build may have few protocols")]
-    pub(crate) fn value_of_hundreds(hundreds: u16) -> u8 {
+    pub fn value_of_hundreds(hundreds: u16) -> u8 {
         (0..AUTO_BAUD).find(|&value| Self::hundreds_of(value) == hundreds).unwrap_or(0)
     }
 
     /// The value of the `format` setting that means `format`.
     #[inline(never)]
-    pub(crate) fn value_of_format(format: Format) -> Option<u8> {
+    pub fn value_of_format(format: Format) -> Option<u8> {
         (0..FORMAT_WORDS.len() as u8).find(|&value| Self::format_of(value) == format)
-    }
-
-    /// The line's character format.
-    #[inline(always)]
-    pub fn format(&self) -> Format {
-        Self::format_of(self.byte(Key::Format))
     }
 
     /// What a value of the `format` setting means.
     #[inline(always)]
-    pub(crate) fn format_of(value: u8) -> Format {
+    pub fn format_of(value: u8) -> Format {
         unpack(FORMATS.byte(value.into()))
     }
 }

@@ -4,8 +4,8 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
 
-use super::declaration::Values;
-use super::{Conflict, Key, Settings};
+use crate::schema::Values;
+use crate::{Conflict, Key, Settings};
 
 /// The settings that may be at fault, and the cause with its cure.
 pub fn explain(conflict: Conflict, settings: &Settings) -> (Vec<Key>, String) {

@@ -5,11 +5,13 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::declaration::{Declaration, Values};
+use ldn_protocols::catalogue;
+
 use super::names::{find, quote};
-use super::value_text::either;
-use super::{Conflict, Key, Settings, conflict_text};
-use crate::Brand;
+use super::value::either;
+use super::{Product, conflict};
+use crate::schema::{Declaration, Values};
+use crate::{Conflict, Key, Settings, defaults};
 
 /// Names that stand for several settings.
 pub(super) const PRESETS: &[(&str, &str)] =
@@ -39,12 +41,12 @@ struct Assignment {
 /// Settings that someone has named, each with the place where they did.
 ///
 /// ```
-/// use ldn_app::settings::{Assignments, Key};
+/// use ldn_settings::{Assignments, Key};
 ///
 /// let mut named = Assignments::default();
 /// named.assign("Fn07", "004", "--set")?;
 /// assert_eq!(named.resolve()?.text(Key::Address), "1");
-/// # Ok::<(), ldn_app::settings::Error>(())
+/// # Ok::<(), ldn_settings::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Assignments {
@@ -158,7 +160,7 @@ impl Assignments {
 
     /// As [`resolve_for`](Self::resolve_for), on a panel of the usual six digits.
     pub fn resolve(&self) -> Result<Settings, Error> {
-        self.resolve_for(super::USUAL_WIDTH)
+        self.resolve_for(defaults::USUAL_WIDTH)
     }
 
     /// The named settings, with the named protocol's defaults on a panel of this width for all
@@ -172,10 +174,10 @@ impl Assignments {
     pub fn resolve_over(&self, stored: &Settings, width: u8) -> Result<Settings, Error> {
         let mut settings = stored.clone();
         if let Some(protocol) = self.get(Key::Protocol) {
-            let old = Settings::for_protocol(stored.byte(Key::Protocol), width);
+            let old = Settings::for_protocol(stored.protocol(), width);
             let new = Settings::for_protocol(protocol.value as u8, width);
             for key in Key::all().into_iter().filter(|&key| stored.get(key) == old.get(key)) {
-                settings.0[key as usize] = new.get(key);
+                settings.set(key, new.get(key));
             }
         }
         self.lay_over(settings)
@@ -183,26 +185,27 @@ impl Assignments {
 
     /// The named settings, with a product's defaults for all others. Naming another protocol brings
     /// its defaults wherever it or the product's protocol has its own, unless they are locked.
-    pub fn resolve_as(&self, brand: &Brand, width: u8) -> Result<Settings, Error> {
-        let mut settings = brand.defaults();
-        let old = settings.byte(Key::Protocol);
+    pub fn resolve_as(&self, product: &impl Product, width: u8) -> Result<Settings, Error> {
+        let mut settings = product.factory_defaults();
+        let old = settings.protocol();
         let named = self.get(Key::Protocol).map(|protocol| protocol.value as u8);
         if let Some(new) = named.filter(|&new| new != old) {
-            let defaults = Settings::for_protocol(new, width);
-            let own = [old, new].into_iter().filter_map(super::row).flat_map(|row| row.defaults);
-            for &(key, _) in own.filter(|(key, _)| !brand.locks(*key as u8)) {
-                settings.0[key as usize] = defaults.get(key);
+            let new_defaults = Settings::for_protocol(new, width);
+            let own = [old, new].into_iter().flat_map(defaults::of_protocol);
+            for &(key, _) in own.filter(|(key, _)| !product.is_locked(*key)) {
+                settings.set(key, new_defaults.get(key));
             }
         }
         self.lay_over(settings)
     }
 
     /// Refuses `settings`, which have come from these, if the product leaves their protocol out.
-    pub fn check_offered(&self, settings: &Settings, brand: &Brand) -> Result<(), Error> {
-        if brand.offers(settings.byte(Key::Protocol)) {
+    pub fn check_offered(&self, settings: &Settings, product: &impl Product) -> Result<(), Error> {
+        if product.has_protocol(settings.protocol()) {
             return Ok(());
         }
-        let legal = either(brand.protocols().into_iter().map(String::from));
+        let offered = catalogue::BUILT_IN.iter().filter(|it| product.has_protocol(it.code));
+        let legal = either(offered.map(|protocol| protocol.name.into()));
         let name = settings.text(Key::Protocol);
         Err(error(
             self.get(Key::Protocol).map_or("the stored settings", |named| &named.place),
@@ -214,14 +217,14 @@ impl Assignments {
 
     fn lay_over(&self, mut settings: Settings) -> Result<Settings, Error> {
         for (key, assignment) in self.all() {
-            settings.0[*key as usize] = assignment.value;
+            settings.set(*key, assignment.value);
         }
         settings.check().map_err(|conflict| self.explain(conflict, &settings))?;
         Ok(settings)
     }
 
     fn explain(&self, conflict: Conflict, settings: &Settings) -> Error {
-        let (keys, cause) = conflict_text::explain(conflict, settings);
+        let (keys, cause) = conflict::explain(conflict, settings);
         let named = self.last_of(&keys).or_else(|| self.get(Key::Protocol));
         error(named.map_or("settings", |named| &named.place), cause)
     }

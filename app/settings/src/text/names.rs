@@ -4,8 +4,10 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::declaration::{DECLARED, Declaration, Values};
-use super::{COUNT, Key, Settings};
+use ldn_protocols::catalogue;
+
+use crate::schema::{Declaration, NO_BYTE, Values};
+use crate::{AUTO_BAUD, COUNT, DECLARED, Key, Settings};
 
 /// The setting with this name or code, and whether it was the code.
 pub(super) fn find(name: &str) -> Result<(&'static Declaration, bool), String> {
@@ -60,7 +62,7 @@ impl Key {
 impl Settings {
     /// The Cargo feature that builds in the protocol that these settings name.
     pub fn protocol_feature(&self) -> &'static str {
-        super::row(self.byte(Key::Protocol)).map_or("", |row| row.feature)
+        catalogue::by_code(self.protocol()).map_or("", |protocol| protocol.feature)
     }
 
     /// The Fn07 code of the protocol with this name. An error lists those that there are.
@@ -72,26 +74,26 @@ impl Settings {
 
     /// The Fn07 codes that a Cargo feature builds in.
     pub fn protocol_codes(feature: &str) -> impl Iterator<Item = u8> {
-        crate::plugins::ROWS.iter().filter(move |row| row.feature == feature).map(|row| row.code)
+        catalogue::BUILT_IN.iter().filter(move |it| it.feature == feature).map(|it| it.code)
     }
 
     /// The Cargo feature of each Fn07 code.
     pub fn protocol_features() -> impl Iterator<Item = &'static str> {
-        crate::plugins::ROWS.iter().map(|row| row.feature)
+        catalogue::BUILT_IN.iter().map(|protocol| protocol.feature)
     }
 
     /// Every rate that `baud` can be, from the lowest.
     pub fn rates() -> impl Iterator<Item = u32> {
-        let mut rates = Vec::from_iter((0..super::AUTO_BAUD).map(Self::baud_of));
+        let mut rates = Vec::from_iter((0..AUTO_BAUD).map(Self::baud_of));
         rates.sort_unstable();
         rates.into_iter()
     }
 
     /// A setting's value, as [`Assignments::assign`](super::Assignments::assign) takes it.
     pub fn text(&self, key: Key) -> String {
-        match (key, self.optional_byte(key)) {
-            (Key::Start | Key::End, Some(marker)) => format!("0x{marker:02X}"),
-            _ => DECLARED[key as usize].values.text(self.get(key)),
+        match (key, self.get(key)) {
+            (Key::Start | Key::End, marker @ ..NO_BYTE) => format!("0x{marker:02X}"),
+            (_, number) => DECLARED[key as usize].values.text(number),
         }
     }
 }

@@ -1,0 +1,59 @@
+//! Writes the constants of the product that the firmware is compiled as.
+
+#[path = "src/brand/sheet.rs"]
+mod sheet;
+
+extern crate alloc;
+
+use std::error::Error;
+use std::fmt::{self, Write};
+use std::path::Path;
+use std::{env, fs};
+
+use sheet::{DefaultValue, LeftOut, Sheet, VARIABLE};
+
+fn main() -> Result<(), Box<dyn Error>> {
+    println!("cargo::rerun-if-changed=src/brand/sheet.rs");
+    // A program for a PC takes its product while it runs.
+    if env::var_os("CARGO_FEATURE_HOST").is_some() {
+        return Ok(());
+    }
+    println!("cargo::rerun-if-env-changed={VARIABLE}");
+    let sheet = toml::from_str(&env::var(VARIABLE).unwrap_or_default()).unwrap_or_else(|error| {
+        let cause = error.message();
+        println!(
+            "cargo::error={VARIABLE} is not for this source ({cause}); build with cargo xtask"
+        );
+        Sheet::default()
+    });
+    Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("product.rs"), constants(&sheet)?)?)
+}
+
+fn constants(sheet: &Sheet) -> Result<String, fmt::Error> {
+    let Sheet { vendor, name, splash, left_out, locked, glyphs, defaults } = sheet;
+    let mut out = String::from("// Written by the build script of ldn-app.\n\n");
+    writeln!(out, "pub const VENDOR: &str = {vendor:?};\npub const NAME: &str = {name:?};\n")?;
+
+    writeln!(out, "/// The power-on text, from its rightmost cell. Bit 7 is a cell's dot.")?;
+    writeln!(out, "pub const SPLASH: &[u8] = b\"{}\";\n", splash.escape_ascii())?;
+
+    writeln!(out, "/// The Fn07 codes that are built in and not offered.")?;
+    writeln!(out, "pub const LEFT_OUT: &[u8] = &[")?;
+    for LeftOut { code, feature } in left_out {
+        writeln!(out, "    #[cfg(feature = {feature:?})]\n    {code},")?;
+    }
+    writeln!(out, "];\n\npub const LOCKED: &[Key] = &[")?;
+    for key in locked {
+        writeln!(out, "    Key::{key},")?;
+    }
+    writeln!(out, "];\n\n/// Characters with segments of their own.")?;
+    writeln!(out, "pub const GLYPHS: &[(char, u8)] = &[")?;
+    for (character, segments) in glyphs {
+        writeln!(out, "    ({character:?}, 0x{segments:02X}),")?;
+    }
+    writeln!(out, "];\n\npub const DEFAULTS: &[(Key, u16)] = &[")?;
+    for DefaultValue { key, stored, text } in defaults {
+        writeln!(out, "    (Key::{key}, {stored}), // {}", text.escape_debug())?;
+    }
+    Ok(out + "];\n")
+}

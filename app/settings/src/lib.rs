@@ -1,0 +1,42 @@
+//! The settings of an ldn display: their types, the rules that keep them legal, and the record in
+//! which they are stored.
+//!
+//! `ldn_app::settings` has all that a program needs. What is hidden here serves `ldn-app` alone, and
+//! may change with it.
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+#[cfg(feature = "host")]
+extern crate alloc;
+
+mod declaration;
+mod defaults;
+mod identity;
+mod line;
+mod meaning;
+#[cfg(feature = "host")]
+mod record;
+mod rules;
+#[doc(hidden)]
+pub mod schema;
+mod settings;
+#[cfg(feature = "host")]
+mod text;
+
+#[doc(hidden)]
+pub use declaration::DECLARED;
+pub use declaration::{Key, choice};
+pub use identity::{Calibration, Identity};
+#[doc(hidden)]
+pub use line::AUTO_BAUD;
+#[cfg(feature = "host")]
+pub use record::Record;
+pub use rules::Conflict;
+#[doc(hidden)]
+pub use rules::Rules;
+#[doc(hidden)]
+pub use settings::COUNT;
+pub use settings::Settings;
+#[cfg(feature = "host")]
+pub use text::{Assignments, Error, Product, parse_format, quote, reference_page};

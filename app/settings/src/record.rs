@@ -1,0 +1,40 @@
+//! The serde type that defines a stored record. `docs/storage.md` shows its bytes.
+
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+use crate::declaration::Fields;
+use crate::schema::FORMAT;
+use crate::{Calibration, Identity, Settings};
+
+/// The body of a record in today's format, as postcard encodes it.
+///
+/// Firmware has no RAM for a whole record, so it reads and writes the same bytes one at a time.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Record {
+    format: u8,
+    /// Only the factory's record has one.
+    identity: Option<StoredIdentity>,
+    settings: Fields,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+struct StoredIdentity {
+    #[serde(with = "postcard::fixint::le")]
+    serial: u32,
+    light: Calibration,
+}
+
+impl Record {
+    /// The factory's record if there is an `identity`, and else the user's.
+    pub fn new(identity: Option<&Identity>, settings: &Settings) -> Self {
+        let identity = identity.map(|&Identity { serial, light }| StoredIdentity { serial, light });
+        Self { format: FORMAT, identity, settings: Fields::of(settings) }
+    }
+
+    /// Its bytes.
+    pub fn encode(&self) -> Vec<u8> {
+        postcard::to_allocvec(self).expect("every field has a known length")
+    }
+}

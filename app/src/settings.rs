@@ -1,0 +1,5 @@
+//! The settings, and the rules that keep them legal.
+
+#[cfg(feature = "host")]
+pub use ldn_settings::{Assignments, Error, parse_format, quote, reference_page};
+pub use ldn_settings::{Conflict, Key, Settings, choice};

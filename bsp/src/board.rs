@@ -14,7 +14,7 @@ pub trait Board {
     fn keys(&mut self) -> &mut impl Keys;
     /// The ambient light sensor.
     fn light(&mut self) -> &mut impl LightSensor;
-    /// ALARM and the sounder.
+    /// The switched outputs, such as ALARM.
     fn outputs(&mut self) -> &mut impl Outputs;
     /// The memory that keeps the settings.
     fn storage(&mut self) -> &mut impl Storage;

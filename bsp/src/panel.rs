@@ -1,55 +1,12 @@
 //! The LEDs.
 
+use crate::{Colour, MarkSet, Marks, Unit};
+
 /// The most digits that a panel may have.
 pub const MAX_DIGITS: usize = 16;
 
 /// The brightest level.
 pub const MAX_BRIGHTNESS: u8 = 15;
-
-/// A unit mark. The discriminant is its bit in [`Marks::bits`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Unit {
-    /// No mark is lit.
-    None = 0,
-    /// g
-    Gram = 0x01,
-    /// kg
-    Kilogram = 0x02,
-    /// t
-    Tonne = 0x04,
-}
-
-/// The colour of the digits. The discriminant is its bits in [`Marks::bits`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Colour {
-    /// Red, and the only colour of a one-colour panel.
-    Red = 0x20,
-    /// Green.
-    Green = 0x40,
-    /// Red and green together.
-    Yellow = 0x60,
-}
-
-/// What a panel shows beside its digits. It ignores those that it does not have.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Marks {
-    /// The unit mark.
-    pub unit: Unit,
-    /// The NET mark.
-    pub net: bool,
-    /// The stable mark.
-    pub stable: bool,
-    /// The colour of the digits.
-    pub colour: Colour,
-}
-
-impl Marks {
-    /// One bit for each LED: from bit 0 they are g, kg, t, NET, stable, red and green.
-    #[inline(always)]
-    pub const fn bits(self) -> u8 {
-        self.unit as u8 | (self.net as u8) << 3 | (self.stable as u8) << 4 | self.colour as u8
-    }
-}
 
 /// The columns of a character on a dot matrix: five, and one between it and the next.
 pub const CHARACTER_COLUMNS: u8 = 6;
@@ -113,5 +70,15 @@ pub trait Panel {
     fn show_with_all_marks(&mut self, picture: &[u8], brightness: u8) {
         let marks = Marks { unit: Unit::Kilogram, net: true, stable: true, colour: Colour::Yellow };
         self.show(picture, marks, brightness);
+    }
+
+    /// As [`show`](Panel::show), with any of the table's marks. The application calls only this. A
+    /// panel with a mark that [`Marks`] does not hold needs its own version.
+    fn show_with_marks(&mut self, picture: &[u8], marks: MarkSet, brightness: u8) {
+        if marks == MarkSet::EVERY_LED {
+            self.show_with_all_marks(picture, brightness);
+        } else {
+            self.show(picture, marks.narrowed(), brightness);
+        }
     }
 }

@@ -19,7 +19,7 @@ mod shift_register;
 
 pub use dip::DipPins;
 pub use keys::KeyPins;
-pub use outputs::{NoPin, OutputPins};
+pub use outputs::{NoPin, OutputChain, OutputPins};
 pub use rs485::{QuietTimer, Rs485, SharedLine, Uart};
 pub use shapes::{Digits, TwoRows};
 pub use shared::{Access, Shared};

@@ -1,11 +1,38 @@
-//! ALARM and the sounder, each on a pin of its own.
+//! Switched outputs, each on a pin of its own.
 
 use core::convert::Infallible;
 
 use embedded_hal::digital::{ErrorType, OutputPin};
-use ldn_bsp::Outputs;
+use ldn_bsp::{OutputSet, Outputs};
 
-/// Two outputs for which high is on.
+/// One output on `pin`, for which high is on, and the board's other outputs or `()`.
+///
+/// `BIT` is the [`Output`](ldn_bsp::Output) as a number. It is part of the type because an AVR's
+/// pins are types too, so that the whole chain takes no RAM.
+pub struct OutputChain<const BIT: u8, P, O> {
+    pin: P,
+    others: O,
+}
+
+impl<const BIT: u8, P: OutputPin, O: Outputs> OutputChain<BIT, P, O> {
+    /// `pin` must be low.
+    pub const fn new(pin: P, others: O) -> Self {
+        Self { pin, others }
+    }
+}
+
+impl<const BIT: u8, P: OutputPin, O: Outputs> Outputs for OutputChain<BIT, P, O> {
+    fn set(&mut self, alarm: bool, sound: bool) {
+        self.switch(OutputSet::of(alarm, sound));
+    }
+
+    fn switch(&mut self, on: OutputSet) {
+        self.pin.set_state((on.bits() & 1 << BIT != 0).into()).ok();
+        self.others.switch(on);
+    }
+}
+
+/// ALARM and the sounder, for which high is on.
 pub struct OutputPins<A, S> {
     /// The ALARM output.
     pub alarm: A,

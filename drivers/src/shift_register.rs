@@ -1,10 +1,7 @@
 //! A panel on a chain of 74HC595 shift registers.
 
 use embedded_hal::{digital::OutputPin, pwm::SetDutyCycle, spi::SpiBus};
-use ldn_bsp::{MAX_BRIGHTNESS, Marks, Panel, Shape};
-
-/// Every bit that [`Marks::bits`] uses.
-const ALL_MARKS: u8 = 0x7F;
+use ldn_bsp::{MAX_BRIGHTNESS, MarkSet, Marks, Panel, Shape};
 
 /// One register for each byte of the picture and one for the marks.
 ///
@@ -60,6 +57,11 @@ impl<S: SpiBus, L: OutputPin, E: SetDutyCycle, N: Copy + Into<Shape>> Panel
     }
 
     fn show_with_all_marks(&mut self, picture: &[u8], brightness: u8) {
-        self.update(picture, ALL_MARKS, brightness);
+        self.show_with_marks(picture, MarkSet::EVERY_LED, brightness);
+    }
+
+    fn show_with_marks(&mut self, picture: &[u8], marks: MarkSet, brightness: u8) {
+        let [first_register, _] = marks.bits().to_le_bytes();
+        self.update(picture, first_register, brightness);
     }
 }

@@ -6,8 +6,8 @@ use std::convert::Infallible;
 use embedded_hal::digital::{self, PinState};
 use embedded_hal::{pwm, spi};
 use embedded_hal_mock::eh1::digital::{Mock, State, Transaction};
-use ldn_bsp::{Colour, KeySet, Keys, Marks, Outputs, Panel, Unit};
-use ldn_drivers::{KeyPins, OutputPins, ShiftRegisterPanel};
+use ldn_bsp::{Colour, KeySet, Keys, Marks, Output, OutputSet, Outputs, Panel, Unit};
+use ldn_drivers::{KeyPins, OutputChain, OutputPins, ShiftRegisterPanel};
 
 /// Stands for all of a panel's signals, so that their order shows.
 #[derive(Clone, Copy)]
@@ -138,6 +138,20 @@ fn outputs_are_high_for_on() {
     let mut outputs = OutputPins { alarm: alarm.clone(), sounder: sounder.clone() };
     outputs.set(true, false);
     outputs.set(false, true);
+    alarm.done();
+    sounder.done();
+}
+
+#[test]
+fn each_pin_of_a_chain_follows_its_own_output() {
+    let levels = |levels: [State; 3]| Mock::new(&levels.map(Transaction::set));
+    let mut alarm = levels([State::High, State::Low, State::Low]);
+    let mut sounder = levels([State::Low, State::High, State::Low]);
+    let last = OutputChain::<{ Output::Alarm as u8 }, _, _>::new(alarm.clone(), ());
+    let mut outputs = OutputChain::<{ Output::Sounder as u8 }, _, _>::new(sounder.clone(), last);
+    outputs.switch(OutputSet::NONE.with(Output::Alarm, true));
+    outputs.set(false, true);
+    outputs.switch(OutputSet::NONE);
     alarm.done();
     sounder.done();
 }

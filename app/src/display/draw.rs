@@ -2,7 +2,7 @@
 
 #[cfg(any(feature = "two-rows", feature = "matrix"))]
 use ldn_bsp::Shape;
-use ldn_bsp::{Board, MAX_BRIGHTNESS, MAX_DIGITS, Micros, Outputs, Panel};
+use ldn_bsp::{Board, MAX_BRIGHTNESS, MAX_DIGITS, MarkSet, Micros, OutputSet, Outputs, Panel};
 
 #[cfg(feature = "two-rows")]
 use super::lower;
@@ -41,7 +41,9 @@ impl Display {
             (0, 0) => MAX_BRIGHTNESS,
             (0, level) | (level, _) => level,
         };
-        board.outputs().set(attributes.alarm(), HAS_EFFECTS && attributes.sound());
+        board
+            .outputs()
+            .switch(OutputSet::of(attributes.alarm(), HAS_EFFECTS && attributes.sound()));
 
         let shape = board.panel().shape();
         let is_blank = HAS_EFFECTS && attributes.blank();
@@ -81,11 +83,8 @@ impl Display {
             }
             _ => row,
         };
-        if tested == EVERY_LED {
-            board.panel().show_with_all_marks(picture, brightness);
-        } else {
-            board.panel().show(picture, marks, brightness);
-        }
+        let marks = if tested == EVERY_LED { MarkSet::EVERY_LED } else { marks };
+        board.panel().show_with_marks(picture, marks, brightness);
     }
 
     #[cfg(feature = "matrix")]

@@ -133,7 +133,7 @@ fn run(paths: &[PathBuf], svg: Option<&Path>, context: &scenario::Context) -> Re
         })?;
     }
     if let Some((path, Outcome { device, title, .. })) = svg.zip(last) {
-        output_file::write(path, picture::svg(&device.state(), &title).as_bytes())
+        output_file::write(path, picture::draw(&device.snapshot(), &title).as_bytes())
             .with_context(|| format!("--svg {}", name(path)))?;
     }
     writeln!(io::stderr(), "{passed} passed, {failed} failed").ok();

@@ -5,11 +5,11 @@
 use embedded_io::Write;
 use ldn_bsp::{
     BATCH, Board, Clock, Heard, KeySet, Keys, LightSensor, Line, LineConfig, MAX_BRIGHTNESS,
-    Micros, Outputs, Watchdog, has_come,
+    MarkSet, Micros, OutputSet, Outputs, Watchdog, has_come,
 };
 
 use crate::Inside;
-use crate::order::{ANSWER, LENGTH, USUAL};
+use crate::order::{self, ANSWER, LENGTH, USUAL};
 use crate::scene::Scene;
 
 /// As often as the application reads the keys.
@@ -32,7 +32,7 @@ pub(crate) struct Agent<'a, B> {
     pub light: Option<u8>,
     pub ticks: u8,
     pub scene: Scene,
-    pub marks: u8,
+    pub marks: MarkSet,
     pub brightness: u8,
     /// The last bytes heard.
     pub window: [u8; LENGTH],
@@ -54,7 +54,7 @@ impl<'a, B: Board> Agent<'a, B> {
             light: None,
             ticks: 0,
             scene: Scene::Digit(None),
-            marks: 0,
+            marks: order::marks(0).into(),
             brightness: MAX_BRIGHTNESS,
             window: [0; LENGTH],
             answer: [0; ANSWER],
@@ -114,7 +114,7 @@ impl<'a, B: Board> Agent<'a, B> {
             self.keys = keys;
             // Without an examiner, a porter tries the keys and the outputs by hand.
             if !self.has_obeyed && self.broken == 0 {
-                self.board.outputs().set(keys & 1 != 0, keys & 2 != 0);
+                self.board.outputs().switch(OutputSet::from_bits(keys));
                 self.show_digit(Some(keys));
             }
         }

@@ -29,13 +29,14 @@ impl<B: Board> Agent<'_, B> {
     }
 
     fn obey(&mut self, action: u8, arguments: &[u8; ARGUMENTS]) {
-        let &[first, second, third, alarm, sound, ..] = arguments;
+        let &[first, second, third, ..] = arguments;
         if action == order::FETCH {
             return self.fetch(first, second != 0);
         }
         if action == order::SHOW {
-            (self.scene, self.marks, self.brightness) = (Scene::Pattern(first), second, third);
-            self.board.outputs().set(alarm != 0, sound != 0);
+            (self.scene, self.brightness) = (Scene::Pattern(first), third);
+            self.marks = order::marks_to_show(arguments);
+            self.board.outputs().switch(order::outputs_to_show(arguments));
         }
         // A trial leaves the panel alone for most of a second.
         self.draw();

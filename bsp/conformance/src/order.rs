@@ -4,7 +4,9 @@
 //! by those alone, so that a line with broken silences can still be examined. An action leaves an
 //! answer, which the examiner then fetches piece by piece.
 
-use ldn_bsp::{Colour, Format, LineConfig, Marks, Parity, Shape, StopBits, Unit};
+use ldn_bsp::{
+    Colour, Format, LineConfig, MarkSet, Marks, Output, OutputSet, Parity, Shape, StopBits, Unit,
+};
 
 /// The line between trials: 9600 8N1.
 pub const USUAL: LineConfig =
@@ -29,8 +31,8 @@ pub const STATUS: u8 = 1;
 /// Sends a [`PIECE`] of the answer, its checksum, and a spare byte for a line that is released too
 /// soon. Arguments: where it starts, and 1 to put it on the panel instead.
 pub const FETCH: u8 = 2;
-/// Arguments: the seed of a [`pattern`], the number of some [`marks`], the brightness, ALARM and
-/// the sounder.
+/// Arguments: the seed of a [`pattern`], the number of some [`marks`], the brightness, five bytes
+/// that each switch an [`Output`] on, and the two bytes of a [`MarkSet`] that is lit as well.
 pub const SHOW: u8 = 3;
 /// Runs the line and logs what happens. Arguments: the rate in hundreds (two bytes), the number of
 /// a [`format()`], the [`flag`]s, the pause or 0 and the silence in ms, the time without reading
@@ -157,6 +159,43 @@ pub const fn marks(number: u8) -> Marks {
         _ => Colour::Yellow,
     };
     Marks { unit, net: number & 4 != 0, stable: number & 8 != 0, colour }
+}
+
+/// Where the byte of the first [`Output`] is among the arguments of [`SHOW`].
+const OUTPUTS_AT: usize = 3;
+/// Where the [`MarkSet`] is among the arguments of [`SHOW`].
+const MARKS_AT: usize = 8;
+
+const _: () =
+    assert!(OutputSet::ALL.bits() >> (MARKS_AT - OUTPUTS_AT) == 0, "SHOW needs more room");
+
+/// The arguments of [`SHOW`].
+pub fn show_arguments(
+    seed: u8,
+    marks_number: u8,
+    brightness: u8,
+    outputs: OutputSet,
+    more_marks: MarkSet,
+) -> [u8; ARGUMENTS] {
+    let mut arguments = [0; ARGUMENTS];
+    arguments[..OUTPUTS_AT].copy_from_slice(&[seed, marks_number, brightness]);
+    for &output in Output::ALL {
+        arguments[OUTPUTS_AT + output as usize] = outputs.has(output).into();
+    }
+    arguments[MARKS_AT..].copy_from_slice(&more_marks.bits().to_le_bytes());
+    arguments
+}
+
+/// The outputs that the arguments of [`SHOW`] switch on.
+pub(crate) fn outputs_to_show(arguments: &[u8; ARGUMENTS]) -> OutputSet {
+    let bytes = arguments[OUTPUTS_AT..MARKS_AT].iter().rev();
+    OutputSet::from_bits(bytes.fold(0, |bits, &byte| bits << 1 | u8::from(byte != 0)))
+}
+
+/// The marks and the colour that the arguments of [`SHOW`] light.
+pub(crate) fn marks_to_show(arguments: &[u8; ARGUMENTS]) -> MarkSet {
+    let more = u16::from_le_bytes([arguments[MARKS_AT], arguments[MARKS_AT + 1]]);
+    MarkSet::from_bits(u16::from(marks(arguments[1]).bits()) | more)
 }
 
 /// A shape as two bytes.

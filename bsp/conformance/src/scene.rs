@@ -66,6 +66,6 @@ impl<B: Board> Agent<'_, B> {
                 }
             };
         }
-        self.board.panel().show(picture, order::marks(self.marks), self.brightness);
+        self.board.panel().show_with_marks(picture, self.marks, self.brightness);
     }
 }

@@ -4,7 +4,8 @@ use ldn_image::build;
 use ldn_project::board::Board;
 use ldn_project::product::Product;
 use ldn_project::shape;
-use ldn_scenario::scenario::{Case, Property, Step};
+use ldn_scenario::indicator::Indicator;
+use ldn_scenario::scenario::{Case, Step};
 
 /// What `case` needs that the board itself does not have.
 pub fn lack(board: &Board, case: &Case) -> Option<String> {
@@ -21,8 +22,7 @@ pub fn lack(board: &Board, case: &Case) -> Option<String> {
         let [wanted, own] = [case.setup.panel, board.panel.shape()].map(shape::name);
         return Some(format!("it needs panel {wanted}, and the board has panel {own}"));
     }
-    let mut needs = case.steps.iter().filter_map(|(_, step)| pin_for(step));
-    if let Some((_, action)) = needs.find(|(pin, _)| board.pins.all(pin).is_empty()) {
+    if let Some(action) = case.steps.iter().find_map(|(_, step)| impossible(board, step)) {
         return Some(format!("it {action}, and the board has none"));
     }
     let line = case.setup.settings.as_ref().map(|settings| build::check_line(board, settings));
@@ -33,21 +33,33 @@ pub fn lack(board: &Board, case: &Case) -> Option<String> {
     None
 }
 
-/// The name in `[pins]` that `step` cannot do without, and what it does with that pin. A board
-/// without one reads the DIP switch as 0 and the light as full, and has the output off.
-fn pin_for(step: &Step) -> Option<(&'static str, &'static str)> {
-    Some(match step {
-        Step::Press(..) | Step::Seek(..) | Step::Hold(_, true) => ("keys", "presses a key"),
-        Step::Dip(1..) => ("dip", "sets the DIP switch"),
-        Step::Light(light) if *light < u8::MAX => ("light", "shades the light sensor"),
-        Step::ExpectValue(property, value) if value == "on" => match property {
-            Property::Alarm => ("alarm", "expects the ALARM output"),
-            Property::Sound => ("sounder", "expects the sounder"),
-            Property::Tty => ("tty", "expects the TTY receiver"),
-            _ => return None,
-        },
+/// What `step` does with a part that the board lacks, if it does. Such a board reads the DIP switch
+/// as 0 and the light as full, and has the mark or the output off.
+fn impossible(board: &Board, step: &Step) -> Option<String> {
+    let (pin, action) = match (step, step.expected_value()) {
+        (Step::Press(..) | Step::Seek(..) | Step::Hold(_, true), _) => ("keys", "presses a key"),
+        (Step::Dip(1..), _) => ("dip", "sets the DIP switch"),
+        (&Step::Light(level), _) if level < u8::MAX => ("light", "shades the light sensor"),
+        (_, Some(("tty", "on"))) => ("tty", "expects the TTY receiver"),
+        (_, Some((name, value))) => {
+            let mut needed = Indicator::all().filter(|it| it.is_needed_for(name, value));
+            return needed.find_map(|it| missing(board, it)).map(|it| format!("expects {it}"));
+        }
         _ => return None,
-    })
+    };
+    board.pins.all(pin).is_empty().then(|| action.into())
+}
+
+/// The name of a mark or an output in a sentence, if the board lacks it.
+fn missing(board: &Board, indicator: Indicator) -> Option<String> {
+    match indicator {
+        Indicator::Mark(mark) => {
+            (!board.panel.marks().has(mark)).then(|| format!("the {} mark", indicator.label()))
+        }
+        Indicator::Output(output) => {
+            (!board.pins.outputs().has(output)).then(|| output.info().description.into())
+        }
+    }
 }
 
 #[cfg(test)]
@@ -77,13 +89,19 @@ mod tests {
             let cases = scenario::parse("a", &format!("panel {panel}\nboot\n{step}")).unwrap();
             lack(&Board::named(board).unwrap(), &cases[0])
         };
-        for step in
-            ["press enter", "light 40%", "expect alarm=on", "expect sound=on", "expect tty=on"]
-        {
+        for step in [
+            "press enter",
+            "light 40%",
+            "expect alarm=on",
+            "expect sound=on",
+            "expect tty=on",
+            "expect unit=kg",
+            "expect net=on",
+        ] {
             assert_eq!(on("atmega328p", "6", step), None, "{step}");
             assert!(on("elv-ssd1", "2x6", step).unwrap().ends_with("has none"), "{step}");
         }
-        for step in ["light 100%", "expect alarm=off", "dip 3"] {
+        for step in ["light 100%", "expect alarm=off", "expect unit=none", "dip 3"] {
             assert_eq!(on("elv-ssd1", "2x6", step), None, "{step}");
         }
     }

@@ -6,7 +6,8 @@ use anyhow::Result;
 use ldn_conformance::order::{self, ARGUMENTS, ENTRY, PIECE, USUAL, kind};
 use ldn_project::board_file::BoardFile;
 use ldn_scenario::device::{Device, Event, Surroundings};
-use ldn_scenario::state::{State, hex};
+use ldn_scenario::snapshot::Snapshot;
+use ldn_scenario::state::hex;
 use ldn_scenario::wire::{Character, Framing, MILLISECOND, Nanos};
 
 use super::{Sight, only_if, require};
@@ -23,7 +24,7 @@ pub struct Candidate<'a> {
     /// It has finished its own checks since it was last switched on.
     is_running: bool,
     /// What it showed before it was given a picture.
-    pub at_power_on: State,
+    pub at_power_on: Snapshot,
     /// The digits of its greeting. Without one, its answers are read from the panel.
     pub greeting: Option<String>,
     /// When the last order ended, from which the times of a check count.
@@ -121,7 +122,7 @@ pub fn millis(time: Nanos) -> f64 {
 
 impl<'a> Candidate<'a> {
     pub fn new(board: &'a BoardFile, device: &'a mut dyn Device, sight: Sight) -> Self {
-        let at_power_on = State::default();
+        let at_power_on = Snapshot::default();
         let (is_running, greeting, sent) = (false, None, Vec::new());
         Self { board, device, sight, is_running, at_power_on, greeting, ordered_at: 0, sent }
     }
@@ -144,7 +145,7 @@ impl<'a> Candidate<'a> {
         self.device.take_events();
         (self.ordered_at, self.sent) = (self.device.now(), Vec::new());
         self.until(20)?;
-        self.at_power_on = self.device.state();
+        self.at_power_on = self.device.snapshot();
         self.greeting = None;
         while self.greeting.is_none() && self.elapsed() < START * MILLISECOND {
             self.wait(50)?;

@@ -1,12 +1,13 @@
 //! The checks of all parts but the line.
 
 use anyhow::Result;
-use ldn_bsp::{KeySet, MAX_BRIGHTNESS};
+use ldn_bsp::{KeySet, MAX_BRIGHTNESS, Mark, MarkSet, Output, OutputSet};
 use ldn_conformance::Inside;
 use ldn_conformance::order::{self, status};
 use ldn_emulate::Misbehaviour;
 use ldn_scenario::device::Surroundings;
-use ldn_scenario::state::{State, hex};
+use ldn_scenario::snapshot::Snapshot;
+use ldn_scenario::state::hex;
 
 use super::candidate::{Candidate, millis};
 use super::{only_if, require};
@@ -84,25 +85,48 @@ pub fn dark(candidate: &mut Candidate<'_>) -> Result<()> {
     Ok(())
 }
 
+/// The arguments of an [`order::SHOW`].
+#[derive(Clone, Copy)]
+struct Show {
+    /// The seed of an [`order::pattern`].
+    seed: u8,
+    /// The number of some [`order::marks`], which has the colour in it.
+    marks_number: u8,
+    more_marks: MarkSet,
+    brightness: u8,
+    outputs: OutputSet,
+}
+
+/// Red at full brightness, with no mark and no output.
+const PLAIN: Show = Show {
+    seed: 0,
+    marks_number: 0,
+    more_marks: MarkSet::NONE,
+    brightness: MAX_BRIGHTNESS,
+    outputs: OutputSet::NONE,
+};
+
 /// What is lit after an [`order::SHOW`].
-fn show(candidate: &mut Candidate<'_>, arguments: [u8; 5]) -> Result<State> {
+fn show(candidate: &mut Candidate<'_>, what: Show) -> Result<Snapshot> {
+    let Show { seed, marks_number, more_marks, brightness, outputs } = what;
+    let arguments = order::show_arguments(seed, marks_number, brightness, outputs, more_marks);
     candidate.order(order::SHOW, &arguments)?;
     candidate.until(70)?;
-    Ok(candidate.device.state())
+    Ok(candidate.device.snapshot())
 }
 
 pub fn picture(candidate: &mut Candidate<'_>) -> Result<()> {
     let shape = candidate.board.panel.shape();
     for seed in [0x00, 0xFF, 0x35] {
         let wanted: Vec<_> = (0..shape.bytes()).map(|it| order::pattern(shape, seed, it)).collect();
-        let seen = show(candidate, [seed, 0, MAX_BRIGHTNESS, 0, 0])?.picture;
+        let seen = show(candidate, Show { seed, ..PLAIN })?.picture.clone();
         require!(seen == wanted, "[{}] was lit as [{}]", hex(&wanted), hex(&seen));
     }
     Ok(())
 }
 
 pub fn stays_lit(candidate: &mut Candidate<'_>) -> Result<()> {
-    let wanted = show(candidate, [0x35, 0, MAX_BRIGHTNESS, 0, 0])?.picture;
+    let wanted = show(candidate, Show { seed: 0x35, ..PLAIN })?.picture.clone();
     for time in (100..1200).step_by(50) {
         candidate.until(time)?;
         let seen = candidate.device.state().picture;
@@ -112,18 +136,25 @@ pub fn stays_lit(candidate: &mut Candidate<'_>) -> Result<()> {
 }
 
 pub fn marks(candidate: &mut Candidate<'_>) -> Result<()> {
-    only_if(candidate.board.panel.driver == "74hc595", "this panel has none")?;
-    for number in [0x00, 0x01, 0x12, 0x23, 0x04, 0x08] {
-        let wanted = order::marks(number);
-        let seen = show(candidate, [0, number, MAX_BRIGHTNESS, 0, 0])?.marks;
-        require!(seen == wanted.bits(), "{wanted:?} lit the bits {seen:07b}");
+    let fitted = candidate.board.panel.marks();
+    only_if(fitted != MarkSet::NONE, "this panel has none")?;
+    // Red, green and yellow.
+    for marks_number in [0x00, 0x10, 0x20] {
+        let wanted = order::marks(marks_number);
+        let seen = show(candidate, Show { marks_number, ..PLAIN })?.marks().bits();
+        require!(seen == u16::from(wanted.bits()), "{:?} lit the bits {seen:07b}", wanted.colour);
+    }
+    for &mark in Mark::ALL.iter().filter(|&&mark| fitted.has(mark)) {
+        let wanted = MarkSet::from(order::marks(PLAIN.marks_number)).with(mark, true);
+        let seen = show(candidate, Show { more_marks: wanted, ..PLAIN })?.marks();
+        require!(seen == wanted, "{} in red lit the bits {:07b}", mark.info().label, seen.bits());
     }
     Ok(())
 }
 
 pub fn brightness(candidate: &mut Candidate<'_>) -> Result<()> {
     for wanted in 1..=MAX_BRIGHTNESS {
-        let seen = show(candidate, [0xFF, 0, wanted, 0, 0])?.brightness;
+        let seen = show(candidate, Show { seed: 0xFF, brightness: wanted, ..PLAIN })?.brightness;
         require!(seen == wanted, "{wanted} was shown as {seen}");
     }
     Ok(())
@@ -181,26 +212,31 @@ pub fn light(candidate: &mut Candidate<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Whether board.toml has a pin for ALARM, and one for the sounder.
-fn wired_outputs(candidate: &Candidate<'_>) -> Result<[bool; 2]> {
-    let wired = ["alarm", "sounder"].map(|name| candidate.needs_pin(name).is_ok());
-    only_if(wired.contains(&true), "board.toml has no pin for either").map(|()| wired)
+/// The outputs that board.toml has a pin for. Without any, the check is skipped.
+fn wired_outputs(candidate: &Candidate<'_>) -> Result<OutputSet> {
+    let wired = candidate.board.pins.outputs();
+    only_if(wired != OutputSet::NONE, "board.toml has no pin for any").map(|()| wired)
+}
+
+/// The keys in `[pins]` of some outputs.
+fn pin_names(outputs: OutputSet) -> Vec<&'static str> {
+    Output::ALL.iter().filter(|&&it| outputs.has(it)).map(|it| it.info().pin).collect()
 }
 
 pub fn outputs_off(candidate: &mut Candidate<'_>) -> Result<()> {
     wired_outputs(candidate)?;
-    let State { alarm, sound, .. } = candidate.at_power_on;
-    require!(!alarm && !sound, "ALARM was {alarm} and the sounder {sound}");
+    let on = candidate.at_power_on.outputs();
+    require!(on == OutputSet::NONE, "{:?} were on", pin_names(on));
     Ok(())
 }
 
 pub fn outputs(candidate: &mut Candidate<'_>) -> Result<()> {
     let wired = wired_outputs(candidate)?;
-    for [alarm, sound] in [[true, false], [false, true], [true, true], [false, false]] {
-        let state = show(candidate, [0, 0, MAX_BRIGHTNESS, alarm.into(), sound.into()])?;
-        let seen = (state.alarm, state.sound);
-        let is_right = seen == (alarm && wired[0], sound && wired[1]);
-        require!(is_right, "set({alarm}, {sound}) gave {seen:?} on the pins");
+    let each_alone = Output::ALL.iter().map(|&output| OutputSet::NONE.with(output, true));
+    for outputs in each_alone.chain([OutputSet::ALL, OutputSet::NONE]) {
+        let seen = show(candidate, Show { outputs, ..PLAIN })?.outputs();
+        let is_right = seen.bits() == outputs.bits() & wired.bits();
+        require!(is_right, "{:?} switched on {:?}", pin_names(outputs), pin_names(seen));
     }
     Ok(())
 }

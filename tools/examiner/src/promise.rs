@@ -85,8 +85,8 @@ promises! {
     Dip [Answers] "Keys::dip" "gives the address switch, from 0 to 15" => parts::dip;
     LightAtOnce [Resolution] "LightSensor::level" "does not wait for a reading" => inside(Inside::LightAtOnce);
     Light [Answers] "LightSensor::level" "runs from 0 in the dark to 255 in full light" => parts::light;
-    OutputsOff [] "Outputs" "has both off from power-on" => parts::outputs_off;
-    Outputs [Answers] "Outputs::set" "switches ALARM and the sounder" => parts::outputs;
+    OutputsOff [] "Outputs" "has all off from power-on" => parts::outputs_off;
+    Outputs [Answers] "Outputs::set" "switches each output, and no other" => parts::outputs;
 
     Geometry [] "Storage::size" "and page_size are legal, and those of board.toml" => parts::geometry;
     Write [Geometry] "Storage::write" "writes as many bytes as it says" => inside(Inside::Write);

@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use ldn_scenario::state::{State, hex};
+use ldn_scenario::snapshot::Snapshot;
+use ldn_scenario::state::hex;
 use ldn_scenario::wire::Nanos;
 
 use super::traffic::Report;
@@ -12,12 +13,12 @@ pub struct Lines {
     /// Until it has been printed.
     heading: Option<Heading>,
     json: bool,
-    state: State,
+    state: Snapshot,
 }
 
 impl Lines {
     pub fn new(heading: Heading, json: bool) -> Self {
-        Self { heading: Some(heading), json, state: State::default() }
+        Self { heading: Some(heading), json, state: Snapshot::default() }
     }
 
     /// Writes a line for people, which with JSON must stay off standard output.
@@ -33,7 +34,8 @@ impl Lines {
     fn report(&mut self, time: Nanos, report: &Report) -> io::Result<()> {
         if let Report::Shows(state) = report {
             // Only the JSON has the count of writes, which changes with each byte of a save.
-            let is_same = *state == State { writes: state.writes, ..self.state.clone() };
+            self.state.writes = state.writes;
+            let is_same = *state == self.state;
             self.state.clone_from(state);
             if is_same && !self.json {
                 return Ok(());

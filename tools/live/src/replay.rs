@@ -64,7 +64,7 @@ impl<'a> Replay<'a> {
         let mut pieces = Pieces::default();
         pieces.is_on = joins_pieces && is_strict_modbus(settings);
         Self {
-            traffic: Traffic::new(settings, device.now(), device.state()),
+            traffic: Traffic::new(settings, device.now(), device.snapshot()),
             line: (settings.clone(), device.framing()),
             device,
             is_paced,
@@ -202,7 +202,7 @@ impl<'a> Replay<'a> {
         // A value shows as its reply starts, and a setting once the reply has left.
         let is_sending = self.device.is_sending();
         if !std::mem::replace(&mut self.was_sending, is_sending) {
-            self.traffic.state(now, self.device.state());
+            self.traffic.state(now, self.device.snapshot());
         }
         if is_sending {
             self.last_use = Some(now);
@@ -214,7 +214,7 @@ impl<'a> Replay<'a> {
             }
             self.traffic.replied(now, std::mem::take(&mut self.reply));
         }
-        self.traffic.state(now, self.device.state());
+        self.traffic.state(now, self.device.snapshot());
         if self.character.is_none() && self.quiet() >= self.silences.settled(self.device.framing())
         {
             self.held = None;

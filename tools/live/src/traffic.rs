@@ -3,7 +3,7 @@
 use ldn_app::settings::{Key, Settings};
 use ldn_encoder::is_modbus;
 use ldn_scenario::device::Event;
-use ldn_scenario::state::State;
+use ldn_scenario::snapshot::Snapshot;
 use ldn_scenario::wire::{MILLISECOND, Nanos};
 
 use super::cure;
@@ -14,7 +14,7 @@ const MAX_FRAME_BYTES: usize = 320;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Report {
-    Shows(State),
+    Shows(Snapshot),
     Received(u8),
     /// A whole reply.
     Sent(Vec<u8>),
@@ -29,7 +29,7 @@ pub enum Report {
 
 pub struct Traffic {
     reports: Vec<(Nanos, Report)>,
-    state: State,
+    state: Snapshot,
     settings: Settings,
     /// The latest bytes, of which `open_bytes` belong to the frame under way.
     heard: Vec<u8>,
@@ -47,7 +47,7 @@ pub struct Traffic {
 }
 
 impl Traffic {
-    pub fn new(settings: &Settings, time: Nanos, state: State) -> Self {
+    pub fn new(settings: &Settings, time: Nanos, state: Snapshot) -> Self {
         let mut traffic = Self {
             reports: vec![(time, Report::Shows(state.clone()))],
             state,
@@ -131,7 +131,7 @@ impl Traffic {
         self.reports.push((time, Report::Sent(reply)));
     }
 
-    pub fn state(&mut self, time: Nanos, state: State) {
+    pub fn state(&mut self, time: Nanos, state: Snapshot) {
         if state != self.state {
             self.state = state.clone();
             self.reports.push((time, Report::Shows(state)));

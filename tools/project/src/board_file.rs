@@ -5,7 +5,7 @@ use std::fmt;
 use std::path::Path;
 
 use anyhow::Result;
-use ldn_bsp::{MAX_DIGITS, Shape};
+use ldn_bsp::{MAX_DIGITS, MarkSet, OutputSet, Shape};
 use serde::Deserialize;
 
 use crate::{input_file, toml_file};
@@ -115,6 +115,12 @@ impl Panel {
         self.driver == SHIFT_REGISTERS
     }
 
+    /// The marks that it has: those of one mark register, or none.
+    pub fn marks(&self) -> MarkSet {
+        const FIRST_REGISTER: u16 = 0x00FF;
+        MarkSet::from_bits(if self.has_marks() { MarkSet::ALL.bits() & FIRST_REGISTER } else { 0 })
+    }
+
     /// The digits of a row, or the characters of a matrix.
     pub const fn width(&self) -> u8 {
         self.shape.width()
@@ -147,6 +153,11 @@ impl Pins {
     /// The pins with this use, in the file's order.
     pub fn all(&self, name: &str) -> &[Pin] {
         self.0.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// The outputs that have a pin.
+    pub fn outputs(&self) -> OutputSet {
+        OutputSet::matching(|output| self.one(output.info().pin).is_some())
     }
 
     /// Each pin with its use.

@@ -11,6 +11,7 @@ use ldn_project::memory::Memory;
 use ldn_project::product::Product;
 use ldn_project::shape;
 
+use crate::snapshot::Snapshot;
 use crate::state::State;
 use crate::wire::{Character, Framing, Nanos};
 
@@ -124,6 +125,12 @@ pub trait Device {
 
     /// What it shows.
     fn state(&self) -> State;
+
+    /// What it shows, with every mark and output. A device that has more of those than a [`State`]
+    /// holds needs its own version, and so does one that wraps another.
+    fn snapshot(&self) -> Snapshot {
+        self.state().into()
+    }
 
     /// The settings in force, while it is on. Only the host board can tell.
     fn settings(&self) -> Option<&Settings> {

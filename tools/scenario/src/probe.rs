@@ -2,14 +2,16 @@
 
 use std::collections::VecDeque;
 
-use ldn_bsp::{MAX_BRIGHTNESS, Shape};
+use ldn_bsp::{MAX_BRIGHTNESS, MarkSet, Shape};
 
+use crate::snapshot::Snapshot;
 use crate::state::State;
 
-/// A chain of 74HC595, one for each byte of the picture and one for the marks, and the two outputs.
+/// A chain of 74HC595, one for each byte of the picture, and then the mark registers.
 #[derive(Clone, Debug)]
 pub struct PanelProbe {
     shape: Shape,
+    marks: MarkSet,
     shifted: VecDeque<u8>,
     latched: VecDeque<u8>,
     latch_is_high: bool,
@@ -24,11 +26,18 @@ pub struct PanelProbe {
 
 impl PanelProbe {
     /// A panel at power-on: dark, with every register full, as the worst that they could hold.
+    /// It has one mark register.
     pub fn new(shape: impl Into<Shape>) -> Self {
-        let shape = shape.into();
-        let full = VecDeque::from(vec![0xFF; usize::from(shape.bytes()) + 1]);
+        Self::with_marks(shape.into(), MarkSet::NONE)
+    }
+
+    /// As [`new`](Self::new), with a second mark register if one of `marks` is on that.
+    pub fn with_marks(shape: Shape, marks: MarkSet) -> Self {
+        let mark_registers = if marks.bits() > 0xFF { 2 } else { 1 };
+        let full = VecDeque::from(vec![0xFF; usize::from(shape.bytes()) + mark_registers]);
         Self {
             shape,
+            marks,
             shifted: full.clone(),
             latched: full,
             latch_is_high: false,
@@ -41,7 +50,7 @@ impl PanelProbe {
 
     /// Switches it off and on.
     pub fn reset(&mut self) {
-        *self = Self::new(self.shape);
+        *self = Self::with_marks(self.shape, self.marks);
     }
 
     /// Shifts a byte in.
@@ -66,10 +75,37 @@ impl PanelProbe {
 
     /// What is lit.
     pub fn lit(&self) -> State {
-        let mask = if self.brightness == 0 { 0 } else { 0xFF };
-        let mut picture: Vec<u8> = self.latched.iter().map(|byte| byte & mask).collect();
-        let marks = picture.pop().unwrap_or(0);
+        self.snapshot().into()
+    }
+
+    /// What is lit, with the marks of every register.
+    pub fn snapshot(&self) -> Snapshot {
         let Self { shape, alarm, sound, tty, brightness, .. } = *self;
-        State { picture, marks, alarm, sound, tty, brightness, ..State::dark(shape) }
+        let mask = if brightness == 0 { 0 } else { 0xFF };
+        let mut lit = self.latched.iter().map(|byte| byte & mask);
+        let picture = lit.by_ref().take(shape.bytes().into()).collect();
+        let marks = u16::from_le_bytes([lit.next(), lit.next()].map(Option::unwrap_or_default));
+        let mut snapshot =
+            Snapshot::from(State { picture, alarm, sound, tty, brightness, ..State::dark(shape) });
+        snapshot.set_marks(MarkSet::from_bits(marks));
+        snapshot
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_mark_registers_follow_the_picture() {
+        for (fitted, picture, marks) in [(0x001F, [2, 3], 0x0004), (0x011F, [1, 2], 0x0403)] {
+            let mut probe = PanelProbe::with_marks(Shape::Row(2), MarkSet::from_bits(fitted));
+            probe.reset();
+            (1..=4).for_each(|byte| probe.shift(byte));
+            probe.set_latch(true);
+            probe.set_duty(1, 1);
+            let lit = probe.snapshot();
+            assert_eq!((&lit.picture[..], lit.marks().bits()), (&picture[..], marks));
+        }
     }
 }

@@ -1,13 +1,15 @@
-//! What a display shows at one instant, and its line of JSON.
+//! What a display shows at one instant.
 
 use std::fmt::Write;
 
 use ldn_app::font::Font;
-use ldn_bsp::Shape;
+use ldn_bsp::{Mark, MarkSet, Shape};
 use ldn_project::shape;
 use serde::Serialize;
 
+use crate::indicator::{Indicator, Reading};
 use crate::lettering;
+use crate::snapshot::Snapshot;
 use crate::wire::Nanos;
 
 /// The lamps beside a row.
@@ -19,7 +21,7 @@ pub struct Lamps {
     pub green: bool,
 }
 
-/// What a display shows.
+/// What a display shows. A [`Snapshot`] adds the marks and outputs that have no field here.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct State {
     /// Its panel.
@@ -88,23 +90,22 @@ impl State {
 
     /// `none`, `g`, `kg` or `t`.
     pub fn unit(&self) -> &'static str {
-        match self.marks & 0x07 {
-            0 => "none",
-            1 => "g",
-            2 => "kg",
-            4 => "t",
-            _ => "several",
-        }
+        let is_lit = |row| matches!(row, Indicator::Mark(mark) if self.is_lit(mark));
+        Reading::named("unit").map_or("none", |unit| unit.value(is_lit))
     }
 
     /// Whether NET is lit.
     pub fn net(&self) -> bool {
-        self.marks & 0x08 != 0
+        self.is_lit(Mark::Net)
     }
 
     /// Whether the stable mark is lit.
     pub fn stable(&self) -> bool {
-        self.marks & 0x10 != 0
+        self.is_lit(Mark::Stable)
+    }
+
+    fn is_lit(&self, mark: Mark) -> bool {
+        MarkSet::from_bits(self.marks.into()).has(mark)
     }
 
     /// `red`, `green` or `yellow`; `none` only before the first picture.
@@ -140,57 +141,14 @@ impl State {
         self.rows().into_iter().enumerate().map(describe).collect()
     }
 
-    /// All of it in words: `[ -12.50] kg NET red 15/15`.
+    /// [`Snapshot::describe`] for this state.
     pub fn describe(&self) -> String {
-        let marks = [
-            (self.unit() != "none", self.unit()),
-            (self.net(), "NET"),
-            (self.stable(), "stable"),
-            (self.alarm, "ALARM"),
-            (self.sound, "sound"),
-        ];
-        let lit: String =
-            marks.iter().filter(|mark| mark.0).flat_map(|mark| [" ", mark.1]).collect();
-        format!("{}{lit} {} {}/15", self.describe_rows().join(" "), self.colour(), self.brightness)
+        Snapshot::from(self.clone()).describe()
     }
 
-    /// The line that `print` writes at `time`, with the bytes that the display has sent.
+    /// [`Snapshot::json`] for this state.
     pub fn json(&self, time: Nanos, reply: &[u8]) -> String {
-        #[derive(Serialize)]
-        struct Line {
-            ms: f64,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            segments: Option<Vec<String>>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            pixels: Option<[String; lettering::MATRIX_HEIGHT]>,
-            #[serde(skip_serializing_if = "Vec::is_empty")]
-            lamps: Vec<Lamps>,
-            unit: &'static str,
-            net: bool,
-            stable: bool,
-            alarm: bool,
-            sound: bool,
-            brightness: u8,
-            colour: &'static str,
-            reply: String,
-            writes: u64,
-        }
-        let line = Line {
-            ms: (time / 1000) as f64 / 1000.0,
-            segments: (!self.is_matrix()).then(|| self.rows().into_iter().map(hex).collect()),
-            pixels: self.is_matrix().then(|| lettering::pixels(&self.picture)),
-            lamps: self.lamps(),
-            unit: self.unit(),
-            net: self.net(),
-            stable: self.stable(),
-            alarm: self.alarm,
-            sound: self.sound,
-            brightness: self.brightness,
-            colour: self.colour(),
-            reply: hex(reply),
-            writes: self.writes,
-        };
-        serde_json::to_string(&line).expect("numbers and strings always serialise")
+        Snapshot::from(self.clone()).json(time, reply)
     }
 }
 

@@ -1,10 +1,8 @@
 //! The parts of the host board that a product's board may lack.
 
+use ldn_bsp::{Colour, MarkSet, OutputSet};
 use ldn_project::board_file::BoardFile;
-use ldn_scenario::state::State;
-
-/// The marks of a panel that has one colour and nothing beside its characters.
-const RED: u8 = 0x20;
+use ldn_scenario::snapshot::Snapshot;
 
 #[derive(Clone, Copy)]
 pub struct Fittings {
@@ -12,10 +10,10 @@ pub struct Fittings {
     pub light: bool,
     /// A bit for each pole of the address switch.
     pub dip: u8,
-    alarm: bool,
-    sounder: bool,
+    outputs: OutputSet,
     tty: bool,
-    marks: bool,
+    /// A panel without marks has only red, too.
+    marks: MarkSet,
 }
 
 impl Fittings {
@@ -23,10 +21,9 @@ impl Fittings {
         keys: true,
         light: true,
         dip: u8::MAX,
-        alarm: true,
-        sounder: true,
+        outputs: OutputSet::ALL,
         tty: true,
-        marks: true,
+        marks: MarkSet::ALL,
     };
 
     pub fn of(board: &BoardFile) -> Self {
@@ -35,21 +32,21 @@ impl Fittings {
             keys: has("keys"),
             light: has("light"),
             dip: board.pins.all("dip").iter().fold(0, |poles, _| poles << 1 | 1),
-            alarm: has("alarm"),
-            sounder: has("sounder"),
+            outputs: board.pins.outputs(),
             tty: has("tty"),
-            marks: board.panel.has_marks(),
+            marks: board.panel.marks(),
         }
     }
 
-    /// What these leave of all that the firmware drives.
-    pub fn keep(self, state: State) -> State {
-        State {
-            marks: if self.marks || state.marks == 0 { state.marks } else { RED },
-            alarm: state.alarm && self.alarm,
-            sound: state.sound && self.sounder,
-            tty: state.tty && self.tty,
-            ..state
-        }
+    /// Takes from all that the firmware drives what the board has no part for.
+    pub fn keep(self, driven: &mut Snapshot) {
+        let marks = driven.marks().bits();
+        let colour = match marks & Colour::Yellow as u16 {
+            1.. if self.marks == MarkSet::NONE => Colour::Red as u16,
+            colour => colour,
+        };
+        driven.set_marks(MarkSet::from_bits(marks & self.marks.bits() | colour));
+        driven.set_outputs(OutputSet::from_bits(driven.outputs().bits() & self.outputs.bits()));
+        driven.tty &= self.tty;
     }
 }

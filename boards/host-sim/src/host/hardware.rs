@@ -4,7 +4,7 @@ use std::cell::{RefCell, RefMut};
 use std::rc::Rc;
 
 use ldn_app::font::Font;
-use ldn_bsp::{Clock, LightSensor, Micros, Shape, has_come};
+use ldn_bsp::{Clock, LightSensor, Micros, OutputSet, Shape, has_come};
 use ldn_project::memory::Memory;
 use ldn_scenario::device::{Event, Surroundings};
 use ldn_scenario::probe::PanelProbe;
@@ -21,6 +21,7 @@ pub struct Hardware {
     wake: Nanos,
     pub serial: Serial,
     pub panel: PanelProbe,
+    pub outputs: OutputSet,
     pub font: Font,
     pub fittings: Fittings,
     pub storage: Chip,
@@ -36,6 +37,7 @@ impl Hardware {
             wake: 0,
             serial: Serial::default(),
             panel: PanelProbe::new(panel),
+            outputs: OutputSet::NONE,
             font: Font::COMPILED,
             fittings: Fittings::ALL,
             storage: Chip::new(memory),
@@ -49,6 +51,7 @@ impl Hardware {
         (self.powered_since, self.wake) = (self.now, self.now);
         self.serial.reset();
         self.panel.reset();
+        self.outputs = OutputSet::NONE;
     }
 
     pub fn record(&mut self, event: Event) {

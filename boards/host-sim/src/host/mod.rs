@@ -14,10 +14,11 @@ use ldn_app::settings::Settings;
 use ldn_app::store::{self, Identity};
 use ldn_app::{App, Dropped, MenuKind, Monitor};
 use ldn_bsp::{Board, Clock, Parts, Shape};
-use ldn_drivers::{OutputPins, Rs485, Shared, SharedLine, ShiftRegisterPanel};
+use ldn_drivers::{Rs485, Shared, SharedLine, ShiftRegisterPanel};
 use ldn_project::memory::{EEPROM_SIZE, Memory};
 use ldn_project::product::Product;
 use ldn_scenario::device::{Device, Event, Setup, Surroundings};
+use ldn_scenario::snapshot::Snapshot;
 use ldn_scenario::state::State;
 use ldn_scenario::wire::{Character, Framing, Nanos};
 
@@ -34,7 +35,7 @@ type HostBoard = Parts<
     ShiftRegisterPanel<Handle, Pin, Handle, Shape>,
     Switches,
     Handle,
-    OutputPins<Pin, Pin>,
+    Handle,
     Handle,
     (),
 >;
@@ -120,7 +121,7 @@ impl Host {
             panel: ShiftRegisterPanel::new(handle(), pin(Signal::Latch), handle(), self.panel),
             keys: Switches::new(handle()),
             light: handle(),
-            outputs: OutputPins { alarm: pin(Signal::Alarm), sounder: pin(Signal::Sounder) },
+            outputs: handle(),
             storage: handle(),
             watchdog: (),
         };
@@ -193,9 +194,16 @@ impl Device for Host {
     }
 
     fn state(&self) -> State {
+        self.snapshot().into()
+    }
+
+    fn snapshot(&self) -> Snapshot {
         let hardware = self.hardware.get();
-        let lit = hardware.fittings.keep(hardware.panel.lit());
-        State { writes: hardware.storage.writes, font: hardware.font, ..lit }
+        let mut snapshot = hardware.panel.snapshot();
+        snapshot.set_outputs(hardware.outputs);
+        hardware.fittings.keep(&mut snapshot);
+        (snapshot.writes, snapshot.font) = (hardware.storage.writes, hardware.font);
+        snapshot
     }
 
     fn settings(&self) -> Option<&Settings> {

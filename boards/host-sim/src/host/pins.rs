@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use embedded_hal::{digital, pwm, spi};
-use ldn_bsp::{KeySet, Keys};
+use ldn_bsp::{KeySet, Keys, OutputSet, Outputs};
 use ldn_drivers::KeyPins;
 
 use super::hardware::Handle;
@@ -16,8 +16,6 @@ pub enum Signal {
     DriverEnable,
     Tty,
     Latch,
-    Alarm,
-    Sounder,
 }
 
 pub struct Pin(pub Handle, pub Signal);
@@ -42,10 +40,18 @@ impl digital::OutputPin for Pin {
             // The simulated sender is wired to whichever receiver is selected.
             Signal::Tty => hardware.panel.tty = high,
             Signal::Latch => hardware.panel.set_latch(high),
-            Signal::Alarm => hardware.panel.alarm = high,
-            Signal::Sounder => hardware.panel.sound = high,
         }
         Ok(())
+    }
+}
+
+impl Outputs for Handle {
+    fn set(&mut self, alarm: bool, sound: bool) {
+        self.switch(OutputSet::of(alarm, sound));
+    }
+
+    fn switch(&mut self, on: OutputSet) {
+        self.get().outputs = on;
     }
 }
 

@@ -8,6 +8,7 @@ use ldn_bsp::Parity;
 use ldn_image::build::Image;
 use ldn_image::elf::Elf;
 use ldn_scenario::device::{Device, Event, Setup, Surroundings};
+use ldn_scenario::snapshot::Snapshot;
 use ldn_scenario::state::State;
 use ldn_scenario::wire::{Arrival, Character, Framing, MILLISECOND, Nanos, Wire};
 use tempfile::NamedTempFile;
@@ -202,8 +203,14 @@ impl Device for Display {
     fn surround(&mut self, _surroundings: Surroundings) {}
 
     fn state(&self) -> State {
+        self.snapshot().into()
+    }
+
+    fn snapshot(&self) -> Snapshot {
         let writes = self.machine.as_ref().map_or(0, |machine| machine.flash().writes);
-        State { writes: self.writes + writes, ..self.peripherals.state() }
+        let mut snapshot = self.peripherals.snapshot();
+        snapshot.writes = self.writes + writes;
+        snapshot
     }
 
     fn take_events(&mut self) -> Vec<(Nanos, Event)> {

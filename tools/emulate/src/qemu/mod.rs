@@ -14,7 +14,7 @@ mod stack;
 mod systick;
 
 use anyhow::{Result, bail, ensure};
-use ldn_bsp::Shape;
+use ldn_bsp::{MarkSet, Shape};
 use ldn_image::build::Image;
 use ldn_image::toolchain::{is_installed, setup_command};
 use ldn_project::board::Board;
@@ -33,6 +33,7 @@ pub struct Qemu {
     model: &'static Model,
     pins: Pins,
     shape: Shape,
+    marks: MarkSet,
     driver: Driver,
     stand_in: StandIn,
 }
@@ -76,7 +77,14 @@ impl Qemu {
                  or max7219 for a matrix"
             ),
         };
-        Ok(Self { model, pins: board.pins.clone(), shape, driver, stand_in })
+        Ok(Self {
+            model,
+            pins: board.pins.clone(),
+            shape,
+            marks: board.panel.marks(),
+            driver,
+            stand_in,
+        })
     }
 }
 

@@ -9,6 +9,7 @@ use anyhow::{Result, ensure};
 use ldn_bsp::Parity;
 use ldn_scenario::device::{Device, Event, Surroundings};
 use ldn_scenario::scenario::{self, Case, Step};
+use ldn_scenario::snapshot::Snapshot;
 use ldn_scenario::state::State;
 use ldn_scenario::wire::{Character, Framing, MILLISECOND, Nanos, Wire};
 
@@ -110,6 +111,10 @@ impl Device for Rehearsal {
 
     fn state(&self) -> State {
         self.device.state()
+    }
+
+    fn snapshot(&self) -> Snapshot {
+        self.device.snapshot()
     }
 
     fn take_events(&mut self) -> Vec<(Nanos, Event)> {

@@ -1,9 +1,9 @@
 //! Works out from register writes what the board does. QEMU models none of its pins.
 
-use ldn_bsp::{Format, Parity, StopBits};
+use ldn_bsp::{Format, OutputSet, Parity, StopBits};
 use ldn_project::board_file::{Pin, Pins};
 use ldn_scenario::probe::PanelProbe;
-use ldn_scenario::state::State;
+use ldn_scenario::snapshot::Snapshot;
 use ldn_scenario::wire::{Framing, Nanos};
 
 use super::max7219::Chain;
@@ -63,9 +63,9 @@ pub struct Peripherals {
 
 impl Peripherals {
     /// As reset leaves them.
-    pub fn new(&Qemu { model, ref pins, shape, driver, .. }: &Qemu) -> Self {
+    pub fn new(&Qemu { model, ref pins, shape, marks, driver, .. }: &Qemu) -> Self {
         let panel = match driver {
-            Driver::ShiftRegisters => Panel::ShiftRegisters(PanelProbe::new(shape)),
+            Driver::ShiftRegisters => Panel::ShiftRegisters(PanelProbe::with_marks(shape, marks)),
             Driver::Max7219 => Panel::Max7219(Chain::new(shape)),
         };
         Self { model, registers: Registers::new(model), pins: pins.clone(), panel }
@@ -101,13 +101,14 @@ impl Peripherals {
     }
 
     /// What is lit, and what the outputs do.
-    pub fn state(&self) -> State {
-        let lit = match &self.panel {
-            Panel::ShiftRegisters(probe) => probe.lit(),
-            Panel::Max7219(chain) => chain.lit(),
+    pub fn snapshot(&self) -> Snapshot {
+        let mut snapshot = match &self.panel {
+            Panel::ShiftRegisters(probe) => probe.snapshot(),
+            Panel::Max7219(chain) => chain.lit().into(),
         };
-        let [alarm, sound, tty] = ["alarm", "sounder", "tty"].map(|name| self.is_high(name));
-        State { alarm, sound, tty, ..lit }
+        snapshot.set_outputs(OutputSet::matching(|output| self.is_high(output.info().pin)));
+        snapshot.tty = self.is_high("tty");
+        snapshot
     }
 
     /// The soonest after a feed that the watchdog can reset the chip, as it has been set.
@@ -237,8 +238,8 @@ mod tests {
     #[test]
     fn a_pin_that_is_given_to_a_stopped_timer_lights_the_panel() {
         let mut chip = chip("stm32f100");
-        assert_eq!(chip.state().brightness, 0);
+        assert_eq!(chip.snapshot().brightness, 0);
         chip.write(0x4001_0C00, 0xB << 24);
-        assert_eq!(chip.state().brightness, 15);
+        assert_eq!(chip.snapshot().brightness, 15);
     }
 }

@@ -4,6 +4,7 @@ use anyhow::{Context, Result};
 use ldn_bsp::{Format, Parity};
 use ldn_image::build::Image;
 use ldn_scenario::device::{Device, Event, Setup, Surroundings};
+use ldn_scenario::snapshot::Snapshot;
 use ldn_scenario::state::State;
 use ldn_scenario::wire::{Arrival, Character, Framing, Nanos, Wire};
 
@@ -282,7 +283,7 @@ impl Display {
             watchdog_has_fired: self.registers.watchdog_has_fired(),
         };
         if levels.latch && !before.latch {
-            self.note(cycle, Trace::Latched(self.panel.lit().picture));
+            self.note(cycle, Trace::Latched(State::from(self.panel.snapshot()).picture));
         }
         if levels.driver_enabled != before.driver_enabled {
             self.note(cycle, Trace::DriverEnabled(levels.driver_enabled));
@@ -344,7 +345,13 @@ impl Device for Display {
     }
 
     fn state(&self) -> State {
-        State { writes: self.eeprom.writes, ..self.panel.lit() }
+        self.snapshot().into()
+    }
+
+    fn snapshot(&self) -> Snapshot {
+        let mut snapshot = self.panel.snapshot();
+        snapshot.writes = self.eeprom.writes;
+        snapshot
     }
 
     fn take_events(&mut self) -> Vec<(Nanos, Event)> {

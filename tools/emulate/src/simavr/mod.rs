@@ -16,7 +16,7 @@ mod trace;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use ldn_bsp::Shape;
+use ldn_bsp::{MarkSet, Shape};
 use ldn_image::build::Image;
 use ldn_project::board::Board;
 use ldn_scenario::device::Setup;
@@ -52,6 +52,7 @@ pub struct Simavr {
     ram: u32,
     clock: u32,
     shape: Shape,
+    marks: MarkSet,
     wiring: Wiring,
 }
 
@@ -80,6 +81,7 @@ impl Simavr {
             ram,
             clock: board.clock,
             shape: board.panel.shape(),
+            marks: board.panel.marks(),
             wiring,
         })
     }

@@ -1,8 +1,8 @@
 //! Reads the LEDs and the outputs from the chip's pins, for either kind of panel.
 
-use ldn_bsp::Colour;
+use ldn_bsp::{Colour, MarkSet, OutputSet};
 use ldn_scenario::probe::PanelProbe;
-use ldn_scenario::state::State;
+use ldn_scenario::snapshot::Snapshot;
 
 use super::Simavr;
 use super::harness::Cycles;
@@ -15,13 +15,14 @@ pub struct Panel {
     probe: PanelProbe,
     /// Gives the picture in place of `probe`, if the panel is multiplexed.
     scan: Option<ScanProbe>,
+    outputs: OutputSet,
 }
 
 impl Panel {
     /// As it is at power-on.
-    pub fn new(Simavr { wiring, shape, clock, .. }: &Simavr) -> Self {
+    pub fn new(Simavr { wiring, shape, marks, clock, .. }: &Simavr) -> Self {
         let scan = wiring.is_multiplexed().then(|| ScanProbe::new(shape.bytes(), *clock));
-        Self { probe: PanelProbe::new(*shape), scan }
+        Self { probe: PanelProbe::with_marks(*shape, *marks), scan, outputs: OutputSet::NONE }
     }
 
     /// Takes a byte into the shift registers.
@@ -38,9 +39,9 @@ impl Panel {
         wiring: &Wiring,
     ) -> Result<(bool, Option<Scan>), &'static str> {
         self.probe.set_latch(registers.is_high(wiring.latch));
-        self.probe.alarm = registers.is_high(wiring.alarm);
         self.probe.tty = registers.is_high(wiring.tty);
-        self.probe.sound = registers.is_high(wiring.sounder);
+        self.outputs = (wiring.outputs.iter())
+            .fold(OutputSet::NONE, |on, &(output, pin)| on.with(output, registers.is_high(pin)));
         let Some(scan) = &mut self.scan else {
             let lit = registers.lit().ok_or("timer 0 drove the LEDs, but not with fast PWM")?;
             self.probe.set_duty(lit, registers::PERIOD);
@@ -61,9 +62,14 @@ impl Panel {
         self.scan.as_ref().map_or(Ok(()), |scan| scan.on_time(cycle))
     }
 
-    pub fn lit(&self) -> State {
-        let state = self.probe.lit();
-        let Some(scan) = &self.scan else { return state };
-        State { picture: scan.picture.clone(), marks: Colour::Red as u8, ..state }
+    /// What is lit, and what the outputs do.
+    pub fn snapshot(&self) -> Snapshot {
+        let mut snapshot = self.probe.snapshot();
+        snapshot.set_outputs(self.outputs);
+        if let Some(scan) = &self.scan {
+            snapshot.picture.clone_from(&scan.picture);
+            snapshot.set_marks(MarkSet::from_bits(Colour::Red as u16));
+        }
+        snapshot
     }
 }

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail, ensure};
 use ldn_atmega::wiring::{self, Role};
-use ldn_bsp::KeySet;
+use ldn_bsp::{KeySet, Output};
 use ldn_project::board_file::{BoardFile, Pin, Pins};
 use ldn_scenario::device::Surroundings;
 
@@ -21,8 +21,7 @@ const KEYS: [KeySet; 4] = [KeySet::ESCAPE, KeySet::CHANGE, KeySet::ENTER, KeySet
 pub struct Wiring {
     pub driver_enable: Option<Pin>,
     pub tty: Option<Pin>,
-    pub sounder: Option<Pin>,
-    pub alarm: Option<Pin>,
+    pub outputs: Vec<(Output, Option<Pin>)>,
     pub latch: Option<Pin>,
     /// Its bit is its channel of the ADC.
     pub light: Option<Pin>,
@@ -62,8 +61,7 @@ impl Wiring {
             decoder,
             driver_enable: pins.one("driver-enable"),
             tty: pins.one("tty"),
-            sounder: pins.one("sounder"),
-            alarm: pins.one("alarm"),
+            outputs: Output::ALL.iter().map(|&it| (it, pins.one(it.info().pin))).collect(),
             latch: pins.one("latch"),
             light: pins.one("light"),
             pins: pins.clone(),

@@ -11,6 +11,7 @@ use ldn_bsp::{Fault, Heard, LineConfig, Parts};
 use ldn_conformance::order::USUAL;
 use ldn_emulate::Misbehaviour;
 use ldn_scenario::device::{Device, Event, Surroundings};
+use ldn_scenario::snapshot::Snapshot;
 use ldn_scenario::state::State;
 use ldn_scenario::wire::{Character, Framing, MILLISECOND, Nanos, Wire};
 
@@ -40,7 +41,7 @@ pub struct World {
     /// When the examiner's turn comes.
     limit: Nanos,
     pub surroundings: Surroundings,
-    pub state: State,
+    pub state: Snapshot,
     pub shown_at: Nanos,
     pub fed_at: Nanos,
     /// The longest time between two feeds.
@@ -249,9 +250,13 @@ impl Device for Model {
     }
 
     fn state(&self) -> State {
+        self.snapshot().into()
+    }
+
+    fn snapshot(&self) -> Snapshot {
         let World { now, shown_at, state, .. } = &self.world;
         let has_faded = self.world.breaks(Promise::StaysLit) && now - shown_at > 500 * MILLISECOND;
-        if has_faded { State::default() } else { state.clone() }
+        if has_faded { Snapshot::default() } else { state.clone() }
     }
 
     fn take_events(&mut self) -> Vec<(Nanos, Event)> {

@@ -5,8 +5,8 @@ use std::convert::Infallible;
 
 use embedded_io::ErrorKind;
 use ldn_bsp::{
-    BATCH, CAPACITY, Clock, Format, Heard, KeySet, Keys, LightSensor, Line, LineConfig, Marks,
-    Micros, Outputs, Panel, Shape, StopBits, Storage, Watchdog,
+    BATCH, CAPACITY, Clock, Format, Heard, KeySet, Keys, LightSensor, Line, LineConfig, MarkSet,
+    Marks, Micros, OutputSet, Outputs, Panel, Shape, StopBits, Storage, Watchdog,
 };
 use ldn_scenario::wire::{Character, MILLISECOND, Nanos};
 
@@ -154,10 +154,15 @@ impl Panel for Part<'_> {
     }
 
     fn show(&mut self, picture: &[u8], marks: Marks, brightness: u8) {
+        self.show_with_marks(picture, marks.into(), brightness);
+    }
+
+    fn show_with_marks(&mut self, picture: &[u8], marks: MarkSet, brightness: u8) {
         let world = &mut *self.world();
         world.shown_at = world.now;
         let state = &mut world.state;
-        (state.picture, state.marks, state.brightness) = (picture.into(), marks.bits(), brightness);
+        (state.picture, state.brightness) = (picture.into(), brightness);
+        state.set_marks(marks);
         match world.build.flaw {
             Some(Promise::Picture) => state.picture.reverse(),
             Some(Promise::Marks) => state.marks &= !0x08,
@@ -206,9 +211,16 @@ impl LightSensor for Part<'_> {
 
 impl Outputs for Part<'_> {
     fn set(&mut self, alarm: bool, sound: bool) {
-        let pins = if self.breaks(Promise::Outputs) { (sound, alarm) } else { (alarm, sound) };
+        self.switch(OutputSet::of(alarm, sound));
+    }
+
+    fn switch(&mut self, on: OutputSet) {
+        let is_crossed = self.breaks(Promise::Outputs);
         let state = &mut self.world().state;
-        (state.alarm, state.sound) = pins;
+        state.set_outputs(on);
+        if is_crossed {
+            (state.alarm, state.sound) = (state.sound, state.alarm);
+        }
     }
 }
 

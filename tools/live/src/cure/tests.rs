@@ -9,7 +9,7 @@ use crate::traffic::{Report, Traffic};
 fn log(pairs: &str, frames: &[&[u8]]) -> String {
     let settings = settings(pairs);
     let mut host = display(&settings, 6);
-    let mut traffic = Traffic::new(&settings, host.now(), host.state());
+    let mut traffic = Traffic::new(&settings, host.now(), host.snapshot());
     for frame in frames {
         for &byte in *frame {
             host.send(Character { framing: host.framing(), byte, framing_error: false });

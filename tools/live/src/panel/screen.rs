@@ -1,7 +1,9 @@
 //! Lays out the front panel: digits, marks, legend, port, suggested command and traffic.
 
+use ldn_bsp::Colour;
 use ldn_scenario::device::Surroundings;
-use ldn_scenario::state::State;
+use ldn_scenario::indicator::{Indicator, Lamp};
+use ldn_scenario::snapshot::Snapshot;
 use ldn_scenario::wire::Nanos;
 use ratatui::Frame;
 use ratatui::style::{Color, Style, Stylize};
@@ -25,7 +27,7 @@ pub struct Screen {
     pub heading: Heading,
     pub surroundings: Surroundings,
     true_colour: bool,
-    state: State,
+    state: Snapshot,
     log: Log,
 }
 
@@ -35,7 +37,7 @@ impl Screen {
             heading,
             surroundings: Surroundings::default(),
             true_colour,
-            state: State::default(),
+            state: Snapshot::default(),
             log: Log::default(),
         }
     }
@@ -90,21 +92,22 @@ impl Screen {
     fn marks(&self, width: usize) -> Vec<Line<'static>> {
         let state = &self.state;
         let glow = Style::new().fg(self.glow(state.colour()));
-        let lamps = [
-            ("g", state.marks & 1 != 0, glow),
-            ("kg", state.marks & 2 != 0, glow),
-            ("t", state.marks & 4 != 0, glow),
-            ("NET", state.net(), glow),
-            ("stable", state.stable(), glow),
-            ("ALARM", state.alarm, Style::new().light_red().reversed()),
-        ];
-        let lamps = lamps.map(|(name, is_lit, style)| match is_lit {
-            true => Span::styled(format!(" ● {name} "), style.bold()),
-            false => format!(" ○ {name} ").fg(UNLIT),
+        let lamps = Indicator::all().filter_map(|indicator| {
+            let style = match indicator.lamp()? {
+                Lamp::LikeTheDigits => glow,
+                Lamp::Own(Colour::Red) => Style::new().light_red().reversed(),
+                Lamp::Own(Colour::Green) => Style::new().light_green().reversed(),
+                Lamp::Own(Colour::Yellow) => Style::new().light_yellow().reversed(),
+            };
+            let label = indicator.label();
+            Some(match state.is_on(indicator) {
+                true => Span::styled(format!(" ● {label} "), style.bold()),
+                false => format!(" ○ {label} ").fg(UNLIT),
+            })
         });
         let light = format!(" {} {}/15 ", state.colour(), state.brightness).fg(UNLIT);
         let mut rows: Vec<Line<'_>> = Vec::new();
-        for span in lamps.into_iter().chain([light]) {
+        for span in lamps.chain([light]) {
             match rows.last_mut() {
                 Some(row) if row.width() + span.width() <= width => row.push_span(span),
                 _ => rows.push(span.into()),

@@ -3,22 +3,24 @@
 mod digit;
 mod matrix;
 
-use ldn_bsp::MAX_BRIGHTNESS;
+use ldn_bsp::{Colour, MAX_BRIGHTNESS, Reported};
 use svg::Document;
 use svg::node::element::{
     Circle, Filter, FilterEffectGaussianBlur, FilterEffectMerge, FilterEffectMergeNode, Group,
     Rectangle, Text, Title,
 };
 
+use crate::indicator::{Indicator, Lamp};
+use crate::snapshot::Snapshot;
 use crate::state::{Lamps, State};
 
 /// The case's rim, and the face's margin inside it.
 const RIM: i32 = 10;
 const MARGIN: i32 = RIM + 26;
 
-/// The row of marks below the digits: its height, and the width that it needs.
-const MARKS_HEIGHT: i32 = 44;
-const MARKS_WIDTH: i32 = 416;
+/// The row of marks below the digits: its height, and the gap between two of its lamps.
+const LEGEND_HEIGHT: i32 = 44;
+const LEGEND_GAP: i32 = 18;
 
 /// Between two rows, and beside each for its lamps.
 const ROW_GAP: i32 = 28;
@@ -29,9 +31,15 @@ const UNLIT: &str = "#1f1d1e";
 const UNLIT_LABEL: &str = "#454246";
 const RED: &str = "#ff3524";
 const GREEN: &str = "#35f05a";
+const YELLOW: &str = "#ffc81e";
 
-/// An SVG file of `state`. `caption`, which may be anything, goes in its title.
+/// [`draw`] for a [`State`].
 pub fn svg(state: &State, caption: &str) -> String {
+    draw(&state.clone().into(), caption)
+}
+
+/// An SVG file of what a display shows. `caption`, which may be anything, goes in its title.
+pub fn draw(state: &Snapshot, caption: &str) -> String {
     let (pitch, row_height) = match state.is_matrix() {
         true => (matrix::PITCH, matrix::HEIGHT),
         false => (digit::PITCH, digit::HEIGHT),
@@ -39,8 +47,9 @@ pub fn svg(state: &State, caption: &str) -> String {
     let (rows, lamps) = (state.rows(), state.lamps());
     let digits_width = rows[0].len() as i32 * pitch;
     let row_width = digits_width + if lamps.is_empty() { 0 } else { LAMPS_WIDTH };
-    let inner_width = row_width.max(MARKS_WIDTH);
-    let foot = MARGIN + rows.len() as i32 * (row_height + ROW_GAP) - ROW_GAP + MARKS_HEIGHT - 8;
+    let (left, right) = legend();
+    let inner_width = row_width.max(legend_width(&left) + legend_width(&right) - LEGEND_GAP);
+    let foot = MARGIN + rows.len() as i32 * (row_height + ROW_GAP) - ROW_GAP + LEGEND_HEIGHT - 8;
     let (width, height) = (inner_width + 2 * MARGIN, foot + MARGIN);
     let rows = rows.into_iter().enumerate().map(|(index, bytes)| {
         let draw = |flip: u8| {
@@ -63,12 +72,12 @@ pub fn svg(state: &State, caption: &str) -> String {
         .add(glow())
         .add(plate(0, width, height).set("rx", 18).set("fill", "#34363b"))
         .add(plate(RIM, width, height).set("rx", 9).set("fill", "#0b0a0b"));
-    let document = rows.fold(document, Document::add).add(marks(state, inner_width, foot));
+    let document = rows.fold(document, Document::add).add(legend_row(state, inner_width, foot));
     format!("{document}\n")
 }
 
 /// What a screen reader says. XML has no way to write most control characters.
-fn title(state: &State, caption: &str) -> String {
+fn title(state: &Snapshot, caption: &str) -> String {
     let is_legal = |&c: &char| !c.is_control() && !matches!(c, '\u{FFFE}' | '\u{FFFF}');
     let caption: String = caption.chars().filter(is_legal).collect();
     format!("{caption}{}{}", if caption.is_empty() { "" } else { ": " }, state.describe())
@@ -102,7 +111,7 @@ fn glow() -> Filter {
 fn lit(group: Group, state: &State) -> Group {
     let colour = match state.colour() {
         "green" => GREEN,
-        "yellow" => "#ffc81e",
+        "yellow" => YELLOW,
         _ => RED,
     };
     let share = f32::from(state.brightness) / f32::from(MAX_BRIGHTNESS);
@@ -124,29 +133,49 @@ fn pair(lamps: Lamps, left: i32, state: &State) -> [Group; 2] {
     )
 }
 
-/// The state's lamps from the left, and the units from the right.
-fn marks(state: &State, width: i32, baseline: i32) -> Group {
-    let marks = [
-        ("stable", 0, state.stable()),
-        ("NET", 96, state.net()),
-        ("ALARM", 172, state.alarm),
-        ("g", width - 136, state.marks & 1 != 0),
-        ("kg", width - 88, state.marks & 2 != 0),
-        ("t", width - 30, state.marks & 4 != 0),
-    ];
-    let row = at(MARGIN, baseline)
+/// The marks and outputs that have a lamp, in two lists: those that stand from the left, and the
+/// units, which end at the right.
+fn legend() -> (Vec<Indicator>, Vec<Indicator>) {
+    let is_unit =
+        |it: &Indicator| matches!((it, it.reported()), (Indicator::Mark(_), Reported::InGroup(..)));
+    Indicator::all().filter(|it| it.lamp().is_some()).partition(|it| !is_unit(it))
+}
+
+/// The room that these lamps take with their labels, and with a gap behind each.
+fn legend_width(indicators: &[Indicator]) -> i32 {
+    const LAMP_AND_GAP: i32 = 20 + LEGEND_GAP;
+    let letters = indicators.iter().flat_map(|it| it.label().chars());
+    let letters: i32 = letters.map(|letter| if letter.is_uppercase() { 13 } else { 10 }).sum();
+    letters + LAMP_AND_GAP * indicators.len() as i32
+}
+
+/// The row of labelled lamps below the digits.
+fn legend_row(snapshot: &Snapshot, width: i32, baseline: i32) -> Group {
+    let mut row = at(MARGIN, baseline)
         .set("font-family", "Helvetica, Arial, 'Liberation Sans', sans-serif")
         .set("font-size", 18)
         .set("font-weight", "bold");
-    marks.into_iter().fold(row, |row, (name, x, is_lit)| {
-        let mark = Group::new()
-            .add(Circle::new().set("cx", x + 6).set("cy", -6).set("r", 5))
-            .add(Text::new(name).set("x", x + 17));
-        row.add(match (is_lit, name) {
-            (false, _) => mark.set("class", "unlit").set("fill", UNLIT_LABEL),
-            // An output of its own, which neither the colour nor the dimmer reaches.
-            (true, "ALARM") => mark.set("class", "lit").set("fill", RED),
-            (true, _) => lit(mark, state),
-        })
-    })
+    let (left, right) = legend();
+    for (indicators, start) in [(&left, 0), (&right, width + LEGEND_GAP - legend_width(&right))] {
+        for (index, &indicator) in indicators.iter().enumerate() {
+            let x = start + legend_width(&indicators[..index]);
+            let lamp = Group::new()
+                .add(Circle::new().set("cx", x + 6).set("cy", -6).set("r", 5))
+                .add(Text::new(indicator.label()).set("x", x + 17));
+            row = row.add(match indicator.lamp().filter(|_| snapshot.is_on(indicator)) {
+                None => lamp.set("class", "unlit").set("fill", UNLIT_LABEL),
+                Some(Lamp::LikeTheDigits) => lit(lamp, snapshot),
+                Some(Lamp::Own(colour)) => lamp.set("class", "lit").set("fill", ink(colour)),
+            });
+        }
+    }
+    row
+}
+
+const fn ink(colour: Colour) -> &'static str {
+    match colour {
+        Colour::Red => RED,
+        Colour::Green => GREEN,
+        Colour::Yellow => YELLOW,
+    }
 }

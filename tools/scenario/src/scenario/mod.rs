@@ -90,6 +90,8 @@ pub enum Step {
     ExpectReply(Vec<u8>),
     /// One `NAME=VALUE` of an `expect`.
     ExpectValue(Property, String),
+    /// One `NAME=VALUE` of an `expect`, for a mark or an output that is no [`Property`].
+    ExpectIndicator(&'static str, String),
     /// `print`.
     Print,
 }
@@ -103,11 +105,29 @@ impl Step {
                 | Self::ExpectLamp { .. }
                 | Self::ExpectReply(_)
                 | Self::ExpectValue(..)
+                | Self::ExpectIndicator(..)
         )
+    }
+
+    /// The name and the value, if it is one `NAME=VALUE` of an `expect`.
+    pub fn expected_value(&self) -> Option<(&'static str, &str)> {
+        match self {
+            Self::ExpectValue(property, value) => Some((property.name(), value)),
+            Self::ExpectIndicator(name, value) => Some((name, value)),
+            _ => None,
+        }
+    }
+
+    fn expecting(name: &'static str, value: String) -> Self {
+        match Property::NAMED.iter().find(|&&(_, own)| own == name) {
+            Some(&(property, _)) => Self::ExpectValue(property, value),
+            None => Self::ExpectIndicator(name, value),
+        }
     }
 }
 
-/// What `expect NAME=VALUE` can ask about.
+/// A name in `expect NAME=VALUE`. Other programs match on this, so it gains no variant:
+/// [`Step::expected_value`] gives every name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs, reason = "each is its own name")]
 pub enum Property {
@@ -119,6 +139,24 @@ pub enum Property {
     Brightness,
     Colour,
     Tty,
+}
+
+impl Property {
+    /// In the order of the variants.
+    const NAMED: [(Self, &str); 8] = [
+        (Self::Unit, "unit"),
+        (Self::Net, "net"),
+        (Self::Stable, "stable"),
+        (Self::Alarm, "alarm"),
+        (Self::Sound, "sound"),
+        (Self::Brightness, "brightness"),
+        (Self::Colour, "colour"),
+        (Self::Tty, "tty"),
+    ];
+
+    const fn name(self) -> &'static str {
+        Self::NAMED[self as usize].1
+    }
 }
 
 /// What a scenario is read against.

@@ -4,7 +4,7 @@ use std::iter::{Peekable, Zip};
 use std::ops::RangeFrom;
 use std::path::Path;
 use std::str::Lines;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use anyhow::{Result, anyhow, ensure};
 use ldn_app::matrix_font;
@@ -15,7 +15,8 @@ use ldn_project::input_file;
 use super::lexer::{Lexer, Token, decimal, hex_byte, number};
 use super::runner::{brief, brief_hex};
 use super::setup::Order;
-use super::{Case, Context, Property, Step};
+use super::{Case, Context, Step};
+use crate::indicator::Reading;
 use crate::lettering;
 use crate::wire::{Framing, MILLISECOND, MODBUS_CRC};
 
@@ -212,9 +213,9 @@ impl Draft<'_> {
             }
             Step::ExpectReply(bytes.into_iter().map(|(byte, _)| byte).collect())
         } else {
-            let mut step = property(words)?;
+            let mut step = expected_value(words)?;
             while !words.is_done() {
-                take(std::mem::replace(&mut step, property(words)?));
+                take(std::mem::replace(&mut step, expected_value(words)?));
             }
             step
         };
@@ -227,25 +228,42 @@ fn up_to(highest: u8, text: &str) -> Option<u8> {
     number(text)?.try_into().ok().filter(|&value| value <= highest)
 }
 
-fn property(words: &mut Lexer<'_>) -> Result<Step, String> {
-    let legal = "text, segments, reply, or NAME=VALUE for unit, net, stable, alarm, sound, \
-        brightness, colour or tty";
-    let property = words.value(legal, |name| {
-        Property::ALL.into_iter().find(|known| known.name().eq_ignore_ascii_case(name))
+/// The words that may follow `NAME=` in an `expect`, or `None` for a number.
+type Values = Option<Vec<&'static str>>;
+
+/// The names in `expect NAME=VALUE`, each with its values.
+static NAMES: LazyLock<Vec<(&str, Values)>> = LazyLock::new(|| {
+    let of_tables = Reading::all().iter().map(|it| (it.name(), Some(it.legal_values())));
+    let others = [
+        ("brightness", None),
+        ("colour", Some(vec!["red", "green", "yellow"])),
+        ("tty", Some(vec!["on", "off"])),
+    ];
+    of_tables.chain(others).collect()
+});
+
+/// What may follow `expect`, for a message.
+static EXPECTATIONS: LazyLock<String> = LazyLock::new(|| {
+    let mut names: Vec<_> = NAMES.iter().map(|&(name, _)| name).collect();
+    let last = names.pop().unwrap_or_default();
+    format!("text, segments, reply, or NAME=VALUE for {} or {last}", names.join(", "))
+});
+
+/// Reads one `NAME=VALUE` of an `expect`.
+fn expected_value(words: &mut Lexer<'_>) -> Result<Step, String> {
+    let (name, values) = words.value(&EXPECTATIONS, |word| {
+        NAMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(word))
     })?;
     if !words.accept("=") {
-        return Err(format!("{} has no value; use NAME=VALUE", property.name()));
+        return Err(format!("{name} has no value; use NAME=VALUE"));
     }
-    let mut one_of = |names: &[&'static str]| {
-        words.choice(&names.iter().map(|&name| (name, name)).collect::<Vec<_>>()).map(String::from)
+    let value = match values {
+        Some(values) => {
+            words.choice(&values.iter().map(|&it| (it, it)).collect::<Vec<_>>())?.into()
+        }
+        None => words.value("0 to 15", |text| up_to(15, text))?.to_string(),
     };
-    let value = match property {
-        Property::Unit => one_of(&["none", "g", "kg", "t"])?,
-        Property::Colour => one_of(&["red", "green", "yellow"])?,
-        Property::Brightness => words.value("0 to 15", |text| up_to(15, text))?.to_string(),
-        _ => one_of(&["on", "off"])?,
-    };
-    Ok(Step::ExpectValue(property, value))
+    Ok(Step::expecting(name, value))
 }
 
 /// The rest of the line as bytes, each with whether it has a framing error.

@@ -3,13 +3,14 @@
 use std::fmt;
 use std::io::Write;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use ldn_bsp::KeySet;
 
-use super::{Case, Property, Step};
+use super::{Case, Step};
 use crate::device::{Device, Event, Surroundings};
+use crate::indicator::on_or_off;
 use crate::lettering;
-use crate::state::{State, hex};
+use crate::state::hex;
 use crate::wire::{Character, Framing, MILLISECOND, Nanos};
 
 /// `seek` gives up after this many: more than any list in a menu has values.
@@ -137,7 +138,7 @@ impl<'a> Runner<'a> {
                     lamps.get(row).is_some_and(|it| if is_green { it.green } else { it.red });
                 if seen != is_lit {
                     let name = if is_green { "green" } else { "red" };
-                    let lamp = |is_lit| format!("{name}={}", if is_lit { "on" } else { "off" });
+                    let lamp = |is_lit| format!("{name}={}", on_or_off(is_lit));
                     return Ok(Some((
                         format!("row {} lamps {}", row + 1, lamp(is_lit)),
                         lamp(seen),
@@ -153,15 +154,17 @@ impl<'a> Runner<'a> {
                     return Ok(Some((format!("reply {}", show(wanted)), show(&seen))));
                 }
             }
-            Step::ExpectValue(property, ref wanted) => {
-                let (name, seen) = (property.name(), property.of(&self.device.state()));
-                if seen != *wanted {
+            Step::ExpectValue(..) | Step::ExpectIndicator(..) => {
+                let (name, wanted) = step.expected_value().unwrap_or_default();
+                let seen = self.device.snapshot().value(name);
+                let seen = seen.with_context(|| format!("a display has no {name:?} to expect"))?;
+                if seen != wanted {
                     return Ok(Some((format!("{name}={wanted}"), format!("{name}={seen}"))));
                 }
             }
             Step::Print => {
                 let reply = std::mem::take(&mut self.reply);
-                writeln!(output, "{}", self.device.state().json(self.device.now(), &reply))?;
+                writeln!(output, "{}", self.device.snapshot().json(self.device.now(), &reply))?;
             }
         }
         Ok(None)
@@ -226,36 +229,5 @@ pub(super) fn brief_hex(bytes: &[u8]) -> String {
     match bytes.len() {
         ..=LONGEST_SHOWN => hex(bytes),
         count => format!("{} ... ({count} bytes)", hex(&bytes[..LONGEST_SHOWN])),
-    }
-}
-
-impl Property {
-    pub(super) const ALL: [Self; 8] = [
-        Self::Unit,
-        Self::Net,
-        Self::Stable,
-        Self::Alarm,
-        Self::Sound,
-        Self::Brightness,
-        Self::Colour,
-        Self::Tty,
-    ];
-
-    pub(super) fn name(self) -> &'static str {
-        ["unit", "net", "stable", "alarm", "sound", "brightness", "colour", "tty"][self as usize]
-    }
-
-    fn of(self, state: &State) -> String {
-        let flag = |on| if on { "on" } else { "off" }.into();
-        match self {
-            Self::Unit => state.unit().into(),
-            Self::Net => flag(state.net()),
-            Self::Stable => flag(state.stable()),
-            Self::Alarm => flag(state.alarm),
-            Self::Tty => flag(state.tty),
-            Self::Sound => flag(state.sound),
-            Self::Brightness => state.brightness.to_string(),
-            Self::Colour => state.colour().into(),
-        }
     }
 }

@@ -6,6 +6,8 @@ use ratatui::Terminal;
 use ratatui::backend::TestBackend;
 use ratatui::buffer::Buffer;
 
+use ldn_scenario::state::State;
+
 use super::*;
 use crate::suggestion::Suggestion;
 
@@ -20,7 +22,7 @@ fn screen(state: State) -> Screen {
         suggestion,
     };
     let mut screen = Screen::new(heading, true);
-    screen.report(0, &Report::Shows(state));
+    screen.report(0, &Report::Shows(state.into()));
     screen
 }
 

@@ -2,8 +2,8 @@
 
 use ldn_bsp::rom;
 use ldn_protocols::catalogue::{Addressing, BUILT_IN, Effects, Framing, ProtocolInfo};
-use ldn_protocols::framer::EndMarker;
 
+use crate::schema::NO_BYTE;
 use crate::{Key, Settings};
 
 /// Why settings that are each legal cannot work together.
@@ -96,12 +96,14 @@ impl Rules {
 }
 
 fn check_markers(settings: &Settings, has_seven_bits: bool) -> Result<(), Conflict> {
-    let markers = settings.markers();
-    match (markers.start, markers.end) {
-        (Some(b'\r' | b'\n'), EndMarker::CrLf) => Err(Conflict::EqualMarkers),
-        (Some(start), EndMarker::Byte(end)) if start == end => Err(Conflict::EqualMarkers),
-        (Some(0x80..), _) if has_seven_bits => Err(Conflict::WideMarker(Key::Start)),
-        (_, EndMarker::Byte(0x80..)) if has_seven_bits => Err(Conflict::WideMarker(Key::End)),
+    let (start, end) = (settings.get(Key::Start), settings.get(Key::End));
+    // Without a byte the start marker is `none`, and the end marker is CR LF.
+    let is_equal = if end == NO_BYTE { matches!(start as u8, b'\r' | b'\n') } else { start == end };
+    match (start as u8, end as u8) {
+        _ if is_equal => Err(Conflict::EqualMarkers),
+        _ if !has_seven_bits => Ok(()),
+        (0x80.., _) => Err(Conflict::WideMarker(Key::Start)),
+        (_, 0x80..) => Err(Conflict::WideMarker(Key::End)),
         _ => Ok(()),
     }
 }

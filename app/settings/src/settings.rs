@@ -1,7 +1,5 @@
 //! The settings in RAM, and access to them by number for the menus and the store.
 
-use core::ops::Range;
-
 use ldn_bsp::rom;
 
 use crate::{DECLARED, Key};
@@ -25,7 +23,17 @@ const STARTS: [u8; COUNT + 1] = {
 const SIZE: usize = STARTS[COUNT] as usize;
 
 rom! {
-    static STARTS_IN_ROM: [u8; COUNT + 1] = STARTS;
+    /// One more than where each setting begins in [`Settings`], or 0 if it is left out.
+    static PLACES: [u8; COUNT] = {
+        let (mut places, mut index) = ([0; COUNT], 0);
+        while index < COUNT {
+            if DECLARED[index].is_in_ram() {
+                places[index] = STARTS[index] + 1;
+            }
+            index += 1;
+        }
+        places
+    };
 }
 
 rom! {
@@ -78,43 +86,53 @@ impl Settings {
     /// Stands in until the real ones are loaded.
     pub const UNSET: Self = Self([0; SIZE]);
 
-    /// The stored number of a setting, or `None` if this build has no room for it.
-    pub fn number_at(&self, index: u8) -> Option<u16> {
-        match *self.0.get(range_of(index))? {
-            [low] => Some(low.into()),
-            [low, high] => Some(u16::from_le_bytes([low, high])),
-            _ => None,
-        }
-    }
-
-    /// As [`number_at`](Self::number_at), with 0 for a setting that is left out.
-    #[inline(never)] // The menus share one copy.
-    pub fn at(&self, index: u8) -> u16 {
-        self.number_at(index).unwrap_or(0)
-    }
-
-    /// Sets a stored number, unless it is out of the setting's range. That is checked even where
-    /// this build has no room for the setting.
+    /// The stored number of a setting, or 0 if it is left out of this build.
     #[inline(never)] // The menus and the store share one copy.
-    pub fn set_at(&mut self, index: u8, number: u16) -> Option<()> {
-        if number > HIGHEST.word(index) {
-            return None;
+    pub fn at(&self, index: u8) -> u16 {
+        let place = usize::from(place_of(index));
+        let Some(&low) = self.0.get(place) else { return 0 };
+        match self.0.get(place + 1) {
+            Some(&high) if Self::is_wide(index) => u16::from_le_bytes([low, high]),
+            _ => low.into(),
         }
-        match self.0.get_mut(range_of(index)) {
-            Some([low]) => *low = number as u8,
-            Some([low, high]) => [*low, *high] = number.to_le_bytes(),
-            _ => {}
+    }
+
+    /// Sets a stored number, and says whether it is in the setting's range. If not, nothing changes.
+    /// The range is checked even for a setting that is left out of this build.
+    #[inline(never)] // The menus and the store share one copy.
+    pub fn set_at(&mut self, index: u8, number: u16) -> bool {
+        let highest = highest(index);
+        if number > highest {
+            return false;
         }
-        Some(())
+        let (place, [low, high]) = (usize::from(place_of(index)), number.to_le_bytes());
+        if let Some(byte) = self.0.get_mut(place) {
+            *byte = low;
+        }
+        if let Some(byte) = self.0.get_mut(place + 1).filter(|_| highest > 255) {
+            *byte = high;
+        }
+        true
+    }
+
+    /// Whether this build has room for a setting.
+    pub fn is_in_ram(index: u8) -> bool {
+        place_of(index) != u8::MAX
     }
 
     /// Whether a setting takes two bytes.
     pub fn is_wide(index: u8) -> bool {
-        HIGHEST.word(index) > 255
+        highest(index) > 255
     }
 }
 
-fn range_of(index: u8) -> Range<usize> {
-    let index = usize::from(index);
-    STARTS_IN_ROM.byte(index).into()..STARTS_IN_ROM.byte(index + 1).into()
+#[inline(never)] // One copy of the read from program memory.
+fn highest(index: u8) -> u16 {
+    HIGHEST.word(index)
+}
+
+/// Where a setting begins in [`Settings`]. It is past the end for one that is left out.
+#[inline(never)] // One copy of the read from program memory.
+fn place_of(index: u8) -> u8 {
+    PLACES.byte(index.into()).wrapping_sub(1)
 }

@@ -30,6 +30,18 @@ impl Area {
             Self::User => storage.size() & !(slot::SIZE - 1),
         }
     }
+
+    /// How many slots it has.
+    pub fn slots(self, storage: &impl Storage) -> u16 {
+        (self.end(storage) - self.start(storage)) / slot::SIZE
+    }
+
+    /// The slot that follows `slot`, or the area's first if that is outside it.
+    pub fn slot_after(self, storage: &impl Storage, slot: u16) -> u16 {
+        let (start, next) = (self.start(storage), slot.wrapping_add(slot::SIZE));
+        let is_inside = slot != NOWHERE && (start..self.end(storage)).contains(&next);
+        if is_inside { next } else { start }
+    }
 }
 
 /// The room for the longest copy: two slots, if the storage holds four such copies and can erase

@@ -4,150 +4,135 @@
 //! that. A setting for which this build has no RAM comes from the copy in force, and so do the
 //! settings of a later release.
 
-use ldn_bsp::{Storage, rom};
+use ldn_bsp::Storage;
 use ldn_settings::schema::FORMAT;
-use ldn_settings::{COUNT, DECLARED, Identity, Settings};
+use ldn_settings::{Identity, Settings};
 
-use super::area::NOWHERE;
 use super::checksum::Checksum;
-use super::record::{Extent, FORMAT_AT, IDENTITY_END, SERIAL_AT};
-use super::sequence::Sequence;
+use super::record::{self, FORMAT_AT, IDENTITY_END, KIND_AT, Reader, SERIAL_AT, SETTINGS_SIZE};
 use super::slot::{self, CRC_SIZE, ERASED, LENGTH_AT, SEQUENCE_AT};
 
-/// The bytes that this release's settings take in a record.
-const SETTINGS_SIZE: u8 = {
-    let (mut size, mut index) = (0, 0);
-    while index < COUNT {
-        (size, index) = (size + DECLARED[index].size, index + 1);
-    }
-    let is_single = IDENTITY_END as usize + size <= slot::LONGEST_SINGLE as usize;
-    assert!(is_single, "a storage under 1 KiB has no room for these settings");
-    size as u8
-};
-
-rom! {
-    /// For each byte of the settings: twice its setting's index, and 1 more for a high byte. That is
-    /// also its place among the settings of format 1.
-    static HALVES: [u8; SETTINGS_SIZE as usize] = {
-        let mut halves = [0; SETTINGS_SIZE as usize];
-        let (mut place, mut half) = (0, 0);
-        while half < 2 * COUNT {
-            if half % 2 < DECLARED[half / 2].size {
-                halves[place] = half as u8;
-                place += 1;
-            }
-            half += 1;
-        }
-        halves
-    };
-}
+const _: () = assert!(
+    IDENTITY_END + SETTINGS_SIZE <= slot::LONGEST_SINGLE,
+    "a storage under 1 KiB has no room for these settings"
+);
 
 // An AVR reaches only the first 64 bytes cheaply, so the settings stay last.
 #[repr(C)]
 pub(super) struct Draft {
-    /// It repeats the source byte for byte, as a record's second copy.
+    /// It repeats its source byte for byte, as a record's second copy.
     pub is_twin: bool,
-    /// The place of the CRC.
-    pub length: u8,
-    /// Where the settings begin.
+    /// The place where the settings begin.
     start: u8,
-    /// The copy that gives what RAM does not have, or [`NOWHERE`].
-    source: u16,
-    source_extent: Extent,
     checksum: Checksum,
-    /// The number of the next save.
-    pub sequence: Sequence,
-    /// The format, the kind and the identity.
-    head: [u8; (IDENTITY_END - FORMAT_AT) as usize],
+    /// What comes before the settings, each byte at its place. Between saves it keeps the sequence
+    /// number of the next.
+    head: [u8; 16],
     settings: Settings,
 }
 
 impl Draft {
     pub const EMPTY: Self = Self {
         is_twin: false,
-        length: 0,
         start: 0,
-        source: 0,
-        source_extent: Extent::EMPTY,
         checksum: Checksum::START,
-        sequence: Sequence::FIRST,
         head: [0; _],
         settings: Settings::UNSET,
     };
 
     /// Makes it the user's record.
     pub fn for_user(&mut self) {
-        (self.start, self.head[1]) = (SERIAL_AT, 0);
+        (self.head[usize::from(KIND_AT)], self.start) = (0, SERIAL_AT);
     }
 
     /// Makes it the factory's record.
     pub fn for_factory(&mut self, &Identity { serial, light }: &Identity) {
-        let [_, kind, serial_bytes @ .., dark, bright] = &mut self.head;
-        (*kind, *serial_bytes, *dark, *bright) =
-            (1, serial.to_le_bytes(), light.dark, light.bright);
+        let [a, b, c, d] = serial.to_le_bytes();
+        let identity = [1, a, b, c, d, light.dark, light.bright];
+        self.head[KIND_AT.into()..IDENTITY_END.into()].copy_from_slice(&identity);
         self.start = IDENTITY_END;
     }
 
     /// Takes the settings to save, which may change meanwhile.
     pub fn hold(&mut self, settings: &Settings) {
-        (self.is_twin, self.head[0]) = (false, FORMAT);
+        (self.is_twin, self.head[usize::from(FORMAT_AT)]) = (false, FORMAT);
         self.settings.clone_from(settings);
     }
 
-    /// Names the copy that gives what RAM does not have, and works out the length.
-    pub fn draw_on(&mut self, storage: &mut impl Storage, source: u16) {
-        self.source = source;
-        self.source_extent =
-            if source == NOWHERE { Extent::EMPTY } else { Extent::of(storage, source) };
-        let Extent { is_format_1, start, end } = self.source_extent;
-        self.length = if self.is_twin {
-            end
-        } else if is_format_1 {
-            self.start + SETTINGS_SIZE
+    /// Takes the sequence number after the one in `slot`.
+    pub fn follow(&mut self, storage: &mut impl Storage, slot: u16) {
+        for place in SEQUENCE_AT..FORMAT_AT {
+            self.head[usize::from(place)] = slot::read(storage, slot, place);
+        }
+        self.advance_sequence();
+    }
+
+    /// Takes the next sequence number. An AVR handles a `u32` with much more code.
+    #[inline(never)] // Loading and saving share one copy.
+    pub fn advance_sequence(&mut self) {
+        for byte in &mut self.head[SEQUENCE_AT.into()..FORMAT_AT.into()] {
+            *byte = byte.wrapping_add(1);
+            if *byte != 0 {
+                break;
+            }
+        }
+    }
+
+    /// Works out its length, when `source` gives what RAM does not have.
+    pub fn measure(&mut self, source: &Reader) {
+        self.head[usize::from(LENGTH_AT)] = if self.is_twin {
+            source.end
+        } else if source.format == FORMAT {
+            self.start + SETTINGS_SIZE.max(source.end - source.start)
         } else {
-            self.start + SETTINGS_SIZE.max(end - start)
+            self.start + SETTINGS_SIZE
         };
+    }
+
+    /// The place of its CRC.
+    pub fn length(&self) -> u8 {
+        self.head[usize::from(LENGTH_AT)]
     }
 
     /// The room that it needs: one slot or two.
     pub fn room(&self) -> u16 {
-        if self.length > slot::LONGEST_SINGLE { slot::DOUBLE } else { slot::SIZE }
+        if self.length() > slot::LONGEST_SINGLE { slot::DOUBLE } else { slot::SIZE }
     }
 
     /// The byte at `place`. The CRC is right if the places are asked for in turn from [`LENGTH_AT`].
-    pub fn byte(&mut self, storage: &mut impl Storage, place: u8) -> u8 {
-        if place >= self.length + CRC_SIZE {
+    pub fn byte(&mut self, storage: &mut impl Storage, source: &Reader, place: u8) -> u8 {
+        if place >= self.length() + CRC_SIZE {
             return ERASED;
         } else if self.is_twin {
-            return slot::read(storage, self.source, place);
-        } else if place >= self.length {
-            return self.checksum.bytes()[usize::from(place - self.length) % 4];
-        }
-        let byte = if place == LENGTH_AT {
+            return source.byte(storage, place);
+        } else if place >= self.length() {
+            return self.checksum.bytes()[usize::from(place - self.length()) % 4];
+        } else if place == LENGTH_AT {
             self.checksum = Checksum::START;
-            self.length
-        } else if place < FORMAT_AT {
-            self.sequence.0[usize::from(place - SEQUENCE_AT) % 4]
-        } else if place < self.start {
-            self.head[usize::from(place - FORMAT_AT) % 8]
+        }
+        let byte = if place < self.start {
+            self.head[usize::from(place) % 16]
         } else {
-            self.settings_byte(storage, place - self.start)
+            self.settings_byte(storage, source, place - self.start)
         };
         self.checksum.push(byte);
         byte
     }
 
     /// The byte at `offset` among the settings.
-    fn settings_byte(&self, storage: &mut impl Storage, offset: u8) -> u8 {
-        let Extent { is_format_1, start, end } = self.source_extent;
-        let half = HALVES.byte(offset.into());
-        let source_place = start + if is_format_1 { half } else { offset };
-        let in_ram = if offset < SETTINGS_SIZE { self.settings.number_at(half / 2) } else { None };
-        let number = match in_ram {
-            Some(number) => number,
-            None if source_place < end => return slot::read(storage, self.source, source_place),
-            None => self.settings.default_at(half / 2),
+    fn settings_byte(&self, storage: &mut impl Storage, source: &Reader, offset: u8) -> u8 {
+        if offset >= SETTINGS_SIZE {
+            return source.byte(storage, source.start + offset);
+        }
+        let mut index = 0;
+        while record::offset_of(index + 1) <= offset {
+            index += 1;
+        }
+        let number = match Settings::is_in_ram(index) {
+            true => self.settings.at(index),
+            false => source.number(storage, index, &self.settings),
         };
-        number.to_le_bytes()[usize::from(half % 2)]
+        let [low, high] = number.to_le_bytes();
+        if record::offset_of(index) == offset { low } else { high }
     }
 }

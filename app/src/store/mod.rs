@@ -110,13 +110,13 @@ impl Store {
         let records = self.survey.make(storage, settings, is_usable);
         let Survey { factory, user, newest, .. } = self.survey;
         if is_writable(storage) && newest != NOWHERE {
-            self.save.draft.sequence.follow(storage, newest);
+            self.save.draft.follow(storage, newest);
         }
         let slot = if source == Source::User && user != NOWHERE { user } else { factory };
         if slot == NOWHERE {
             settings.reset();
         } else {
-            record::decode(storage, slot, settings);
+            self.survey.reader.decode(storage, slot, settings);
         }
         records
     }

@@ -3,9 +3,9 @@
 //! `ldn_settings::Record` defines format 2. An AVR has no RAM for a whole record, so this reads the
 //! same bytes straight from the storage.
 
-use ldn_bsp::Storage;
+use ldn_bsp::{Storage, rom};
 use ldn_settings::schema::FORMAT;
-use ldn_settings::{COUNT, Calibration, Settings};
+use ldn_settings::{COUNT, DECLARED, Settings};
 
 use super::slot::{self, BODY_AT, LENGTH_AT};
 
@@ -13,86 +13,107 @@ pub(super) const FORMAT_AT: u8 = BODY_AT;
 /// Holds 1 if an identity follows, as in the factory's record, and else 0.
 pub(super) const KIND_AT: u8 = FORMAT_AT + 1;
 pub(super) const SERIAL_AT: u8 = KIND_AT + 1;
-const LIGHT_AT: u8 = SERIAL_AT + 4;
-pub(super) const IDENTITY_END: u8 = LIGHT_AT + 2;
+pub(super) const DARK_AT: u8 = SERIAL_AT + 4;
+pub(super) const BRIGHT_AT: u8 = DARK_AT + 1;
+pub(super) const IDENTITY_END: u8 = BRIGHT_AT + 1;
 
 /// Format 1 has a count, and then two bytes for each of at most this many settings.
 const FORMAT_1_COUNT: u8 = 39;
 
-/// The dimmer needs a step of the sensor for each level.
-const LEAST_LIGHT_RANGE: u8 = 15;
+/// Every record of format 2 has at least the settings of format 1.
+const LEAST_SETTINGS_SIZE: u8 = OFFSETS[FORMAT_1_COUNT as usize];
 
-/// Where in a copy its settings are.
-pub(super) struct Extent {
-    pub is_format_1: bool,
+/// The bytes that this release's settings take in format 2.
+pub(super) const SETTINGS_SIZE: u8 = OFFSETS[COUNT];
+
+/// Where each setting begins among the settings of format 2, and where the last ends.
+const OFFSETS: [u8; COUNT + 1] = {
+    let (mut offsets, mut index) = ([0; COUNT + 1], 0);
+    while index < COUNT {
+        offsets[index + 1] = offsets[index] + DECLARED[index].size as u8;
+        index += 1;
+    }
+    offsets
+};
+
+rom! {
+    static OFFSETS_IN_ROM: [u8; COUNT + 1] = OFFSETS;
+}
+
+/// Where the setting at `index`, up to [`COUNT`], begins among the settings of format 2.
+pub(super) fn offset_of(index: u8) -> u8 {
+    OFFSETS_IN_ROM.byte_within(index.into())
+}
+
+/// Reads the settings of one copy.
+pub(super) struct Reader {
+    pub slot: u16,
+    pub format: u8,
+    /// The place in the slot where the settings begin.
     pub start: u8,
+    /// The place where they end. With 0 it reads no copy, and every setting has its default.
     pub end: u8,
 }
 
-impl Extent {
-    pub const EMPTY: Self = Self { is_format_1: false, start: 0, end: 0 };
+impl Reader {
+    pub const NONE: Self = Self { slot: 0, format: 0, start: 0, end: 0 };
 
-    /// Finds the settings of the copy in `slot`.
-    pub fn of(storage: &mut impl Storage, slot: u16) -> Self {
-        let is_format_1 = is_format_1(storage, slot);
-        let head = if has_identity(storage, slot) { IDENTITY_END } else { SERIAL_AT };
-        Self {
-            is_format_1,
-            start: head + u8::from(is_format_1),
-            end: slot::read(storage, slot, LENGTH_AT),
+    /// Turns to the copy in `slot`.
+    #[inline(never)] // Loading and saving share one copy.
+    pub fn open(&mut self, storage: &mut impl Storage, slot: u16) {
+        self.slot = slot;
+        self.end = slot::read(storage, slot, LENGTH_AT);
+        self.format = slot::read(storage, slot, FORMAT_AT);
+        self.start = if slot::read(storage, slot, KIND_AT) == 0 { SERIAL_AT } else { IDENTITY_END };
+        if self.format == 1 {
+            self.start += 1;
         }
     }
-}
 
-pub(super) fn is_format_1(storage: &mut impl Storage, slot: u16) -> bool {
-    slot::read(storage, slot, FORMAT_AT) == 1
-}
-
-/// Whether the copy in `slot` says that it is the factory's.
-pub(super) fn has_identity(storage: &mut impl Storage, slot: u16) -> bool {
-    slot::read(storage, slot, KIND_AT) != 0
-}
-
-/// Reads the settings in an intact `slot`, and says whether each is in its range. If not, `settings`
-/// holds a part of them.
-///
-/// A setting that the record lacks gets its default. In format 2, bytes behind the last setting
-/// belong to features that came with a later release, and are passed over.
-#[inline(never)] // The survey and the load share one copy.
-pub(super) fn decode(storage: &mut impl Storage, slot: u16, settings: &mut Settings) -> Option<()> {
-    let Extent { is_format_1, start: mut place, end } = Extent::of(storage, slot);
-    let is_known = if is_format_1 {
-        let count = slot::read(storage, slot, place - 1);
-        count <= FORMAT_1_COUNT && end == place + 2 * count
-    } else {
-        slot::read(storage, slot, FORMAT_AT) == FORMAT
-    };
-    if !is_known {
-        return None;
+    /// The byte at `place` in the slot.
+    #[inline(never)] // It saves each caller from fetching the slot.
+    pub fn byte(&self, storage: &mut impl Storage, place: u8) -> u8 {
+        slot::read(storage, self.slot, place)
     }
-    // The protocol comes first, so each default is that protocol's.
-    for index in 0..COUNT as u8 {
-        let mut bytes = [0; 2];
-        if place < end {
-            bytes[0] = slot::read(storage, slot, place);
-            place += 1;
-            if is_format_1 || Settings::is_wide(index) {
-                bytes[1] = slot::read(storage, slot, place);
-                place += 1;
+
+    /// The stored number of the setting at `index`. If the record ends before it, that is its default
+    /// under the protocol in `settings`.
+    #[inline(never)] // Loading and saving share one copy.
+    pub fn number(&self, storage: &mut impl Storage, index: u8, settings: &Settings) -> u16 {
+        let place = self.start + if self.format == 1 { 2 * index } else { offset_of(index) };
+        if place >= self.end {
+            return settings.default_at(index);
+        }
+        let mut number = u16::from(self.byte(storage, place));
+        if self.format == 1 || Settings::is_wide(index) {
+            number |= u16::from(self.byte(storage, place + 1)) << 8;
+        }
+        number
+    }
+
+    /// Reads the settings in an intact `slot`, and says whether each is in its range. If not,
+    /// `settings` holds a part of them.
+    ///
+    /// In format 2, bytes behind the last setting belong to features that came with a later release.
+    #[inline(never)] // The survey and the load share one copy.
+    pub fn decode(&mut self, storage: &mut impl Storage, slot: u16, settings: &mut Settings) -> bool {
+        self.open(storage, slot);
+        if self.format == 1 {
+            let count = self.byte(storage, self.start - 1);
+            if count > FORMAT_1_COUNT || self.end != self.start + 2 * count {
+                return false;
             }
-        } else {
-            bytes = settings.default_at(index).to_le_bytes();
+        } else if self.format != FORMAT || self.end < self.start + LEAST_SETTINGS_SIZE {
+            return false;
         }
-        settings.set_at(index, u16::from_le_bytes(bytes))?;
+        // The protocol comes first, so each default is that protocol's.
+        for index in 0..COUNT as u8 {
+            if !settings.set_at(index, self.number(storage, index, settings)) {
+                return false;
+            }
+        }
+        true
     }
-    (place <= end).then_some(())
-}
-
-/// The calibration in a `slot` of the factory's, if it is legal.
-pub(super) fn calibration(storage: &mut impl Storage, slot: u16) -> Option<Calibration> {
-    let dark = slot::read(storage, slot, LIGHT_AT);
-    let bright = slot::read(storage, slot, LIGHT_AT + 1);
-    (dark < bright && bright - dark >= LEAST_LIGHT_RANGE).then_some(Calibration { dark, bright })
 }
 
 /// The serial number in a `slot` of the factory's.

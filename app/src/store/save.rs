@@ -5,6 +5,7 @@ use ldn_settings::Settings;
 
 use super::area::{Area, NOWHERE};
 use super::draft::Draft;
+use super::record::Reader;
 use super::slot::{self, CRC_SIZE, ERASED, LENGTH_AT, MARK};
 use super::survey::Survey;
 
@@ -40,8 +41,8 @@ pub(super) struct Save {
     /// What belongs at the cursor and behind it.
     pair: [u8; 2],
     slot: u16,
-    /// The size of the slots that have been tried.
-    tried: u16,
+    /// How many more slots may be tried.
+    tries_left: u16,
     pub draft: Draft,
 }
 
@@ -54,7 +55,7 @@ impl Save {
         unchecked: 0,
         pair: [0; 2],
         slot: 0,
-        tried: 0,
+        tries_left: 0,
         draft: Draft::EMPTY,
     };
 
@@ -94,43 +95,45 @@ impl Save {
     }
 
     fn wipe(&mut self, storage: &mut impl Storage, survey: &mut Survey) {
-        if !survey.is_foreign || self.slot >= Area::User.end(storage) {
-            (self.stage, survey.is_foreign) = (Stage::Prepare, false);
+        if !survey.has_foreign_marks() || self.slot >= Area::User.end(storage) {
+            (self.stage, survey.is_ours) = (Stage::Prepare, true);
         } else if let Some(page_size) = storage.page_size() {
             storage.erase(self.slot);
             self.slot += page_size;
         } else {
-            storage.write(self.slot, [ERASED; 2]);
+            slot::write(storage, self.slot, 0, ERASED, ERASED);
             // From a mark's first byte to its second, and from there to the next slot.
-            self.slot += if self.slot.is_multiple_of(2) { 1 } else { slot::SIZE - 1 };
+            self.slot += if self.slot as u8 & 1 == 0 { 1 } else { slot::SIZE - 1 };
         }
     }
 
     fn prepare(&mut self, storage: &mut impl Storage, survey: &mut Survey) {
         self.slot = *survey.in_force(self.area);
-        self.draft.draw_on(storage, if self.slot == NOWHERE { survey.factory } else { self.slot });
-        (self.stage, self.tried) = (Stage::Seek, 0);
+        let source = if self.slot == NOWHERE { survey.factory } else { self.slot };
+        survey.reader = Reader::NONE;
+        if source != NOWHERE {
+            survey.reader.open(storage, source);
+        }
+        self.draft.measure(&survey.reader);
+        let rounds = if storage.page_size().is_some() { 2 } else { 1 };
+        (self.stage, self.tries_left) = (Stage::Seek, rounds * self.area.slots(storage));
     }
 
     /// Slots are used in turn, which spreads the wear. On flash a first round looks for a blank one
     /// and only a second erases, because a cut erase leaves bytes that read as damage.
     fn seek(&mut self, storage: &mut impl Storage, survey: &mut Survey) {
-        let (start, end) = (self.area.start(storage), self.area.end(storage));
-        let is_second_round = self.tried >= end - start;
-        let rounds = if storage.page_size().is_some() { 2 } else { 1 };
-        // Two rounds of 32 KiB are one more than `tried` can count.
-        if self.tried / rounds >= end - start - 1 {
+        if self.tries_left == 0 {
             return self.end_copy(survey, false);
         }
+        self.tries_left -= 1;
+        self.slot = self.area.slot_after(storage, self.slot);
         let room = self.draft.room();
-        self.tried = self.tried.saturating_add(room);
-        let next = (self.slot | (room - 1)).wrapping_add(1);
-        self.slot = if (start..=end - room).contains(&next) { next } else { start };
-        if survey.is_in_use(self.slot, room) {
+        let fits = self.slot & (room - 1) == 0 && self.slot <= storage.size() - room;
+        if !fits || survey.is_in_use(self.slot, room) {
             return;
         }
         if let Some(page_size) = storage.page_size()
-            && is_second_round
+            && self.tries_left < self.area.slots(storage)
             && self.slot.is_multiple_of(page_size)
             && !survey.is_in_use(self.slot, page_size)
         {
@@ -144,7 +147,7 @@ impl Save {
         if storage.page_size().is_some() && !slots.all(|slot| slot::is_blank(storage, slot)) {
             self.stage = Stage::Seek;
         } else {
-            self.begin(self.draft.length + CRC_SIZE, [ERASED; 2]);
+            self.begin(self.draft.length() + CRC_SIZE, [ERASED; 2]);
         }
     }
 
@@ -162,7 +165,7 @@ impl Save {
                 return;
             }
             (self.cursor, self.unchecked) = (self.cursor + 1, self.unchecked - 1);
-            self.pair = [self.pair[1], self.draft.byte(storage, self.cursor + 1)];
+            self.pair = [self.pair[1], self.draft.byte(storage, &survey.reader, self.cursor + 1)];
         }
         if self.cursor < self.end {
             // What is already there is not written again: that saves time and wear on EEPROM, and
@@ -172,13 +175,13 @@ impl Save {
             self.unchecked = if is_there {
                 1 + u8::from(is_flash)
             } else {
-                storage.write(slot::offset(storage, self.slot, self.cursor), self.pair)
+                slot::write(storage, self.slot, self.cursor, self.pair[0], self.pair[1])
             };
         } else if !is_mark {
             // The number is spent only now, so that saves which are restarted cannot race through
             // the numbers without wearing the memory.
             if !self.draft.is_twin {
-                self.draft.sequence.advance();
+                self.draft.advance_sequence();
             }
             self.begin(LENGTH_AT, MARK);
         } else if slot::is_marked(storage, self.slot) {

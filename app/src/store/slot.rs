@@ -7,7 +7,6 @@
 use ldn_bsp::Storage;
 
 use super::area;
-use super::checksum::Checksum;
 
 pub(super) const SIZE: u16 = 128;
 /// The room of a long copy, which runs on into the next slot.
@@ -29,14 +28,22 @@ pub(super) const LONGEST_DOUBLE: u8 = (DOUBLE as usize - MARK.len()) as u8 - CRC
 
 /// Where the byte at `place` of a copy is. A long copy passes over the next slot's mark, so that its
 /// second half is never taken for a copy.
-pub(super) fn offset(storage: &impl Storage, slot: u16, place: u8) -> u16 {
-    let is_in_second_half = area::room(storage) == DOUBLE && place >= SIZE as u8;
-    slot + u16::from(place) + if is_in_second_half { MARK.len() as u16 } else { 0 }
+fn offset(storage: &impl Storage, mut slot: u16, place: u8) -> u16 {
+    if area::room(storage) == DOUBLE && place >= SIZE as u8 {
+        slot += MARK.len() as u16;
+    }
+    slot + u16::from(place)
 }
 
 #[inline(never)] // The one copy of the board's code for reading.
 pub(super) fn read(storage: &mut impl Storage, slot: u16, place: u8) -> u8 {
     storage.read(offset(storage, slot, place))
+}
+
+/// See [`Storage::write`].
+#[inline(never)] // The one copy of the board's code for writing.
+pub(super) fn write(storage: &mut impl Storage, slot: u16, place: u8, first: u8, second: u8) -> u8 {
+    storage.write(offset(storage, slot, place), [first, second])
 }
 
 /// Anything but erased bytes counts, since the rest was whole before the mark was begun.
@@ -48,29 +55,13 @@ pub(super) fn is_blank(storage: &mut impl Storage, slot: u16) -> bool {
     (0..SIZE as u8).all(|place| read(storage, slot, place) == ERASED)
 }
 
-/// The length of the copy in `slot`, or 0 if no copy there can have the length that it gives.
-pub(super) fn length(storage: &mut impl Storage, slot: u16) -> u8 {
+/// Whether a copy that begins in `slot` can have this length.
+pub(super) fn can_hold(storage: &impl Storage, slot: u16, length: u8) -> bool {
     let has_second_half = area::room(storage) == DOUBLE && slot <= storage.size() - DOUBLE;
-    let longest = if has_second_half { LONGEST_DOUBLE } else { LONGEST_SINGLE };
-    let length = read(storage, slot, LENGTH_AT);
-    if (BODY_AT..=longest).contains(&length) { length } else { 0 }
+    (BODY_AT..=if has_second_half { LONGEST_DOUBLE } else { LONGEST_SINGLE }).contains(&length)
 }
 
-/// Whether the mark is whole. With a possible [`length`], it shows that ldn has written here.
+/// Whether the mark is just what a save writes.
 pub(super) fn has_whole_mark(storage: &mut impl Storage, slot: u16) -> bool {
     read(storage, slot, 0) | read(storage, slot, 1) == MARK[0]
-}
-
-/// Whether the CRC of a copy of this [`length`] is right. It is worked out in `checksum`.
-pub(super) fn is_intact(
-    storage: &mut impl Storage,
-    slot: u16,
-    length: u8,
-    checksum: &mut Checksum,
-) -> bool {
-    *checksum = Checksum::START;
-    for place in LENGTH_AT..length + CRC_SIZE {
-        checksum.push(read(storage, slot, place));
-    }
-    length != 0 && checksum.has_met_itself()
 }

@@ -5,7 +5,11 @@ use ldn_settings::{Calibration, Identity, Settings};
 
 use super::area::{self, Area, NOWHERE};
 use super::checksum::Checksum;
-use super::{Condition, Loaded, is_writable, record, sequence, slot};
+use super::record::{BRIGHT_AT, DARK_AT, KIND_AT, Reader};
+use super::{Condition, Loaded, is_writable, sequence, slot};
+
+/// The dimmer needs a step of the sensor for each level.
+const LEAST_LIGHT_RANGE: u8 = 15;
 
 /// What the storage holds. A save keeps it up to date.
 pub(super) struct Survey {
@@ -18,10 +22,11 @@ pub(super) struct Survey {
     pub newest: u16,
     /// How many copies of the factory's record have a good CRC.
     pub factory_copies: u8,
-    /// It holds another program's bytes.
-    pub is_foreign: bool,
+    /// A slot has the frame of a record. If none has, any bytes are another program's.
+    pub is_ours: bool,
     /// The factory's calibration, or else the built-in one.
     pub light: Calibration,
+    pub reader: Reader,
     records: Loaded,
     checksum: Checksum,
 }
@@ -33,8 +38,9 @@ impl Survey {
         user: NOWHERE,
         newest: 0,
         factory_copies: 0,
-        is_foreign: false,
+        is_ours: true,
         light: Calibration { dark: 0, bright: 0 },
+        reader: Reader::NONE,
         records: Loaded::GOOD,
         checksum: Checksum::START,
     };
@@ -48,74 +54,100 @@ impl Survey {
         is_usable: impl Fn(&Settings) -> bool,
     ) -> Loaded {
         (self.factory, self.user, self.newest) = (NOWHERE, NOWHERE, NOWHERE);
-        (self.factory_copies, self.light) = (0, Identity::BUILT_IN.light);
-        self.records = Loaded::BLANK;
-        let mut has_frame = false;
+        (self.factory_copies, self.is_ours) = (0, false);
+        (self.records, self.light) = (Loaded::BLANK, Identity::BUILT_IN.light);
         // The line is not served meanwhile. Going backwards, most of the user's copies are seen to
         // be no newer than one already found, and need no CRC.
         let mut slot = Area::User.end(storage);
         while slot > 0 {
             slot -= slot::SIZE;
             if slot::is_marked(storage, slot) {
-                let length = slot::length(storage, slot);
-                has_frame |= length != 0 && slot::has_whole_mark(storage, slot);
-                self.examine(storage, slot, length, settings, &is_usable);
+                self.examine(storage, slot, settings, &is_usable);
             }
         }
-        self.is_foreign = false;
         if self.factory != NOWHERE {
-            (self.records.factory, has_frame) = (Condition::Good, true);
+            self.records.factory = Condition::Good;
         }
         if self.user != NOWHERE {
             self.records.user = Condition::Good;
-        } else if !has_frame {
-            self.is_foreign = self.records != Loaded::BLANK;
-            self.records = Loaded::BLANK;
         }
-        self.records
+        if self.is_ours { self.records } else { Loaded::BLANK }
     }
 
     /// Judges one marked slot. Its record counts as damaged until a good copy is found.
+    #[inline(never)] // Inlined, its results are kept as flags and tested again.
     fn examine(
         &mut self,
         storage: &mut impl Storage,
         slot: u16,
-        length: u8,
         settings: &mut Settings,
         is_usable: impl Fn(&Settings) -> bool,
     ) {
         let may_be_users = slot >= area::format_1_user_start(storage);
-        let is_factorys = !may_be_users
-            || (slot < Area::Factory.end(storage) && record::has_identity(storage, slot));
-        let is_newer =
-            sequence::is_after(storage, slot, if is_factorys { self.factory } else { self.user });
-        // Only a save needs to know whether the factory's second copy is whole.
-        let is_intact = (is_newer || (is_factorys && is_writable(storage)))
-            && slot::is_intact(storage, slot, length, &mut self.checksum);
-        let is_good = is_newer
-            && is_intact
-            && slot::read(storage, slot, record::KIND_AT) == u8::from(is_factorys)
-            && record::decode(storage, slot, settings).is_some()
-            && is_usable(settings);
-        if is_factorys {
+        let kind = slot::read(storage, slot, KIND_AT);
+        if !may_be_users || (kind == 1 && slot < Area::Factory.end(storage)) {
             self.records.factory = Condition::Damaged;
-            self.factory_copies += u8::from(is_intact);
-            if is_good && let Some(light) = record::calibration(storage, slot) {
-                (self.factory, self.light) = (slot, light);
+            // Only a save needs to know whether the second copy is whole.
+            if !is_writable(storage) && !sequence::is_after(storage, slot, self.factory) {
+                return;
             }
-            // In format 1 it may be the user's only copy, damaged in the byte that says so.
-            if may_be_users && !is_intact && record::is_format_1(storage, slot) {
-                self.records.user = Condition::Damaged;
+            if !self.is_intact(storage, slot) {
+                // It may be the user's only copy of format 1, damaged in the byte for its kind.
+                if may_be_users {
+                    self.records.user = Condition::Damaged;
+                }
+                return;
             }
-        } else {
-            self.records.user = Condition::Damaged;
-            if is_writable(storage) && is_intact && sequence::is_after(storage, slot, self.newest) {
-                self.newest = slot;
+            self.factory_copies += 1;
+            let (dark, bright) = (slot::read(storage, slot, DARK_AT), slot::read(storage, slot, BRIGHT_AT));
+            if kind == 1
+                && dark < bright
+                && bright - dark >= LEAST_LIGHT_RANGE
+                && sequence::is_after(storage, slot, self.factory)
+                && self.reader.decode(storage, slot, settings)
+                && is_usable(settings)
+            {
+                (self.factory, self.light) = (slot, Calibration { dark, bright });
             }
-            if is_good {
-                self.user = slot;
-            }
+            return;
         }
+        self.records.user = Condition::Damaged;
+        if !sequence::is_after(storage, slot, self.user) || !self.is_intact(storage, slot) {
+            return;
+        }
+        if is_writable(storage) && sequence::is_after(storage, slot, self.newest) {
+            self.newest = slot;
+        }
+        if kind == 0 && self.reader.decode(storage, slot, settings) && is_usable(settings) {
+            self.user = slot;
+        }
+    }
+
+    /// Whether the copy in `slot` has a good CRC. It notes whether the slot has the frame of a record:
+    /// a possible length, with a whole mark or a good CRC.
+    #[inline(never)] // The two records share one copy.
+    fn is_intact(&mut self, storage: &mut impl Storage, slot: u16) -> bool {
+        let length = slot::read(storage, slot, slot::LENGTH_AT);
+        if !slot::can_hold(storage, slot, length) {
+            return false;
+        }
+        if slot::has_whole_mark(storage, slot) {
+            self.is_ours = true;
+        }
+        self.checksum = Checksum::START;
+        for place in slot::LENGTH_AT..length + slot::CRC_SIZE {
+            self.checksum.push(slot::read(storage, slot, place));
+        }
+        if !self.checksum.has_met_itself() {
+            return false;
+        }
+        self.is_ours = true;
+        true
+    }
+
+    /// Whether another program's bytes stand where a mark would.
+    pub fn has_foreign_marks(&self) -> bool {
+        !self.is_ours && self.records != Loaded::BLANK
     }
 
     /// The copy in force in `area`, or [`NOWHERE`].
@@ -126,9 +158,8 @@ impl Survey {
         }
     }
 
-    /// Whether a copy in force lies in the `size` bytes from `start`. `size` is a power of two, and
-    /// `start` a multiple of it.
+    /// Whether a copy in force begins in the `size` bytes from `start`.
     pub fn is_in_use(&self, start: u16, size: u16) -> bool {
-        [self.factory & !(size - 1), self.user & !(size - 1)].contains(&start)
+        self.factory.wrapping_sub(start) < size || self.user.wrapping_sub(start) < size
     }
 }

@@ -96,7 +96,12 @@ impl Reader {
     ///
     /// In format 2, bytes behind the last setting belong to features that came with a later release.
     #[inline(never)] // The survey and the load share one copy.
-    pub fn decode(&mut self, storage: &mut impl Storage, slot: u16, settings: &mut Settings) -> bool {
+    pub fn decode(
+        &mut self,
+        storage: &mut impl Storage,
+        slot: u16,
+        settings: &mut Settings,
+    ) -> bool {
         self.open(storage, slot);
         if self.format == 1 {
             let count = self.byte(storage, self.start - 1);

@@ -99,7 +99,8 @@ impl Survey {
                 return;
             }
             self.factory_copies += 1;
-            let (dark, bright) = (slot::read(storage, slot, DARK_AT), slot::read(storage, slot, BRIGHT_AT));
+            let (dark, bright) =
+                (slot::read(storage, slot, DARK_AT), slot::read(storage, slot, BRIGHT_AT));
             if kind == 1
                 && dark < bright
                 && bright - dark >= LEAST_LIGHT_RANGE

@@ -1,54 +1,145 @@
-//! Flips every bit of stored images.
+//! Flips every bit of stored images, and gives every byte of a new unit's every other value.
 
-use ldn_app::settings::Settings;
 use ldn_app::store::{Condition, Identity};
 
-use crate::memory::CHIPS;
+use crate::format_2::later_settings;
+use crate::memory::{CHIPS, Chip, Memory};
 use crate::support::*;
 
+/// The patterns that flip one bit.
+fn bits() -> impl Iterator<Item = u8> + Clone {
+    (0..8).map(|bit| 1 << bit)
+}
+
+/// Counts the flips by what they left, and prints that at the end of the test.
+struct Tally {
+    title: &'static str,
+    images: usize,
+    harmless: usize,
+    earlier: usize,
+    errors: usize,
+}
+
+impl Drop for Tally {
+    fn drop(&mut self) {
+        let Self { title, images, harmless, earlier, errors } = *self;
+        println!(
+            "{title}: {} flips in {images} images; {harmless} changed nothing, {earlier} left the \
+             save before, {errors} left the error",
+            harmless + earlier + errors
+        );
+    }
+}
+
+fn tally(title: &'static str) -> Tally {
+    Tally { title, images: 0, harmless: 0, earlier: 0, errors: 0 }
+}
+
+impl Tally {
+    /// Flips each of `patterns` in each cell. `harm` says what else than before may then be found.
+    /// Returns how often that was.
+    fn flip(
+        &mut self,
+        memory: &mut Memory,
+        patterns: impl Iterator<Item = u8> + Clone,
+        harm: impl Fn(usize) -> Option<Found>,
+    ) -> usize {
+        let (whole, harmful) = (found(memory), self.earlier + self.errors);
+        assert_ne!(whole, found(&Memory::blank(memory.chip)));
+        self.images += 1;
+        for cell in 0..memory.bytes.len() {
+            for pattern in patterns.clone() {
+                memory.bytes[cell] ^= pattern;
+                let seen = start(memory).1;
+                memory.bytes[cell] ^= pattern;
+                if seen == whole {
+                    self.harmless += 1;
+                    continue;
+                }
+                assert_eq!(
+                    Some(&seen),
+                    harm(cell).as_ref(),
+                    "{:?}, {pattern:02X} at {cell}",
+                    memory.chip
+                );
+                if seen.records == whole.records { self.earlier += 1 } else { self.errors += 1 }
+            }
+        }
+        self.earlier + self.errors - harmful
+    }
+
+    /// As [`flip`](Self::flip), where the only harm is to a factory's record that has no room for a twin.
+    fn flip_with_twins(&mut self, memory: &mut Memory, patterns: impl Iterator<Item = u8> + Clone) {
+        let is_single = memory.chip.user_slot(0) == 128;
+        let no_factory = without_factory(found(memory));
+        self.flip(memory, patterns, |cell| (is_single && cell < 128).then(|| no_factory.clone()));
+    }
+}
+
+fn without_factory(mut found: Found) -> Found {
+    (found.records.factory, found.light) = (Condition::Damaged, Identity::BUILT_IN.light);
+    found
+}
+
 #[test]
-fn a_flipped_bit_leaves_settings_that_were_saved_or_the_error() {
-    let (mut images, mut harmless, mut earlier, mut errors) = (0, 0, 0, 0);
+fn no_damaged_byte_stops_a_new_unit() {
+    let mut tally = tally("new units, every value of every byte");
+    for chip in CHIPS.into_iter().filter(|chip| chip.page.is_none()) {
+        tally.flip_with_twins(&mut used(chip, 1), 1..=255);
+    }
+}
+
+#[test]
+fn a_flipped_bit_changes_nothing_in_format_2() {
+    let mut tally = tally("format 2");
     for chip in CHIPS {
-        for saves in [1, 2, chip.user_slots() + 1] {
-            let mut memory = used(chip, saves);
-            let whole = found(&memory);
-            let (mut no_factory, mut no_user) = (whole.clone(), whole.clone());
-            no_factory.records.factory = Condition::Damaged;
-            no_factory.light = Identity::BUILT_IN.light;
+        for saves in [1, 2, chip.saves_in_a_turn() + 1] {
+            tally.flip_with_twins(&mut used(chip, saves), bits());
+        }
+    }
+    for chip in roomy_chips() {
+        let mut memory = with_later_settings(chip, &later_settings());
+        save(&mut start(&mut memory).0, &mut memory, &numbered(1));
+        tally.flip_with_twins(&mut memory, bits());
+    }
+}
+
+/// The numbers of saves after which a format 1 storage is tried.
+fn ages(chip: Chip) -> [usize; 3] {
+    [1, 2, chip.format_1_slots()]
+}
+
+#[test]
+fn a_flipped_bit_changes_nothing_after_the_first_save_over_format_1() {
+    let mut tally = tally("after the first save over format 1");
+    for chip in CHIPS {
+        for saves in ages(chip) {
+            let mut memory = in_format_1(chip, saves);
+            save(&mut start(&mut memory).0, &mut memory, &numbered(50));
+            tally.flip_with_twins(&mut memory, bits());
+        }
+    }
+}
+
+#[test]
+fn a_flipped_bit_in_format_1_leaves_settings_that_were_saved_or_the_error() {
+    let mut tally = tally("format 1");
+    for chip in CHIPS {
+        for saves in ages(chip) {
+            let mut memory = in_format_1(chip, saves);
+            let (no_factory, mut no_user) = (without_factory(found(&memory)), found(&memory));
             if saves == 1 {
                 (no_user.records.user, no_user.settings) = (Condition::Damaged, factory_defaults());
             } else {
                 no_user.settings = numbered(saves - 2);
             }
-            assert_ne!(whole.settings, Settings::default());
-            let (used_by_factory, harmful) = (usize::from(memory.bytes[2]) + 4, earlier + errors);
-            images += 1;
-            for (cell, bit) in
-                (0..chip.size.into()).flat_map(|cell| (0..8).map(move |bit| (cell, bit)))
-            {
-                memory.bytes[cell] ^= 1 << bit;
-                let seen = start(&mut memory).1;
-                memory.bytes[cell] ^= 1 << bit;
-                let spoiled = if cell < chip.user_slot(0) { &no_factory } else { &no_user };
-                assert!(
-                    seen == whole || seen == *spoiled,
-                    "{chip:?}, bit {bit} at {cell}: {seen:?}"
-                );
-                match seen {
-                    _ if seen == whole => harmless += 1,
-                    _ if seen.records == whole.records => earlier += 1,
-                    _ => errors += 1,
-                }
-            }
+            let harmful = tally.flip(&mut memory, bits(), |cell| {
+                Some(if cell < chip.format_1_slot(0) { &no_factory } else { &no_user }.clone())
+            });
             // Each bit of the two copies in force is noticed, but for their marks. The user's lacks
             // the six bytes of the identity.
-            assert_eq!(earlier + errors - harmful, 8 * (2 * (used_by_factory - 2) - 6));
+            let used_by_factory = usize::from(memory.bytes[2]) + 4;
+            assert_eq!(harmful, 8 * (2 * (used_by_factory - 2) - 6));
         }
     }
-    let flips = harmless + earlier + errors;
-    println!(
-        "bit flips: {flips} in {images} images; {harmless} changed nothing, {earlier} left the save \
-         before, {errors} left the error"
-    );
 }

@@ -135,7 +135,7 @@ fn an_error_stands_for_two_seconds_and_the_record_is_left_for_a_later_release() 
 
 #[test]
 fn two_errors_stand_for_two_seconds_each() {
-    let mut display = Display::on(Memory::holding(FLASH, vec![0; FLASH.size.into()]));
+    let mut display = Display::on(all_damaged(FLASH, std::iter::repeat(0)));
     for (time, text) in
         [(1, "ErrF"), (1990, "ErrF"), (2010, "ErrU"), (3990, "ErrU"), (4010, "----")]
     {

@@ -2,7 +2,9 @@
 
 mod bit_flips;
 mod damage;
-mod format;
+mod foreign;
+mod format_1;
+mod format_2;
 mod keyless;
 mod memory;
 mod power_cuts;

@@ -15,12 +15,13 @@ pub struct Chip {
 }
 
 pub const EEPROM: Chip = Chip { size: 1024, page: None };
+pub const SMALL_EEPROM: Chip = Chip { size: 512, page: None };
 pub const FLASH: Chip = Chip { size: 3072, page: Some(1024) };
 /// An STM32F405's, which is the largest that offsets can reach.
 pub const SECTORS: Chip = Chip { size: 49_152, page: Some(16_384) };
 pub const CHIPS: [Chip; 7] = [
     Chip { size: 384, page: None },
-    Chip { size: 512, page: None },
+    SMALL_EEPROM,
     EEPROM,
     Chip { size: 384, page: Some(128) },
     Chip { size: 1280, page: Some(256) },
@@ -29,13 +30,33 @@ pub const CHIPS: [Chip; 7] = [
 ];
 
 impl Chip {
-    /// The offset of one of the user's slots.
+    /// The offset of one of the user's slots, from the table in `docs/storage.md`.
     pub fn user_slot(self, index: usize) -> usize {
-        self.page.map_or(SLOT, usize::from) + index * SLOT
+        let first = match (self.size, self.page) {
+            (_, Some(page @ 512..)) => page.into(),
+            (384, _) => 128,
+            (512 | 768, _) => 256,
+            _ => 512,
+        };
+        first + index * SLOT
     }
 
     pub fn user_slots(self) -> usize {
         (usize::from(self.size) - self.user_slot(0)) / SLOT
+    }
+
+    /// How many saves use each of the user's slots once.
+    pub fn saves_in_a_turn(self) -> usize {
+        self.user_slots() / 2
+    }
+
+    /// The offset of one of the user's slots in format 1.
+    pub fn format_1_slot(self, index: usize) -> usize {
+        self.page.map_or(SLOT, usize::from) + index * SLOT
+    }
+
+    pub fn format_1_slots(self) -> usize {
+        (usize::from(self.size) - self.format_1_slot(0)) / SLOT
     }
 }
 
@@ -73,6 +94,19 @@ impl Memory {
 
     pub fn put(&mut self, offset: usize, bytes: &[u8]) {
         self.bytes[offset..offset + bytes.len()].copy_from_slice(bytes);
+    }
+
+    /// How many slots begin a marked copy with this body and a good CRC.
+    pub fn copies_of(&self, body: &[u8]) -> usize {
+        let is_copy = |&start: &usize| {
+            let bytes = &self.bytes[start..];
+            let copy =
+                crate::support::slot(u32::from_le_bytes(*bytes[3..].first_chunk().unwrap()), body);
+            // A long copy leaves the next slot's mark as it is.
+            bytes.len() >= copy.len()
+                && (0..copy.len()).all(|at| bytes[at] == copy[at] || matches!(at, 128 | 129))
+        };
+        (0..self.bytes.len()).step_by(SLOT).filter(is_copy).count()
     }
 
     fn change(&mut self, offset: u16, bytes: &[u8]) {

@@ -5,6 +5,9 @@ use std::ops::Range;
 use ldn_app::settings::Settings;
 use ldn_app::store::{Condition, Store};
 
+use crate::foreign::foreign;
+use crate::format_1::released_images;
+use crate::format_2::later_settings;
 use crate::memory::{CHIPS, Chip, EEPROM, FLASH, Memory};
 use crate::support::*;
 
@@ -225,12 +228,12 @@ fn later_saves_through_two_turns_of_the_slots() {
     for chip in CHIPS {
         let (mut memory, erases) = (used(chip, 1), tally.erases);
         let mut store = start(&mut memory).0;
-        for number in 1..=2 * chip.user_slots() + 1 {
+        for number in 1..=2 * chip.saves_in_a_turn() + 1 {
             // Some follow a power-on, and some another save.
             if number % 3 == 0 {
                 store = start(&mut memory).0;
             }
-            let depth = if number == chip.user_slots() { deepest(chip) } else { Depth::Bytes };
+            let depth = if number == chip.saves_in_a_turn() { deepest(chip) } else { Depth::Bytes };
             let (old, new) = (found(&memory), numbered(number));
             tally.cut_with(&mut store, &mut memory, Record::User(&new), depth, &[old]);
         }
@@ -242,21 +245,78 @@ fn later_saves_through_two_turns_of_the_slots() {
 fn a_save_over_damage() {
     let mut tally = tally("saves over damage");
     for chip in CHIPS {
-        let size = usize::from(chip.size);
-        for bytes in [noise(1).take(size).collect(), vec![0; size]] {
-            let mut memory = Memory::holding(chip, bytes);
+        for mut memory in [all_damaged(chip, noise(1)), all_damaged(chip, std::iter::repeat(0))] {
             tally.cut(&mut memory, Record::Factory, Depth::Bytes);
             tally.cut(&mut memory, Record::User(&numbered(0)), Depth::Bytes);
         }
-        // The only copy, and then the newest of many. Rewriting the spoiled byte must not revive it.
-        for saves in [1, chip.user_slots()] {
+        // The only save, and then the newest of many. Rewriting the spoiled byte must not revive it.
+        for saves in [1, chip.saves_in_a_turn()] {
             let mut memory = used(chip, saves);
-            memory.bytes[chip.user_slot(saves - 1) + 2] ^= 4;
+            memory.bytes[chip.user_slot(2 * saves - 2) + 2] ^= 4;
+            memory.bytes[chip.user_slot(2 * saves - 1) + 2] ^= 4;
             tally.cut(&mut memory, Record::User(&numbered(50)), Depth::Bytes);
         }
         let mut memory = used(chip, 2);
-        memory.bytes[20] ^= 1;
+        memory.bytes[..chip.user_slot(0)].chunks_mut(128).take(2).for_each(|slot| slot[20] ^= 1);
         tally.cut(&mut memory, Record::Factory, Depth::Bytes);
+    }
+}
+
+#[test]
+fn the_first_save_over_format_1() {
+    let mut tally = tally("first saves over format 1");
+    for chip in CHIPS {
+        // The copy in force is in each slot in turn.
+        for saves in 0..=chip.format_1_slots() {
+            tally.cut(&mut in_format_1(chip, saves), Record::User(&numbered(50)), Depth::Bytes);
+        }
+    }
+    for mut memory in released_images() {
+        tally.cut(&mut memory, Record::User(&numbered(50)), Depth::Few);
+    }
+}
+
+#[test]
+fn saves_of_a_record_that_takes_two_slots() {
+    let mut tally = tally("saves of a long record");
+    for chip in roomy_chips() {
+        let mut memory = with_later_settings(chip, &later_settings());
+        for number in 1..=chip.saves_in_a_turn() {
+            tally.cut(&mut memory, Record::User(&numbered(number)), Depth::Bytes);
+        }
+    }
+}
+
+/// A cut may leave anything in the cells that it meets, so now and then the frame of a record. That
+/// cannot be told from damage.
+#[test]
+fn the_first_saves_over_another_programs_bytes() {
+    let mut tally = tally("first saves over another program's bytes");
+    let has_frame =
+        |memory: &Memory| memory.bytes.chunks(128).any(|slot| matches!(slot, [0, 0, 7..=250, ..]));
+    for chip in CHIPS {
+        let (blank, saved) = (found(&Memory::blank(chip)), found(&used(chip, 0)));
+        for mut memory in foreign(chip) {
+            tally.saves += 1;
+            for moment in moments(&mut start(&mut memory).0, &mut memory, Record::Factory) {
+                let is_erase = moment.cells.len() > 2;
+                *if is_erase { &mut tally.erases } else { &mut tally.writes } += 1;
+                let mut cut = moment.memory.clone();
+                for state in moment.states(Depth::Few) {
+                    cut.put(moment.cells.start, &state);
+                    tally.loads += 1;
+                    let seen = found(&cut);
+                    let is_error = seen.settings == blank.settings && has_frame(&cut);
+                    let is_wiping =
+                        moment.memory.bytes[moment.cells.clone()].iter().all(|&it| it == 0xFF);
+                    assert!(
+                        seen == blank || seen == saved || (is_wiping && is_error),
+                        "{chip:?}: {seen:?}"
+                    );
+                }
+            }
+            tally.cut(&mut memory, Record::User(&numbered(0)), Depth::Few);
+        }
     }
 }
 
@@ -283,7 +343,8 @@ fn a_second_cut_after_a_first() {
         for (mut memory, (first, second)) in [
             (Memory::blank(chip), (Record::Factory, Record::Factory)),
             (used(chip, 0), user),
-            (used(chip, chip.user_slots()), user),
+            (used(chip, chip.saves_in_a_turn()), user),
+            (in_format_1(chip, 2), user),
         ] {
             for moment in moments(&mut start(&mut memory).0, &mut memory, first) {
                 let mut states = moment.states(Depth::Few);
@@ -307,7 +368,9 @@ fn a_second_cut_after_a_first() {
 fn a_save_that_is_restarted_at_any_step() {
     let mut tally = tally("restarted saves");
     let (first, second) = (numbered(50), numbered(51));
-    for (chip, saves) in CHIPS.into_iter().flat_map(|chip| [(chip, 0), (chip, chip.user_slots())]) {
+    for (chip, saves) in
+        CHIPS.into_iter().flat_map(|chip| [(chip, 0), (chip, chip.saves_in_a_turn())])
+    {
         let fresh = used(chip, saves);
         for steps in 0.. {
             let mut memory = fresh.clone();
@@ -328,12 +391,12 @@ fn a_save_that_is_restarted_at_any_step() {
 fn a_save_that_meets_a_worn_cell() {
     let mut tally = tally("saves past a worn cell");
     for chip in [EEPROM, FLASH] {
-        for (saves, place) in [1, chip.user_slots()]
+        for (saves, place) in [1, chip.saves_in_a_turn()]
             .into_iter()
             .flat_map(|saves| (0..16).map(move |place| (saves, place)))
         {
             let mut memory = used(chip, saves);
-            let cell = chip.user_slot(saves % chip.user_slots()) + place;
+            let cell = chip.user_slot(2 * saves % chip.user_slots()) + place;
             memory.worn = cell..cell + 1;
             tally.cut(&mut memory, Record::User(&numbered(50)), Depth::Few);
         }

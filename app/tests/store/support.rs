@@ -3,7 +3,7 @@
 use ldn_app::settings::{Assignments, Key, Settings};
 use ldn_app::store::{self, Calibration, Identity, Loaded, Store};
 
-use crate::memory::{Chip, Memory};
+use crate::memory::{CHIPS, Chip, Memory, SLOT};
 
 pub const IDENTITY: Identity =
     Identity { serial: 0x1234_5678, light: Calibration { dark: 10, bright: 200 } };
@@ -18,6 +18,11 @@ pub fn settings(pairs: &str) -> Settings {
 
 pub fn factory_defaults() -> Settings {
     settings("address=7 unit=kg")
+}
+
+/// Each setting that commit b9003b5 has, away from its default.
+pub fn unusual() -> Settings {
+    settings(include_str!("b9003b5/settings.txt"))
 }
 
 /// Neighbours differ at the start, middle and end of a record, so that a mixture is neither.
@@ -40,6 +45,32 @@ pub fn used(chip: Chip, saves: usize) -> Memory {
         save(&mut store, &mut memory, &numbered(number));
     }
     memory.after_cut()
+}
+
+/// As [`used`], in format 1. `saves` is at most the number of slots.
+pub fn in_format_1(chip: Chip, saves: usize) -> Memory {
+    let mut memory = Memory::blank(chip);
+    let head = [&[1], &FACTORY[1..]].concat();
+    memory.put(0, &slot(0, &format_1_body(&head, &values(&factory_defaults())[..38])));
+    for number in 0..saves {
+        let body = format_1_body(&[1, 0], &values(&numbered(number))[..38]);
+        memory.put(chip.format_1_slot(number), &slot(1 + number as u32, &body));
+    }
+    memory
+}
+
+/// The chips on which a copy may take two slots.
+pub fn roomy_chips() -> impl Iterator<Item = Chip> {
+    CHIPS.into_iter().filter(|chip| chip.size >= 1024)
+}
+
+/// A storage whose user's record has the first of [`numbered`], and then these bytes.
+pub fn with_later_settings(chip: Chip, later: &[u8]) -> Memory {
+    let mut memory = used(chip, 0);
+    let copy = slot(1, &[&body(USER, &numbered(0)), later].concat());
+    memory.put(chip.user_slot(0), &copy);
+    memory.put(chip.user_slot(copy.len().div_ceil(SLOT)), &copy);
+    memory
 }
 
 /// All that the store gives at power-on.
@@ -65,13 +96,16 @@ pub fn found(memory: &Memory) -> Found {
 
 /// Takes the save to its end, and shows the memory to `watch` after each write or erase.
 pub fn finish(store: &mut Store, memory: &mut Memory, mut watch: impl FnMut(&Memory)) {
+    let is_long = |slot: &[u8]| slot[..2] == [0, 0] && slot[2] > 124;
+    let slots_a_copy = if memory.bytes.chunks(SLOT).any(is_long) { 2 } else { 1 };
     for _ in 0..20_000 {
         if !store.is_saving() {
             return;
         }
         let (changes, reads) = (memory.changes.len(), memory.reads);
         store.continue_save(memory);
-        let most_reads = if memory.chip.page.is_some() { 128 } else { 3 };
+        // Flash is seen to be blank before a copy goes there, and a long copy takes two slots.
+        let most_reads = if memory.chip.page.is_some() { 128 * slots_a_copy } else { 3 };
         let is_short = memory.changes.len() <= changes + 1 && memory.reads <= reads + most_reads;
         assert!(is_short, "one step has done too much");
         if memory.changes.len() > changes {
@@ -90,24 +124,57 @@ pub fn values(settings: &Settings) -> Vec<u16> {
     Key::all().map(|key| settings.get(key)).into()
 }
 
-/// What opens the body of a user's record.
-pub const USER: &[u8] = &[1, 0];
+pub fn bytes(hex: &str) -> Vec<u8> {
+    hex.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
+}
 
-pub fn body(head: &[u8], values: &[u16]) -> Vec<u8> {
+/// What opens the body of a user's record in format 2.
+pub const USER: &[u8] = &[2, 0];
+
+/// What opens the body of a factory's record in format 2, with [`IDENTITY`].
+pub const FACTORY: &[u8] = &[2, 1, 0x78, 0x56, 0x34, 0x12, 10, 200];
+
+/// The settings that take two bytes in format 2, from `docs/storage.md`.
+pub const WIDE: [Key; 7] =
+    [Key::Address, Key::Start, Key::End, Key::Timeout, Key::Label1, Key::Label2, Key::Label3];
+
+pub fn body(head: &[u8], settings: &Settings) -> Vec<u8> {
+    body_of_numbers(head, &values(settings))
+}
+
+pub fn body_of_numbers(head: &[u8], values: &[u16]) -> Vec<u8> {
+    let fields = Key::all().into_iter().zip(values).flat_map(|(key, value)| {
+        value.to_le_bytes().into_iter().take(if WIDE.contains(&key) { 2 } else { 1 })
+    });
+    head.iter().copied().chain(fields).collect()
+}
+
+pub fn format_1_body(head: &[u8], values: &[u16]) -> Vec<u8> {
     let bytes = values.iter().flat_map(|value| value.to_le_bytes());
     head.iter().copied().chain([values.len() as u8]).chain(bytes).collect()
 }
 
-/// A marked slot with a good CRC.
+/// A marked copy with a good CRC. A long one has erased bytes where the next slot's mark is.
 pub fn slot(sequence: u32, body: &[u8]) -> Vec<u8> {
     let covered = [&[body.len() as u8 + 7], &sequence.to_le_bytes()[..], body].concat();
     let crc = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(&covered);
-    [&[0, 0], &covered[..], &crc.to_le_bytes()].concat()
+    let mut copy = [&[0, 0], &covered[..], &crc.to_le_bytes()].concat();
+    if copy.len() > SLOT {
+        copy.splice(SLOT..SLOT, [0xFF; 2]);
+    }
+    copy
 }
 
 /// A user's record that would be good but for its format.
 pub fn newer_format(sequence: u32) -> Vec<u8> {
-    slot(sequence, &body(&[2, 0], &values(&numbered(99))))
+    slot(sequence, &body(&[3, 0], &numbered(99)))
+}
+
+/// A storage in which each slot has the frame of a record, and then `filling`.
+pub fn all_damaged(chip: Chip, filling: impl Iterator<Item = u8>) -> Memory {
+    let mut memory = Memory::holding(chip, filling.take(chip.size.into()).collect());
+    memory.bytes.chunks_mut(SLOT).for_each(|slot| slot[..3].copy_from_slice(&[0, 0, 60]));
+    memory
 }
 
 /// The same bytes on every run.

@@ -9,7 +9,7 @@ use crate::support::*;
 fn wear_is_spread() {
     const TURNS: usize = 40;
     for chip in CHIPS {
-        let (mut memory, saves) = (used(chip, 0), TURNS * chip.user_slots());
+        let (mut memory, saves) = (used(chip, 0), TURNS * chip.saves_in_a_turn());
         for number in 0..saves {
             save(&mut start(&mut memory).0, &mut memory, &numbered(number));
         }
@@ -29,21 +29,21 @@ fn wear_is_spread() {
 #[test]
 fn large_sectors_are_erased_in_turn_and_only_when_all_are_full() {
     let (mut memory, mut erases) = (used(SECTORS, 0), Vec::new());
-    for number in 0..520 {
+    for number in 0..260 {
         memory.changes.clear();
         save(&mut start(&mut memory).0, &mut memory, &numbered(number));
         let erased = memory.changes.iter().filter(|cells| cells.len() > 2);
         erases.extend(erased.map(|cells| (number, cells.start)));
         assert_eq!(found(&memory).settings, numbered(number));
     }
-    assert_eq!(erases, [(256, 0x4000), (384, 0x8000), (512, 0x4000)]);
+    assert_eq!(erases, [(128, 0x4000), (192, 0x8000), (256, 0x4000)]);
 }
 
 #[test]
 fn any_one_worn_cell_is_passed_by() {
     let (mut cases, saved) = (0, [numbered(50), numbered(51), numbered(52)]);
-    for chip in [Chip { size: 512, page: None }, Chip { size: 512, page: Some(128) }, FLASH] {
-        let full = used(chip, chip.user_slots());
+    for chip in [EEPROM, Chip { size: 768, page: Some(128) }, FLASH] {
+        let full = used(chip, chip.saves_in_a_turn());
         for cell in chip.user_slot(0)..chip.user_slot(1) {
             for stuck_at in [0x00, 0xFF, full.bytes[cell]] {
                 let mut memory = full.clone();
@@ -65,10 +65,16 @@ fn any_one_worn_cell_is_passed_by() {
 fn a_save_with_nowhere_to_go_fails_and_spares_the_copy_in_force() {
     for chip in CHIPS {
         // The copy in force ends the first page, and all after it is worn.
-        let saves = chip.page.map_or(1, |page| usize::from(page) / SLOT);
-        for saves in [saves, saves + chip.user_slots()] {
-            let mut memory = used(chip, saves);
-            memory.worn = chip.user_slot(saves % chip.user_slots())..chip.size.into();
+        let slots = chip.page.map_or(1, |page| usize::from(page) / SLOT);
+        for older_copies in [slots, chip.user_slots()] {
+            let mut memory = used(chip, 0);
+            for (index, sequence) in
+                (0..older_copies).map(|index| (index, 1)).chain([(slots - 1, 2)])
+            {
+                let settings = numbered(sequence as usize);
+                memory.put(chip.user_slot(index), &slot(sequence, &body(USER, &settings)));
+            }
+            memory.worn = chip.user_slot(slots)..chip.size.into();
             let (mut store, old) = start(&mut memory);
             save(&mut store, &mut memory, &numbered(50));
             assert!(store.has_failed());
@@ -86,7 +92,7 @@ fn a_save_with_nowhere_to_go_fails_and_spares_the_copy_in_force() {
 fn a_mark_that_will_not_take_is_no_save() {
     for chip in [EEPROM, FLASH] {
         let mut memory = used(chip, 1);
-        memory.worn = chip.user_slot(1)..chip.user_slot(1) + 2;
+        memory.worn = chip.user_slot(2)..chip.user_slot(2) + 2;
         save(&mut start(&mut memory).0, &mut memory, &numbered(50));
         assert_eq!(found(&memory).settings, numbered(50));
     }
@@ -111,7 +117,7 @@ fn the_newest_copy_wins_as_the_sequence_number_carries_and_wraps() {
     for chip in CHIPS {
         for first in [0xFD, 0xFFFD, 0xFF_FFFD, 0x7FFF_FFFD, 0xFFFF_FFFD] {
             let mut memory = used(chip, 0);
-            memory.put(chip.user_slot(1), &slot(first, &body(USER, &values(&numbered(99)))));
+            memory.put(chip.user_slot(1), &slot(first, &body(USER, &numbered(99))));
             for number in 0..chip.user_slots() + 4 {
                 save(&mut start(&mut memory).0, &mut memory, &numbered(number));
                 let found = found(&memory);
@@ -127,7 +133,7 @@ fn a_stale_copy_in_a_worn_slot_never_wins() {
         // Stale for as many saves as would wrap 8, 16 and 24 bits, and for nearly 2^31.
         for age in [0x7E, 0x7FFE, 0xFFFE, 0x7F_FFFE, 0xFF_FFFE, 0x7FFF_FF00] {
             let (mut memory, stale) = (used(chip, 0), 0xFFFF_FF00u32);
-            let record = |sequence, number| slot(sequence, &body(USER, &values(&numbered(number))));
+            let record = |sequence, number| slot(sequence, &body(USER, &numbered(number)));
             memory.put(chip.user_slot(2), &record(stale, 98));
             memory.put(chip.user_slot(0), &record(stale.wrapping_add(age), 99));
             memory.worn = chip.user_slot(2)..chip.user_slot(3);

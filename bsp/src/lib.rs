@@ -7,8 +7,8 @@
 #![forbid(unsafe_code)]
 
 mod board;
-mod board_file;
 mod clock;
+mod constants;
 mod format;
 mod indicator;
 mod keys;
@@ -16,15 +16,15 @@ mod light;
 mod line;
 mod marks;
 mod no_panic;
+mod old_paths;
 mod outputs;
 mod panel;
 mod storage;
 mod watchdog;
 
 pub use board::{Board, Parts};
-#[doc(hidden)]
-pub use board_file::{number_in, pin_in, pin_named, stop_build};
 pub use clock::{Clock, Micros, has_come};
+pub use constants::{BoardPin, stop_build};
 pub use format::{Format, Parity, StopBits};
 pub use indicator::{Group, Reported};
 pub use keys::{KeySet, Keys};
@@ -32,6 +32,8 @@ pub use ldn_rom::{Rom, rom};
 pub use light::LightSensor;
 pub use line::{BATCH, CAPACITY, Fault, Heard, Line, LineConfig};
 pub use marks::{Colour, Mark, MarkInfo, MarkSet, Marks, Unit};
+#[doc(hidden)]
+pub use old_paths::*;
 pub use outputs::{Output, OutputInfo, OutputSet, Outputs};
 pub use panel::{CHARACTER_COLUMNS, MAX_BRIGHTNESS, MAX_DIGITS, Panel, Shape};
 pub use storage::{ReadOnly, Storage};

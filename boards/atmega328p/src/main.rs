@@ -4,50 +4,39 @@
 #![no_main]
 #![feature(abi_avr_interrupt)]
 
+use board::pins;
 use embedded_hal::digital::PinState;
 use ldn_app::App;
 use ldn_atmega::{Eeprom, LightInput, Pwm, Spi, Watchdog, input, output, pin};
-use ldn_bsp::{Board, Parts, board_number};
-use ldn_drivers::{Digits, KeyPins, OutputPins, ShiftRegisterPanel};
+use ldn_bsp::{Board, Parts};
+use ldn_drivers::{Digits, KeyPins, ShiftRegisterPanel};
 
-const DIGITS: Digits<{ board_number!("digits") }> = Digits;
+ldn_bsp::board!();
 
-ldn_atmega::line_and_clock!(board_number!("clock"), output!("driver-enable"), output!("tty"));
+const DIGITS: Digits<{ board::PANEL_WIDTH as u32 }> = Digits;
+type Latch = output!(pins::LATCH);
+
+ldn_atmega::line_and_clock!(board::CLOCK_HZ, output!(pins::DRIVER_ENABLE), output!(pins::TTY));
 
 #[inline(always)]
 fn app() -> App<impl Board> {
-    let board = Parts {
+    let parts = Parts {
         watchdog: Watchdog::start(),
         line: line(),
-        panel: ShiftRegisterPanel::new(
-            Spi::master(),
-            <output!("latch")>::low(),
-            Pwm::high(),
-            DIGITS,
-        ),
-        outputs: OutputPins {
-            alarm: <output!("alarm")>::low(),
-            sounder: <output!("sounder")>::low(),
-        },
+        panel: ShiftRegisterPanel::new(Spi::master(), Latch::low(), Pwm::high(), DIGITS),
+        outputs: board::outputs!(PIN => <output!(PIN)>::low()),
         keys: KeyPins::new(
-            <input!("keys", 0)>::pulled_up(),
-            <input!("keys", 1)>::pulled_up(),
-            <input!("keys", 2)>::pulled_up(),
-            <input!("keys", 3)>::pulled_up(),
+            <input!(pins::KEYS[0])>::pulled_up(),
+            <input!(pins::KEYS[1])>::pulled_up(),
+            <input!(pins::KEYS[2])>::pulled_up(),
+            <input!(pins::KEYS[3])>::pulled_up(),
             PinState::Low,
         ),
-        light: LightInput::on_port_c(pin!(Analogue, "light").1),
+        light: LightInput::on_port_c(pin!(Analogue, pins::LIGHT).1),
         clock: clock(),
-        storage: Eeprom::<{ board_number!("size") }>,
+        storage: Eeprom::<{ board::STORAGE_BYTES }>,
     };
-    App::new(board, ())
+    App::new(parts, ())
 }
 
-#[ldn_atmega::entry]
-fn main() -> ! {
-    loop {
-        if let Some(app) = ldn_atmega::keep!(app) {
-            app.run();
-        }
-    }
-}
+ldn_atmega::main!(app);

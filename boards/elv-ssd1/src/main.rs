@@ -4,43 +4,43 @@
 #![no_main]
 #![feature(abi_avr_interrupt)]
 
+use board::pins;
 use embedded_hal::digital::PinState;
 use ldn_app::App;
 use ldn_atmega::{Eeprom, Watchdog, input};
-use ldn_bsp::{Board, Parts, ReadOnly, board_number};
+use ldn_bsp::{Board, Parts, ReadOnly};
 use ldn_drivers::{DipPins, TwoRows};
 
-ldn_atmega::line_and_clock!(board_number!("clock"));
-ldn_atmega::multiplexed_panel!(TwoRows<{ board_number!("digits") }>, "segments", "decoder");
+ldn_bsp::board!();
+
+ldn_atmega::line_and_clock!(board::CLOCK_HZ);
+ldn_atmega::multiplexed_panel!(
+    TwoRows<{ board::PANEL_WIDTH as u32 }>,
+    pins::SEGMENTS,
+    pins::DECODER
+);
 
 #[inline(always)]
 fn app() -> App<impl Board> {
-    let board = Parts {
+    let parts = Parts {
         watchdog: Watchdog::start(),
         line: line(),
         panel: panel(),
         outputs: (),
         keys: DipPins::new(
             (
-                <input!("dip", 0)>::pulled_up(),
-                <input!("dip", 1)>::pulled_up(),
-                <input!("dip", 2)>::pulled_up(),
-                <input!("dip", 3)>::pulled_up(),
+                <input!(pins::DIP[0])>::pulled_up(),
+                <input!(pins::DIP[1])>::pulled_up(),
+                <input!(pins::DIP[2])>::pulled_up(),
+                <input!(pins::DIP[3])>::pulled_up(),
             ),
             PinState::Low,
         ),
         light: (),
         clock: clock(),
-        storage: ReadOnly(Eeprom::<{ board_number!("size") }>),
+        storage: ReadOnly(Eeprom::<{ board::STORAGE_BYTES }>),
     };
-    App::new(board, ())
+    App::new(parts, ())
 }
 
-#[ldn_atmega::entry]
-fn main() -> ! {
-    loop {
-        if let Some(app) = ldn_atmega::keep!(app) {
-            app.run();
-        }
-    }
-}
+ldn_atmega::main!(app);

@@ -13,6 +13,7 @@
 #![cfg_attr(target_arch = "avr", feature(asm_experimental_arch))]
 #![cfg_attr(target_arch = "avr", allow(unsafe_code))]
 
+mod old_paths;
 pub mod rate;
 pub mod wiring;
 

@@ -1,5 +1,10 @@
 //! Which pins a board is free to use. The firmware asks as it is compiled, and the tools ask too.
 
+use ldn_bsp::BoardPin;
+
+#[doc(hidden)]
+pub use crate::old_paths::checked;
+
 /// What a board does with a pin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -28,12 +33,13 @@ pub const fn refusal(pin: (char, u8), role: Role, has_latch: bool) -> Option<&'s
     })
 }
 
-/// Gives `pin` back, or stops the compiler with its [`refusal`].
+/// The port and the bit of `pin`. If it has a [`refusal`], that stops the compiler.
 #[doc(hidden)]
-pub const fn checked(key: &str, pin: (char, u8), role: Role, board_file: &[u8]) -> (char, u8) {
-    let has_latch = ldn_bsp::pin_in(board_file, b"latch", 0).is_some();
-    let Some(reason) = refusal(pin, role, has_latch) else { return pin };
-    ldn_bsp::stop_build(&["board.toml: the pin for \"", key, "\" ", reason])
+pub const fn free(pin: BoardPin, role: Role, has_latch: bool) -> (char, u8) {
+    match refusal((pin.port, pin.bit), role, has_latch) {
+        Some(reason) => ldn_bsp::stop_build(&[pin.origin(), " ", reason]),
+        None => (pin.port, pin.bit),
+    }
 }
 
 #[cfg(test)]
@@ -66,8 +72,14 @@ mod tests {
     }
 
     #[test]
+    #[should_panic(expected = "board.toml:9: PB3 belongs to the SPI; choose another")]
+    fn the_compiler_is_told_where_the_pin_stands() {
+        free(BoardPin::new('B', 3, "board.toml:9: PB3"), Role::Output, true);
+    }
+
+    #[test]
     #[should_panic(expected = "board.toml: the pin for \"alarm\" belongs to the SPI")]
-    fn the_compiler_is_told_which_line_to_change() {
+    fn a_board_without_a_build_script_is_told_the_key() {
         checked("alarm", ('B', 3), Role::Output, b"latch = \"PB2\"");
     }
 }

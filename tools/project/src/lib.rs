@@ -1,9 +1,7 @@
 //! The files of an ldn project: boards, chips, products, settings and storage images.
 
 pub mod board;
-pub mod board_file;
 pub mod chip;
-pub mod input_file;
 pub mod memory;
 #[cfg(feature = "output-file")]
 pub mod output_file;
@@ -11,10 +9,11 @@ pub mod product;
 pub mod sets;
 pub mod settings_file;
 pub mod shape;
-pub mod toml_file;
 pub mod tree;
 
 use std::path::Path;
+
+pub use ldn_board_file::{board_file, input_file, toml_file};
 
 include!(concat!(env!("OUT_DIR"), "/built_in_boards.rs"));
 

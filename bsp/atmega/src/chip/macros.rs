@@ -50,14 +50,14 @@ macro_rules! line_and_clock {
 /// Declares a multiplexed panel, the interrupts that scan it, and `panel()`, which gives the
 /// [`ldn_bsp::Panel`].
 ///
-/// It takes the type of its shape, and two keys of `[pins]`: that of the eight segments, and that
-/// of the decoder's four inputs, which are behind inverting transistors.
+/// It takes the type of its shape, and two lists of `board::pins`: the eight segments, and the
+/// decoder's four inputs, which are behind inverting transistors.
 #[macro_export]
 macro_rules! multiplexed_panel {
-    ($shape:ty, $segments:literal, $decoder:literal) => {
-        $crate::multiplexed_panel!(@with $shape, $segments [0 1 2 3 4 5 6 7], $decoder [0 1 2 3]);
+    ($shape:ty, $segments:expr, $decoder:expr) => {
+        $crate::multiplexed_panel!(@with $shape, $segments, [0 1 2 3 4 5 6 7], $decoder, [0 1 2 3]);
     };
-    (@with $shape:ty, $segments:literal [$($segment:literal)+], $decoder:literal [$($input:literal)+]) => {
+    (@with $shape:ty, $segments:expr, [$($segment:literal)+], $decoder:expr, [$($input:literal)+]) => {
         type Scan = $crate::ldn_drivers::multiplex::Multiplexer<
             ($($crate::output!($segments, $segment),)+),
             $crate::ldn_drivers::multiplex::Inverted<($($crate::output!($decoder, $input),)+)>,
@@ -123,6 +123,22 @@ macro_rules! vector {
             // only with interrupts off too, so it cannot have been interrupted in doing so.
             unsafe { &mut *$shared.as_ptr($crate::critical_section::CriticalSection::new()) }
                 .$handler();
+        }
+    };
+}
+
+/// Declares `main`, which runs the `App` that a function makes, in the place that
+/// [`keep!`](crate::keep) gives it.
+#[macro_export]
+macro_rules! main {
+    ($make_app:path) => {
+        #[$crate::entry]
+        fn main() -> ! {
+            loop {
+                if let Some(app) = $crate::keep!($make_app) {
+                    app.run();
+                }
+            }
         }
     };
 }

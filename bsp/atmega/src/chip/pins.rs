@@ -112,35 +112,35 @@ impl<const LETTER: char, const BIT: u8> InputPin for Input<LETTER, BIT> {
     }
 }
 
-/// The [`Output`] that a key of `[pins]` in `board.toml` names, as a type: `output!("alarm")`. A
-/// second argument is a place in a list. A pin that the chip does not have free will not compile.
+/// The [`Output`] on a pin of `board::pins`, as a type: `output!(pins::LATCH)`. A pin that the chip
+/// does not have free stops the build.
 #[macro_export]
 macro_rules! output {
-    ($($key:tt)+) => {
-        $crate::Output<{ $crate::pin!(Output, $($key)+).0 }, { $crate::pin!(Output, $($key)+).1 }>
+    ($($pin:tt)+) => {
+        $crate::Output<{ $crate::pin!(Output, $($pin)+).0 }, { $crate::pin!(Output, $($pin)+).1 }>
     };
 }
 
-/// As [`output!`](crate::output), for an [`Input`]: `input!("keys", 2)`.
+/// The [`Input`] on a pin of `board::pins`, as a type: `input!(pins::KEYS[2])`. A pin that the chip
+/// does not have free stops the build.
 #[macro_export]
 macro_rules! input {
-    ($($key:tt)+) => {
-        $crate::Input<{ $crate::pin!(Input, $($key)+).0 }, { $crate::pin!(Input, $($key)+).1 }>
+    ($($pin:tt)+) => {
+        $crate::Input<{ $crate::pin!(Input, $($pin)+).0 }, { $crate::pin!(Input, $($pin)+).1 }>
     };
 }
 
-/// A pin of `board.toml` as a constant `('D', 2)`, once it is known to be free for a
-/// [`Role`](crate::wiring::Role).
+/// A pin of `board::pins` as a constant `('D', 2)`, once it is known to be free for a
+/// [`Role`](crate::wiring::Role). A list takes an index as a third argument.
 #[macro_export]
+#[allow(clippy::crate_in_macro_def, reason = "the module is in the board's crate")]
 macro_rules! pin {
     ($role:ident, $key:literal $(, $index:expr)?) => {
+        $crate::pin_by_key!($role, $key $(, $index)?)
+    };
+    ($role:ident, $pin:expr $(, $index:expr)?) => {
         const {
-            $crate::wiring::checked(
-                $key,
-                ldn_bsp::board_pin!($key $(, $index)?),
-                $crate::wiring::Role::$role,
-                include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/board.toml")),
-            )
+            $crate::wiring::free($pin $([$index])?, $crate::wiring::Role::$role, crate::board::HAS_LATCH)
         }
     };
 }

@@ -8,6 +8,7 @@ mod family;
 mod flash;
 mod light;
 mod line;
+mod old_paths;
 mod oscillator;
 mod pins;
 mod spi;

@@ -3,11 +3,14 @@
 use core::convert::Infallible;
 
 use embedded_hal::digital::{ErrorType, InputPin, OutputPin};
+use ldn_bsp::{BoardPin, stop_build};
 
 use super::{family, pac, write_bits};
 
 /// The distance from one port's registers to the next one's.
 const PORT_SIZE: usize = 0x400;
+
+pub(super) const NO_CHANNEL: &str = "only PA0 to PA7, PB0, PB1 and PC0 to PC5 reach the ADC";
 
 /// A pin that the chip has.
 #[derive(Clone, Copy)]
@@ -56,10 +59,24 @@ impl Pin {
         })
     }
 
-    /// Stops the build.
+    /// The pin of `board.toml`. If it is not [`free`](Self::free), that stops the compiler.
     #[doc(hidden)]
-    pub const fn refuse(key: &str, reason: &str) -> ! {
-        ldn_bsp::stop_build(&["move \"", key, "\" to another pin in board.toml: ", reason])
+    pub const fn of(pin: BoardPin) -> Self {
+        match Self::free((pin.port, pin.bit)) {
+            Ok(pin) => pin,
+            Err(reason) => {
+                stop_build(&[pin.origin(), " is not free: ", reason, "; choose another"])
+            }
+        }
+    }
+
+    /// The ADC's channel for a pin of `board.toml`. If it has none, that stops the compiler.
+    #[doc(hidden)]
+    pub const fn channel_of(pin: BoardPin) -> u8 {
+        match Self::of(pin).channel() {
+            Some(channel) => channel,
+            None => stop_build(&[pin.origin(), " must move: ", NO_CHANNEL]),
+        }
     }
 
     /// The ADC's channel, if the pin reaches it.
@@ -152,47 +169,36 @@ impl InputPin for Input {
     }
 }
 
-/// The [`Pin`] that `board.toml` gives for a key of `[pins]`, with an index if that is a list. A
-/// pin that is not free stops the build.
+/// The [`Pin`] for a pin of `board::pins`: `pin!(pins::KEYS[2])`. A pin that the chip does not have
+/// free stops the build.
 #[macro_export]
 macro_rules! pin {
-    ($key:literal $(, $index:expr)?) => {
-        const {
-            match $crate::Pin::free(ldn_bsp::board_pin!($key $(, $index)?)) {
-                Ok(pin) => pin,
-                Err(reason) => $crate::Pin::refuse($key, reason),
-            }
-        }
-    };
+    ($key:literal $(, $index:expr)?) => { $crate::pin_by_key!($key $(, $index)?) };
+    ($pin:expr) => { const { $crate::Pin::of($pin) } };
 }
 
-/// The [`Output`], low at first, on the pin that [`pin!`](crate::pin) finds.
+/// The [`Output`], low at first, on a pin of `board::pins`: `output!(pins::LATCH)`.
 #[macro_export]
 macro_rules! output {
-    ($($place:tt)+) => { $crate::Output::low($crate::pin!($($place)+)) };
+    ($($pin:tt)+) => { $crate::Output::low($crate::pin!($($pin)+)) };
 }
 
-/// The [`Input`], pulled down, on the pin that [`pin!`](crate::pin) finds.
+/// The [`Input`], pulled down, on a pin of `board::pins`: `input!(pins::KEYS[2])`.
 #[macro_export]
 macro_rules! input {
-    ($($place:tt)+) => { $crate::Input::pulled_down($crate::pin!($($place)+)) };
+    ($($pin:tt)+) => { $crate::Input::pulled_down($crate::pin!($($pin)+)) };
 }
 
-/// The [`LightInput`](crate::LightInput) on the pin that [`pin!`](crate::pin) finds.
+/// The [`LightInput`](crate::LightInput) on a pin of `board::pins`: `light!(pins::LIGHT)`.
 #[macro_export]
 macro_rules! light {
     ($key:literal) => {
         $crate::LightInput::new(
             $crate::pin!($key),
-            const {
-                match $crate::pin!($key).channel() {
-                    Some(channel) => channel,
-                    None => $crate::Pin::refuse(
-                        $key,
-                        "only PA0 to PA7, PB0, PB1 and PC0 to PC5 reach the ADC",
-                    ),
-                }
-            },
+            const { $crate::pin!($key).channel_by_key($key) },
         )
+    };
+    ($pin:expr) => {
+        $crate::LightInput::new($crate::pin!($pin), const { $crate::Pin::channel_of($pin) })
     };
 }

@@ -5,12 +5,14 @@
 
 use ldn_bsp::{Marks, Panel, Parts, Shape, Storage};
 
+ldn_bsp::board!();
+
 /// One digit on port D, which cannot be dimmed.
 struct Digit(ldn_lm3s::PortD);
 
 impl Panel for Digit {
     fn shape(&self) -> Shape {
-        Shape::Row(1)
+        Shape::Row(board::PANEL_WIDTH)
     }
 
     fn show(&mut self, picture: &[u8], _marks: Marks, _brightness: u8) {
@@ -19,7 +21,7 @@ impl Panel for Digit {
 }
 
 /// An EEPROM that forgets when the power goes.
-struct Ram([u8; 384]);
+struct Ram([u8; board::STORAGE_BYTES as usize]);
 
 impl Storage for Ram {
     fn size(&self) -> u16 {
@@ -55,7 +57,7 @@ fn main() -> ! {
         clock,
         line,
         panel: Digit(port),
-        storage: Ram([0xFF; 384]),
+        storage: Ram([0xFF; board::STORAGE_BYTES as usize]),
         keys: (),
         light: (),
         outputs: (),

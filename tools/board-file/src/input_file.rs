@@ -27,7 +27,7 @@ pub fn read(path: &Path, mebibytes: u64) -> Result<String> {
     decode(&name(path), &bytes)
 }
 
-/// The same for a file's bytes. `file` is its name for messages.
+/// The text of a file's bytes, as [`read`] gives it. `file` is its name for messages.
 pub fn decode(file: &str, bytes: &[u8]) -> Result<String> {
     let is_utf_32 = matches!(*bytes, [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..]);
     ensure!(!is_utf_32, "{file}: it is in UTF-32; save it as UTF-8");

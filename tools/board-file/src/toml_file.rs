@@ -2,14 +2,17 @@
 
 use anyhow::{Result, anyhow};
 use serde::de::DeserializeOwned;
+use toml::de::DeTable;
 use toml_parser::Source;
 use toml_parser::lexer::TokenKind;
 
 /// What a word processor makes of `"` and `'`.
-pub(crate) const TYPOGRAPHIC_QUOTES: [char; 5] = ['“', '”', '„', '‘', '’'];
+#[doc(hidden)]
+pub const TYPOGRAPHIC_QUOTES: [char; 5] = ['“', '”', '„', '‘', '’'];
 
 /// A space that TOML does not know, such as a web page's no-break space.
-pub(crate) fn is_special_space(character: char) -> bool {
+#[doc(hidden)]
+pub fn is_special_space(character: char) -> bool {
     character.is_whitespace() && !character.is_ascii()
 }
 
@@ -46,6 +49,19 @@ fn lookalike(text: &str) -> Option<(usize, String)> {
 pub fn place(file: &str, text: &str, offset: usize) -> String {
     let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
     format!("{file}:{line}")
+}
+
+/// `FILE:LINE` for the key at `path`, such as `["pins", "alarm"]`, or else for the nearest table
+/// above it that `text` has.
+pub(crate) fn place_of_key(file: &str, text: &str, path: &[&str]) -> String {
+    let root = DeTable::parse(text).ok();
+    let (mut table, mut offset) = (root.as_ref().map(|root| root.get_ref()), 0);
+    for name in path {
+        let entry = table.and_then(|table| table.iter().find(|(key, _)| key.get_ref() == name));
+        let Some((key, value)) = entry else { break };
+        (table, offset) = (value.get_ref().as_table(), key.span().start);
+    }
+    place(file, text, offset)
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
-//! Lets a board's code use the numbers and pins in its `board.toml`, so that each is written once.
+//! Keeps what boards without a build script use: macros that scan `board.toml` as it is compiled.
 
 /// The number that a line `KEY = NUMBER` of the crate's `board.toml` gives, as a `u32` constant.
+#[doc(hidden)]
 #[macro_export]
 macro_rules! board_number {
     ($key:literal) => {
@@ -17,6 +18,7 @@ macro_rules! board_number {
 
 /// The pin that a line `KEY = "PD2"` of the crate's `board.toml` gives, as a constant `('D', 2)`.
 /// With an index, it is that pin of a list on one line: `KEY = ["PC0", "PC1"]`.
+#[doc(hidden)]
 #[macro_export]
 macro_rules! board_pin {
     ($key:literal) => {
@@ -65,19 +67,6 @@ pub const fn pin_named(name: &[u8]) -> Option<(char, u8)> {
         _ => return None,
     };
     if port.is_ascii_uppercase() { Some((port as char, bit)) } else { None }
-}
-
-/// Stops the compiler with `parts` as one message, which a constant's panic cannot format.
-pub const fn stop_build(mut parts: &[&str]) -> ! {
-    let (mut message, mut length) = ([0; 256], 0);
-    while let [part, rest @ ..] = parts {
-        message.split_at_mut(length).1.split_at_mut(part.len()).0.copy_from_slice(part.as_bytes());
-        (length, parts) = (length + part.len(), rest);
-    }
-    match str::from_utf8(message.split_at(length).0) {
-        Ok(message) => panic!("{}", message),
-        Err(_) => unreachable!(),
-    }
 }
 
 /// The rest of the file after `key =` at the start of a line.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use ldn_bsp::{MAX_DIGITS, MarkSet, OutputSet, Shape};
 use serde::Deserialize;
 
@@ -55,10 +55,20 @@ pub struct Panel {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct PanelTable {
-    digits: Option<u8>,
+    digits: Option<Width>,
     rows: Option<u8>,
-    characters: Option<u8>,
+    characters: Option<Width>,
     driver: Option<String>,
+}
+
+/// The digits of a row, or the characters of a matrix.
+#[derive(Deserialize)]
+#[serde(try_from = "i64")]
+struct Width(u8);
+
+#[derive(Deserialize)]
+struct PinsAlone {
+    pins: BTreeMap<String, toml::Value>,
 }
 
 /// The `[pins]` table: a pin, or a list of them, for each use.
@@ -100,6 +110,12 @@ impl BoardFile {
 
     /// Reads the text of the board called `name`. `file` is its name for messages.
     pub fn parse(name: &str, file: &str, text: &str) -> Result<Self> {
+        // Serde would put every mistake of `[pins]` on that table's first line.
+        if let Ok(PinsAlone { pins }) = toml::from_str(text)
+            && let Err((key, cause)) = Pins::read(&pins)
+        {
+            bail!("{}: {cause}", toml_file::place_of_key(file, text, &["pins", key]));
+        }
         Ok(Self { name: name.into(), ..toml_file::parse(file, text)? })
     }
 }
@@ -132,15 +148,23 @@ impl TryFrom<PanelTable> for Panel {
 
     fn try_from(table: PanelTable) -> Result<Self, String> {
         let shape = match (table.digits, table.rows, table.characters) {
-            (Some(digits), None | Some(1), None) => Shape::Row(digits),
-            (Some(digits), Some(2), None) => Shape::TwoRows(digits),
-            (None, None, Some(characters)) => Shape::Matrix(characters),
+            (Some(Width(digits)), None | Some(1), None) => Shape::Row(digits),
+            (Some(Width(digits)), Some(2), None) => Shape::TwoRows(digits),
+            (None, None, Some(Width(characters))) => Shape::Matrix(characters),
             _ => return Err("a panel has digits, with rows = 1 or 2, or else characters".into()),
         };
-        if !(1..=MAX_DIGITS).contains(&shape.width().into()) {
-            return Err(format!("a panel cannot be {} wide; use 1 to {MAX_DIGITS}", shape.width()));
-        }
         Ok(Self { shape, driver: table.driver.unwrap_or_else(|| SHIFT_REGISTERS.into()) })
+    }
+}
+
+impl TryFrom<i64> for Width {
+    type Error = String;
+
+    fn try_from(width: i64) -> Result<Self, String> {
+        let legal = u8::try_from(width).ok().filter(|&it| (1..=MAX_DIGITS).contains(&it.into()));
+        legal
+            .map(Self)
+            .ok_or_else(|| format!("a panel cannot be {width} wide; use 1 to {MAX_DIGITS}"))
     }
 }
 
@@ -164,29 +188,55 @@ impl Pins {
     pub fn iter(&self) -> impl Iterator<Item = (&str, Pin)> {
         self.0.iter().flat_map(|(name, pins)| pins.iter().map(move |&pin| (&name[..], pin)))
     }
+
+    /// Each use with its pins.
+    pub(crate) fn lists(&self) -> impl Iterator<Item = (&str, &[Pin])> {
+        self.0.iter().map(|(name, pins)| (&name[..], &pins[..]))
+    }
+
+    /// An error has the key at fault, and the cause.
+    fn read(table: &BTreeMap<String, toml::Value>) -> Result<Self, (&str, String)> {
+        let (mut pins, mut uses) = (BTreeMap::new(), BTreeMap::new());
+        for (name, value) in table {
+            let values = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+            let mut list = Vec::new();
+            for value in values {
+                let shown = value.to_string().replace(char::is_control, " ");
+                let Some(pin) = value.as_str().and_then(Pin::named) else {
+                    let cure = "name a pin in capitals, as in \"PD2\"";
+                    return Err((name, format!("{name:?} cannot be on {shown}; {cure}")));
+                };
+                if let Some(other) = uses.insert(pin, name) {
+                    return Err((
+                        name,
+                        format!("{shown} is both {other:?} and {name:?}; move one"),
+                    ));
+                }
+                list.push(pin);
+            }
+            pins.insert(name.clone(), list);
+        }
+        Ok(Self(pins))
+    }
 }
 
 impl TryFrom<BTreeMap<String, toml::Value>> for Pins {
     type Error = String;
 
     fn try_from(table: BTreeMap<String, toml::Value>) -> Result<Self, String> {
-        let (mut pins, mut uses) = (BTreeMap::new(), BTreeMap::new());
-        for (name, value) in &table {
-            let values = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
-            let mut list = Vec::new();
-            for value in values {
-                let pin = value.as_str().and_then(|text| ldn_bsp::pin_named(text.as_bytes()));
-                let (port, bit) = pin.ok_or_else(|| {
-                    format!("{name:?} cannot be on {value}; name a pin in capitals, as in \"PD2\"")
-                })?;
-                if let Some(other) = uses.insert(Pin(port, bit), name) {
-                    return Err(format!("{value} is both {other:?} and {name:?}; move one"));
-                }
-                list.push(Pin(port, bit));
-            }
-            pins.insert(name.clone(), list);
-        }
-        Ok(Self(pins))
+        Self::read(&table).map_err(|(_, cause)| cause)
+    }
+}
+
+impl Pin {
+    /// The pin with a name such as `PD2`.
+    fn named(name: &str) -> Option<Self> {
+        const HIGHEST_BIT: u8 = 39;
+        let mut letters = name.strip_prefix('P')?.chars();
+        let port = letters.next().filter(char::is_ascii_uppercase)?;
+        let pin = Self(port, letters.as_str().parse().ok().filter(|&bit| bit <= HIGHEST_BIT)?);
+        // A number may be written as 07 or +7, and a pin may not.
+        (pin.to_string() == name).then_some(pin)
     }
 }
 

@@ -1,0 +1,124 @@
+//! What a board's file must keep to, beyond its grammar, before firmware can be built from it.
+
+use ldn_bsp::{Output, Shape};
+
+use crate::board_file::{BoardFile, Storage};
+
+const LONGEST_KEY: usize = 64;
+
+// The limits that `ldn_bsp::Storage` states.
+const SMALLEST_EEPROM_BYTES: u16 = 384;
+const SMALLEST_PAGE_BYTES: u16 = 128;
+const FEWEST_PAGES: u16 = 3;
+
+/// The keys of `[pins]` that take a list, each with the most pins that it can have.
+pub const LISTS: [(&str, usize); 4] = [("keys", 4), ("dip", 4), ("segments", 8), ("decoder", 4)];
+
+/// The keys of `[pins]` that take one pin, beside those of the outputs.
+const SINGLES: [&str; 5] = ["driver-enable", "tty", "light", "latch", "load"];
+
+/// Something wrong in a board's file.
+pub struct Mistake<'a> {
+    /// The table and the key where it is.
+    pub path: Vec<&'a str>,
+    /// What is wrong, and the cure.
+    pub cause: String,
+}
+
+/// Ends a check with a [`Mistake`] at a path, unless the condition holds.
+macro_rules! require {
+    ($holds:expr, $path:expr, $($cause:tt)+) => {
+        if !$holds {
+            return Err(Mistake { path: $path.into(), cause: format!($($cause)+) });
+        }
+    };
+}
+
+pub fn check(board: &BoardFile) -> Result<(), Mistake<'_>> {
+    let clock = board.clock;
+    let is_in_hertz = clock >= 1_000_000;
+    require!(
+        is_in_hertz,
+        ["clock"],
+        "a clock of {clock} Hz is too slow; write 16 MHz as 16_000_000"
+    );
+    check_pins(board)?;
+    check_panel(board)?;
+    check_storage(&board.storage)
+}
+
+fn check_pins(board: &BoardFile) -> Result<(), Mistake<'_>> {
+    for (key, pins) in board.pins.lists() {
+        let is_legal = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '-';
+        let is_a_name = key.starts_with(|c: char| c.is_ascii_lowercase())
+            && key.chars().all(is_legal)
+            && key.len() <= LONGEST_KEY;
+        require!(
+            is_a_name,
+            ["pins", key],
+            "{key:?} cannot name a pin; use up to {LONGEST_KEY} small letters, digits and -, with a \
+             letter first"
+        );
+        require!(
+            !pins.is_empty(),
+            ["pins", key],
+            "{key:?} has no pin; name one, or remove the line"
+        );
+        let is_single =
+            SINGLES.contains(&key) || Output::ALL.iter().any(|output| output.info().pin == key);
+        let list = LISTS.iter().find(|&&(name, _)| name == key);
+        let most = if is_single { 1 } else { list.map_or(usize::MAX, |&(_, most)| most) };
+        let (count, fits) = (pins.len(), pins.len() <= most);
+        require!(fits, ["pins", key], "{key:?} has {count} pins; give it no more than {most}");
+    }
+    Ok(())
+}
+
+fn check_panel(board: &BoardFile) -> Result<(), Mistake<'_>> {
+    let driver = &board.panel.driver[..];
+    let is_matrix = matches!(board.panel.shape(), Shape::Matrix(_));
+    let needed: &[(&str, usize)] = match driver {
+        "74hc595" => &[("latch", 1)],
+        "max7219" => &[("load", 1)],
+        "cd4515" => &[("segments", 8), ("decoder", 4)],
+        _ => &[],
+    };
+    let can_drive = !(is_matrix && driver == "cd4515");
+    require!(can_drive, ["panel", "driver"], "a cd4515 cannot scan a matrix; use digits");
+    for &(key, count) in needed {
+        let (is_wired, s) = (board.pins.all(key).len() == count, if count == 1 { "" } else { "s" });
+        require!(
+            is_wired,
+            ["pins", key],
+            "the driver {driver:?} needs {count} pin{s} for {key:?}; put that in [pins], or name \
+             another driver in [panel]"
+        );
+    }
+    Ok(())
+}
+
+fn check_storage(&Storage { size, page }: &Storage) -> Result<(), Mistake<'static>> {
+    let Some(page) = page else {
+        let has_room = size >= SMALLEST_EEPROM_BYTES;
+        require!(
+            has_room,
+            ["storage", "size"],
+            "{size} bytes cannot hold the settings; use {SMALLEST_EEPROM_BYTES} or more"
+        );
+        return Ok(());
+    };
+    let is_a_page = page.is_power_of_two() && page >= SMALLEST_PAGE_BYTES;
+    require!(
+        is_a_page,
+        ["storage", "page"],
+        "a page cannot have {page} bytes; use a power of two from {SMALLEST_PAGE_BYTES} up"
+    );
+    let has_room = size % page == 0 && size / page >= FEWEST_PAGES;
+    require!(
+        has_room,
+        ["storage", "size"],
+        "{size} bytes of flash cannot hold the settings; use {FEWEST_PAGES} or more whole pages of \
+         {page}"
+    );
+    Ok(())
+}

@@ -2,26 +2,26 @@
 
 use super::{CR, EOT, ETX, LF, SOH, STX};
 
-/// Stands for bytes that were spoiled or missed, and for those that have not come. No other byte has
+/// Stands for bytes that were damaged or missed, and for those that have not come. No other byte has
 /// bit 7, and no layout takes it.
 pub const HOLE: u8 = 0x80;
 
 /// Stands for the start of a line that is too long for any layout.
 const DEL: u8 = 0x7F;
 
-const CAPACITY: usize = 64;
+const CAPACITY_BYTES: usize = 64;
 
 #[derive(Clone)]
 pub struct Inbox {
     length: u8,
     /// How many of the bytes came before the last silence.
     pub before_silence: u8,
-    bytes: [u8; CAPACITY],
+    bytes: [u8; CAPACITY_BYTES],
 }
 
 impl Default for Inbox {
     fn default() -> Self {
-        Self { length: 0, before_silence: 0, bytes: [0; CAPACITY] }
+        Self { length: 0, before_silence: 0, bytes: [0; CAPACITY_BYTES] }
     }
 }
 
@@ -38,7 +38,7 @@ impl Inbox {
     }
 
     pub fn get(&self, place: u8) -> Option<u8> {
-        (place < self.length).then(|| self.bytes[usize::from(place) % CAPACITY])
+        (place < self.length).then(|| self.bytes[usize::from(place) % CAPACITY_BYTES])
     }
 
     pub fn last(&self) -> u8 {
@@ -47,16 +47,16 @@ impl Inbox {
 
     /// Whether there is room for the longest frame after a pause.
     pub fn has_room(&self) -> bool {
-        usize::from(self.length) < CAPACITY * 5 / 8
+        usize::from(self.length) < CAPACITY_BYTES * 5 / 8
     }
 
     #[cfg_attr(target_arch = "avr", inline(never))] // One copy saves about 80 bytes of AVR flash.
     #[cfg_attr(not(target_arch = "avr"), inline(always))] // A 24 MHz STM32 needs the time at 115200 baud.
     pub fn push(&mut self, byte: u8) {
-        if usize::from(self.length) >= CAPACITY {
+        if usize::from(self.length) >= CAPACITY_BYTES {
             (self.bytes[0], self.length, self.before_silence) = (DEL, 1, 0);
         }
-        self.bytes[usize::from(self.length) % CAPACITY] = byte;
+        self.bytes[usize::from(self.length) % CAPACITY_BYTES] = byte;
         self.length += 1;
     }
 
@@ -69,7 +69,7 @@ impl Inbox {
     pub fn remove(&mut self, count: u8) {
         let length = core::mem::take(&mut self.length);
         for place in count..length {
-            self.push(self.bytes[usize::from(place) % CAPACITY]);
+            self.push(self.bytes[usize::from(place) % CAPACITY_BYTES]);
         }
         self.before_silence = 0;
     }

@@ -13,7 +13,7 @@ use super::inbox::{HOLE, Inbox};
 use super::table::{self, Row, code};
 
 /// The most marks of one frame. Toledo's can have 20.
-const NOTES: usize = 32;
+const MAX_NOTES: usize = 32;
 
 /// A mark's number, and the place in the frame where the layout has it.
 pub type Note = (u8, u8);
@@ -32,7 +32,7 @@ pub struct Matcher {
     /// Text in a weight's place does not fit.
     needs_number: bool,
     pub inbox: Inbox,
-    notes: [Note; NOTES],
+    notes: [Note; MAX_NOTES],
 }
 
 impl Matcher {
@@ -51,7 +51,7 @@ impl Matcher {
 
     /// The marks of the frame that has fitted.
     pub fn notes(&self) -> impl Iterator<Item = Note> {
-        (0..self.noted).map(|index| self.notes[usize::from(index) % NOTES])
+        (0..self.noted).map(|index| self.notes[usize::from(index) % MAX_NOTES])
     }
 
     /// The row that the longest start of the inbox could still become a frame of. This is for a PC.

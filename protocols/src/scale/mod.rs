@@ -49,10 +49,10 @@ const LF: u8 = 0x0A;
 const CR: u8 = 0x0D;
 
 /// Ends a frame that has no end marker, or whose last bytes are optional.
-const SILENCE: Micros = 40_000;
+const SILENCE_MICROS: Micros = 40_000;
 
-/// With [`SILENCE`], the quiet after power-on which shows that no frame was under way.
-const JOINING: Micros = 10_000;
+/// With [`SILENCE_MICROS`], the quiet after power-on which shows that no frame was under way.
+const JOINING_MICROS: Micros = 10_000;
 
 include!(concat!(env!("OUT_DIR"), "/scale_format.rs"));
 
@@ -89,14 +89,14 @@ pub struct Scale {
     is_joining: bool,
     /// The line is silent, so what has come is all that there is.
     is_silent: bool,
-    /// What last spoiled a character.
+    /// What last damaged a character.
     fault: Option<Fault>,
     on_show: OnShow,
     /// So many more lines in this burst belong to a frame that has been dropped. They are no new miss.
     lines_counted: u8,
     burst: Burst,
     sender: Sender,
-    search: Option<Search>,
+    search: Search,
     /// The last frame that a layout has fitted.
     reading: Reading,
     splitter: Splitter,
@@ -115,7 +115,7 @@ impl Scale {
             lines_counted: 0,
             burst: Burst::default(),
             sender: Sender::default(),
-            search: rates.map(Search::new),
+            search: rates.map(Search::new).unwrap_or_default(),
             reading: Reading::default(),
             splitter: Splitter::default(),
         }
@@ -123,11 +123,7 @@ impl Scale {
 
     /// What the search asks for. It says that there is something by [`Output::settings_written`].
     pub fn take_rate_change(&mut self) -> Option<RateChange> {
-        self.search.as_mut()?.take_change()
-    }
-
-    fn is_searching(&self) -> bool {
-        self.search.as_ref().is_some_and(Search::is_searching)
+        self.search.take_change()
     }
 
     fn on_character(&mut self, character: u8, fault: Option<Fault>, output: &mut impl Output) {
@@ -138,7 +134,7 @@ impl Scale {
         }
         let may_end = self.splitter.may_end_with(byte);
         (self.is_joining, self.is_silent) = (false, false);
-        self.search.iter_mut().for_each(Search::heard);
+        self.search.heard();
         self.sender.heard(character, byte);
         self.splitter.matcher.inbox.push(byte);
         if may_end {
@@ -148,7 +144,7 @@ impl Scale {
 
     fn on_silence(&mut self, output: &mut impl Output) {
         if self.is_joining {
-            return output.set_timer(JOINING);
+            return output.set_timer(JOINING_MICROS);
         }
         self.is_silent = true;
         self.read_pieces(output);
@@ -164,7 +160,7 @@ impl Scale {
             self.sender.heard_silence();
         }
         (self.burst, self.lines_counted) = (Burst::default(), 0);
-        self.search.iter_mut().for_each(Search::burst_ended);
+        self.search.burst_ended();
     }
 
     fn read_pieces(&mut self, output: &mut impl Output) {
@@ -199,60 +195,84 @@ impl Scale {
             return;
         }
         self.sender.heard_unknown();
-        self.search.iter_mut().for_each(Search::missed);
-        let refusal = if self.splitter.is_damaged() { Refusal::Spoiled } else { Refusal::Unknown };
+        self.search.missed();
+        let refusal =
+            if self.splitter.is_damaged() { Refusal::LineError } else { Refusal::Unknown };
         self.refuse(refusal, output);
     }
 
+    /// Shows, holds or refuses the frame that has just been `read`.
     fn on_frame(&mut self, read: Result<(), Refusal>, output: &mut impl Output) {
-        let Self { reading, splitter, sender, .. } = self;
-        // One flipped bit turns a line of DIGI's frame into a whole frame of Bilanciai's.
-        let is_inside_unknown = self.lines_counted != 0;
-        if is_inside_unknown
-            || (reading.has(Mark::Headless) && splitter.may_be_part(reading.length, self.is_silent))
-        {
-            reading.add(Mark::Doubtful);
+        if self.may_be_part_of_longer_frame() {
+            self.reading.add(Mark::Doubtful);
         }
-        let is_weak = reading.has(Mark::Bare)
-            || (reading.has(Mark::Headless)
-                && reading.has(Mark::BlankUnit)
-                && !sender.has_used_units);
-        let matcher = &splitter.matcher;
-        // The last byte, and how many bytes the end has, tell CR, LF, CR LF and LF CR apart.
-        let last = matcher.inbox.character(matcher.length() - 1);
-        let ending = last.wrapping_add(matcher.length().wrapping_sub(reading.length));
-        let says_no_weight = reading.has(Mark::Other) || reading.has(Mark::Count);
-        let verdict = if splitter.is_late() {
-            Err(Refusal::Late)
-        } else if says_no_weight || reading.row.is_taken(self.config.format) {
-            read.and_then(|()| sender.judge(reading, &matcher.inbox))
-        } else {
-            Err(Refusal::OtherFormat)
-        };
-
-        if !is_weak {
-            self.burst.add_other();
+        let is_weak = self.is_weak_line();
+        self.add_to_burst(is_weak, output);
+        let verdict = self.judge(read);
+        let may_show = self.search.judged(verdict, &self.reading);
+        if let Err(refusal) = verdict {
+            return self.refuse(refusal, output);
         }
-        if !is_weak || !self.burst.add_weak(ending) {
-            self.drop_held_line(output);
-        }
-        self.burst.is_holding = false;
-        if verdict.is_ok() {
-            self.lines_counted = 0;
-        }
-        if verdict.is_ok() && self.reading.is_in_range() {
+        self.lines_counted = 0;
+        if self.reading.is_in_range() {
             self.splitter.expect_more_like_it();
         }
-        let may_show =
-            self.search.as_mut().is_none_or(|search| search.judged(verdict, &self.reading));
-        match verdict {
-            Err(refusal) => self.refuse(refusal, output),
-            Ok(()) if !may_show => {}
-            Ok(()) if is_weak && !self.burst.is_long_run() => {
-                (self.burst.is_holding, self.burst.held_row) = (true, self.reading.row);
-            }
-            Ok(()) => self.show(output),
+        if may_show && is_weak && !self.burst.is_long_run() {
+            (self.burst.is_holding, self.burst.held_row) = (true, self.reading.row);
+        } else if may_show {
+            self.show(output);
         }
+    }
+
+    fn may_be_part_of_longer_frame(&self) -> bool {
+        // One flipped bit turns a line of DIGI's frame into a whole frame of Bilanciai's.
+        let is_inside_dropped_frame = self.lines_counted != 0;
+        is_inside_dropped_frame
+            || (self.reading.has(Mark::Headless)
+                && self.splitter.may_be_part(self.reading.length, self.is_silent))
+    }
+
+    /// Whether the frame has no header, unit or checksum.
+    fn is_weak_line(&self) -> bool {
+        self.reading.has(Mark::Bare)
+            || (self.reading.has(Mark::Headless)
+                && self.reading.has(Mark::BlankUnit)
+                && !self.sender.has_used_units)
+    }
+
+    /// Adds the frame to the burst. A line that is held gives way to one like it, or else is dropped.
+    fn add_to_burst(&mut self, is_weak: bool, output: &mut impl Output) {
+        if !is_weak {
+            self.burst.add_other();
+        } else if self.burst.add_weak(self.line_ending()) {
+            self.burst.is_holding = false;
+        }
+        self.drop_held_line(output);
+    }
+
+    /// A number that tells the frame's CR, LF, CR LF or LF CR apart: its last byte plus the end's length.
+    fn line_ending(&self) -> u8 {
+        let matcher = &self.splitter.matcher;
+        let last = matcher.inbox.character(matcher.length() - 1);
+        last.wrapping_add(matcher.length().wrapping_sub(self.reading.length))
+    }
+
+    /// Whether the frame is in time, is of a format that may show, and keeps to the sender's habits.
+    fn judge(&mut self, read: Result<(), Refusal>) -> Result<(), Refusal> {
+        let reading = &self.reading;
+        if self.splitter.is_late() {
+            return Err(Refusal::Late);
+        }
+        let says_no_weight = reading.has(Mark::Other) || reading.has(Mark::Count);
+        if let Some(named) = self.config.format
+            && named as u8 != reading.format
+            && !(named == Format::Text && reading.row.is_also_text())
+            && !says_no_weight
+        {
+            return Err(Refusal::OtherFormat);
+        }
+        read?;
+        self.sender.judge(reading, &self.splitter.matcher.inbox)
     }
 
     fn show(&mut self, output: &mut impl Output) {
@@ -274,7 +294,7 @@ impl Scale {
             self.lines_counted -= 1;
         } else {
             ends_weight = self.on_show.miss(refusal, output);
-            if matches!(refusal, Refusal::Unknown | Refusal::Spoiled | Refusal::Incomplete) {
+            if matches!(refusal, Refusal::Unknown | Refusal::LineError | Refusal::Incomplete) {
                 self.lines_counted = self.sender.more_lines;
             }
         }
@@ -283,9 +303,9 @@ impl Scale {
 
     fn reason(&self, refusal: Refusal, ends_weight: bool) -> Dropped {
         let nearest = match (refusal, self.fault) {
-            (Refusal::Spoiled, Some(fault)) => return Dropped::Fault(fault),
+            (Refusal::LineError, Some(fault)) => return Dropped::Fault(fault),
             (Refusal::Late, _) => return Dropped::Timeout,
-            (Refusal::Spoiled | Refusal::Unknown, _) => {
+            (Refusal::LineError | Refusal::Unknown, _) => {
                 self.splitter.matcher.nearest(self.config.format)
             }
             (Refusal::Weak, _) => Some(self.burst.held_row),
@@ -306,7 +326,7 @@ impl Scale {
 
     fn say_if_searching(&mut self, output: &mut impl Output) {
         self.on_show.forget();
-        if self.is_searching() {
+        if self.search.is_searching() {
             // `Auto`, from the right. None of its letters reads as a digit.
             output.put(Value::FromRight(b"otuA"));
         }
@@ -319,12 +339,12 @@ impl Protocol for Scale {
         self.forget_line();
         // A frame that is under way has lost its start.
         self.splitter.matcher.inbox.push(HOLE);
-        let silence = speed.half_bits(speed.character.wrapping_mul(4)).max(SILENCE);
+        let silence = speed.half_bits(speed.character.wrapping_mul(4)).max(SILENCE_MICROS);
         Timing { pause: None, silence }
     }
 
     fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
-        let was_searching = self.is_searching();
+        let was_searching = self.search.is_searching();
         if matches!(event, Event::Bytes(_) | Event::Spoiled(..)) && output.part_is_late() {
             self.splitter.note_timeout();
         }
@@ -337,14 +357,14 @@ impl Protocol for Scale {
                 if core::mem::take(&mut self.is_joining) {
                     self.forget_line();
                 }
-                self.search.iter_mut().for_each(Search::tick);
+                self.search.tick();
             }
         }
-        if let (Some(search), false) = (&mut self.search, self.is_joining) {
-            search.act(!self.is_silent && self.splitter.is_inside_frame(), output);
+        if !self.is_joining {
+            self.search.act(!self.is_silent && self.splitter.is_inside_frame(), output);
         }
-        if !was_searching && self.is_searching() {
-            output.dress(false, Attributes::default());
+        if !was_searching && self.search.is_searching() {
+            output.set_attributes(false, Attributes::default());
             self.say_if_searching(output);
         }
     }

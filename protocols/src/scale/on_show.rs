@@ -6,7 +6,7 @@ use crate::attributes::status::STABLE;
 use crate::{Attributes, Output, Style, Update, Value};
 
 /// A weight is too old after so many frames in a row that bring none.
-const MISSES: u8 = 3;
+const MAX_MISSED_FRAMES: u8 = 3;
 
 #[derive(Default)]
 pub struct OnShow {
@@ -18,7 +18,7 @@ pub struct OnShow {
 
 impl OnShow {
     pub fn replace(&mut self, reading: &Reading, style: &Style, output: &mut impl Output) {
-        (self.status, self.misses_left) = (reading.status(), MISSES);
+        (self.status, self.misses_left) = (reading.status(), MAX_MISSED_FRAMES);
         output.show(&Update {
             value: Value::Formatted { text: &reading.text, dots: reading.dots, style },
             attributes: Attributes::from_a4(0, 0, self.status),
@@ -34,7 +34,7 @@ impl OnShow {
         if self.misses_left == 0 {
             output.withdraw();
         } else if refusal == Refusal::NoWeight {
-            output.dress(false, Attributes::from_a4(0, 0, self.status & !STABLE));
+            output.set_attributes(false, Attributes::from_a4(0, 0, self.status & !STABLE));
         }
         self.misses_left == 0
     }

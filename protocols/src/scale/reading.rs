@@ -18,10 +18,15 @@ const _: () = assert!(
         && 1 << Mark::Over as u8 == OVER
 );
 
+/// How many marks, from [`Mark::Weight`] on, point at a place in the frame.
+const PLACED_MARKS: usize = Mark::Gram as usize - Mark::Weight as usize;
+
 #[derive(Default)]
 pub struct Reading {
     /// A bit for each [`Mark`].
     marks: [u8; 5],
+    /// Where the frame last has each mark that points at a place, or 0.
+    places: [u8; PLACED_MARKS],
     /// 0 for none, and then g, kg, t and any other.
     pub unit: u8,
     /// A bit for the digit that has the dot, where the frame says that apart from the digits.
@@ -30,14 +35,12 @@ pub struct Reading {
     pub length: u8,
     /// How many lines it has beyond one.
     pub more_lines: u8,
-    /// Where the frame has [`Mark::Sum`].
-    pub sum_place: u8,
     /// The weight's field has a fixed width, which spaces or zeros fill.
     pub is_padded: bool,
-    field_start: u8,
-    field_end: u8,
-    is_xor_wrong: bool,
+    /// The layout that has fitted.
     pub row: Row,
+    /// The number of the layout's format.
+    pub format: u8,
     /// The digits and their point.
     pub text: Text,
 }
@@ -51,6 +54,12 @@ impl Reading {
     #[inline(always)] // With a constant mark this sets one bit.
     pub fn add(&mut self, mark: Mark) {
         self.marks[mark as usize / 8] |= 1 << (mark as u8 % 8);
+    }
+
+    /// Where the frame has `mark`, or 0.
+    pub fn place_of(&self, mark: Mark) -> u8 {
+        let index = (mark as usize).wrapping_sub(Mark::Weight as usize);
+        self.places.get(index).copied().unwrap_or(0)
     }
 
     pub fn is_in_range(&self) -> bool {
@@ -72,50 +81,50 @@ impl Reading {
 
     /// Reads the frame that has just fitted `row`.
     pub fn read(&mut self, matcher: &Matcher, row: Row, config: &Config) -> Result<(), Refusal> {
-        self.row = row;
-        self.collect(matcher, Mark::Weight as u8);
-        self.measure(matcher);
-        let is_net = self.has(Mark::Net) || self.has(Mark::NetField);
-        let has_several = self.has(Mark::Gross) || self.has(Mark::Tare);
-        let second = match if has_several { config.weight } else { Weight::Normal } {
-            Weight::Gross if self.has(Mark::Gross) => Some(Mark::Gross),
-            Weight::Tare if self.has(Mark::Tare) => Some(Mark::Tare),
-            Weight::Gross if !is_net => None,
-            Weight::Net if is_net => None,
-            Weight::Normal => None,
-            _ if self.is_xor_wrong => None,
-            _ => return Err(Refusal::NoSuchWeight),
-        };
-        if let Some(field) = second {
-            self.collect(matcher, field as u8);
+        let inbox = &matcher.inbox;
+        self.collect(matcher, Mark::Weight);
+        let (length, is_xor_wrong) = (self.measure(matcher), self.is_xor_wrong(inbox));
+        let field = self.field_of(config.weight);
+        if let Some(second @ (Mark::Gross | Mark::Tare)) = field {
+            self.collect(matcher, second);
             // The status gives the first weight's sign and mode.
             self.marks[0] &= !(MINUS | NET);
         }
-        if self.has(Mark::DotSetting) {
-            self.dots = config.dots;
+        (self.row, self.format, self.length) = (row, row.format(), length);
+        self.dots = if self.has(Mark::DotSetting) { config.dots } else { self.dot_sent(inbox) };
+        self.copy_digits(inbox);
+        match field {
+            _ if is_xor_wrong => Err(Refusal::Check),
+            None => Err(Refusal::NoSuchWeight),
+            Some(_) => Ok(()),
         }
-        self.copy_digits(&matcher.inbox);
-        if self.is_xor_wrong { Err(Refusal::Check) } else { Ok(()) }
     }
 
-    /// Goes through the notes, but for those inside another weight's field than the `wanted` one.
-    fn collect(&mut self, matcher: &Matcher, wanted: u8) {
+    /// The mark of the field that holds `weight`, if the frame has it.
+    fn field_of(&self, weight: Weight) -> Option<Mark> {
+        let has_several = self.has(Mark::Gross) || self.has(Mark::Tare);
+        let is_net = self.has(Mark::Net) || self.has(Mark::NetField);
+        match if has_several { weight } else { Weight::Normal } {
+            Weight::Gross if self.has(Mark::Gross) => Some(Mark::Gross),
+            Weight::Tare if self.has(Mark::Tare) => Some(Mark::Tare),
+            Weight::Gross if !is_net => Some(Mark::Weight),
+            Weight::Net if is_net => Some(Mark::Weight),
+            Weight::Normal => Some(Mark::Weight),
+            _ => None,
+        }
+    }
+
+    /// Starts afresh from the notes, leaving out those inside another weight's field than the `wanted`
+    /// one. That field then stands as [`Mark::Weight`].
+    fn collect(&mut self, matcher: &Matcher, wanted: Mark) {
         const WEIGHT: u8 = Mark::Weight as u8;
         const TARE: u8 = Mark::Tare as u8;
         const FIELD_END: u8 = Mark::FieldEnd as u8;
         const NEXT_LINE: u8 = Mark::NextLine as u8;
-        const SUM: u8 = Mark::Sum as u8;
-        const XOR: u8 = Mark::Xor as u8;
-        const XOR_IN_HEX: u8 = Mark::XorInHex as u8;
-        const CHECK_FROM: u8 = Mark::CheckFrom as u8;
-        const CHECK_TO: u8 = Mark::CheckTo as u8;
-        const DECIMALS: u8 = Mark::Decimals as u8;
-        const DECIMALS_FROM_2: u8 = Mark::DecimalsFrom2 as u8;
         const GRAM: u8 = Mark::Gram as u8;
 
-        *self = Self { row: self.row, length: self.length, ..Self::default() };
-        let inbox = &matcher.inbox;
-        let (mut is_skipping, mut check_from, mut xor) = (false, 0, 0);
+        *self = Self::default();
+        let mut is_skipping = false;
         for (mark, place) in matcher.notes() {
             if is_skipping {
                 is_skipping = mark != FIELD_END;
@@ -124,26 +133,13 @@ impl Reading {
             if let Some(bits) = self.marks.get_mut(usize::from(mark / 8)) {
                 *bits |= 1 << (mark % 8);
             }
-            let byte = inbox.character(place);
             match mark {
-                WEIGHT..=TARE if mark == wanted => self.field_start = place,
+                ..WEIGHT => {}
+                WEIGHT..=TARE if mark == wanted as u8 => self.places[0] = place,
                 WEIGHT..=TARE => is_skipping = true,
-                FIELD_END => self.field_end = place,
                 NEXT_LINE => self.more_lines += 1,
-                SUM => self.sum_place = place,
-                CHECK_FROM => check_from = place,
-                CHECK_TO => xor = (check_from..place).fold(0, |sum, it| sum ^ inbox.character(it)),
-                XOR => self.is_xor_wrong = byte != xor,
-                XOR_IN_HEX => {
-                    self.is_xor_wrong =
-                        hex_value(byte) << 4 | hex_value(inbox.character(place + 1)) != xor;
-                }
-                DECIMALS | DECIMALS_FROM_2 => {
-                    let dot = 1 << (inbox.character(place.wrapping_sub(1)) & 7);
-                    self.dots = if mark == DECIMALS { dot } else { dot >> 2 } & !1;
-                }
                 GRAM.. => self.unit = mark - GRAM + 1,
-                _ => {}
+                _ => self.places[usize::from(mark - WEIGHT)] = place,
             }
         }
         if (self.has(Mark::Fault) || self.has(Mark::NoNumber)) && self.is_in_range() {
@@ -151,17 +147,38 @@ impl Reading {
         }
     }
 
-    /// Finds the frame's length: up to the first end of a line or a frame after its weight.
-    fn measure(&mut self, matcher: &Matcher) {
-        let (inbox, mut end) = (&matcher.inbox, self.field_end);
+    /// The frame's length: up to the first end of a line or a frame after its weight.
+    fn measure(&self, matcher: &Matcher) -> u8 {
+        let (inbox, mut end) = (&matcher.inbox, self.place_of(Mark::FieldEnd));
         while end < matcher.length() && !matches!(inbox.character(end), CR | LF | ETX) {
             end += 1;
         }
-        self.length = end - u8::from(end != 0 && inbox.character(0) == LF);
+        end - u8::from(end != 0 && inbox.character(0) == LF)
+    }
+
+    fn is_xor_wrong(&self, inbox: &Inbox) -> bool {
+        let sent = if self.has(Mark::XorInHex) {
+            let place = self.place_of(Mark::XorInHex);
+            hex_value(inbox.character(place)) << 4 | hex_value(inbox.character(place + 1))
+        } else if self.has(Mark::Xor) {
+            inbox.character(self.place_of(Mark::Xor))
+        } else {
+            return false;
+        };
+        let covered = self.place_of(Mark::CheckFrom)..self.place_of(Mark::CheckTo);
+        covered.fold(sent, |xor, place| xor ^ inbox.character(place)) != 0
+    }
+
+    /// A bit for the digit that has the dot, if a byte of the frame gives the number of decimals.
+    fn dot_sent(&self, inbox: &Inbox) -> u8 {
+        // A layout has at most one of the two. With neither, this reads a hole, which means no decimals.
+        let place = self.place_of(Mark::Decimals) | self.place_of(Mark::DecimalsFrom2);
+        let dot = 1 << (inbox.character(place.wrapping_sub(1)) & 7);
+        (if self.has(Mark::DecimalsFrom2) { dot >> 2 } else { dot }) & !1
     }
 
     fn copy_digits(&mut self, inbox: &Inbox) {
-        let (start, end) = (self.field_start, self.field_end);
+        let (start, end) = (self.place_of(Mark::Weight), self.place_of(Mark::FieldEnd));
         let (mut has_digit, mut is_after_point) = (false, false);
         for place in start..end {
             let place = if self.has(Mark::Reversed) { end - 1 - (place - start) } else { place };

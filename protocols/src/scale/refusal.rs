@@ -13,7 +13,7 @@ pub enum Refusal {
     NoWeight,
     Other,
     Count,
-    Spoiled,
+    LineError,
     Late,
     Check,
     Parity,
@@ -42,7 +42,7 @@ impl Refusal {
                 "rule 4, only a weight: it lacks the weight that the setting weight asks for"
             }
             Self::NoWeight => "rule 5, the status: it has a status and no weight",
-            Self::Spoiled | Self::Late => "damage: its start was missed",
+            Self::LineError | Self::Late => "damage: its start was missed",
             Self::Check => "damage: its checksum is wrong",
             Self::Parity => "damage: bit 7 of a byte breaks this sender's parity",
         }

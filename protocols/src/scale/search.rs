@@ -5,26 +5,26 @@ use super::refusal::Refusal;
 use crate::{Micros, Output};
 
 /// How often [`Search::tick`] is due.
-const TICK: Micros = 250_000;
+const TICK_MICROS: Micros = 250_000;
 
 /// After so many ticks without a byte, the line is silent.
-const SILENT: u8 = 8;
+const SILENT_TICKS: u8 = 8;
 
 /// After so many ticks of bytes that do not parse, the search starts again.
-const LOST: u8 = 40;
+const LOST_TICKS: u8 = 40;
 
 /// So many frames in a row must agree.
-const AGREEMENT: u8 = 3;
+const AGREEING_FRAMES: u8 = 3;
 
 /// A rate is left after so many bytes with no progress: the tail of the longest frame, a silence, and
 /// the start of the next frame.
-const PATIENCE: u8 = 84;
+const BYTES_PER_RATE: u8 = 84;
 
-/// So many frames renew that patience. At a rate close to the sender's, only some frames parse.
-const CHANCES: u8 = 8;
+/// So many frames give a rate its [`BYTES_PER_RATE`] again. At a rate close to the sender's, only some frames parse.
+const RENEWING_FRAMES: u8 = 8;
 
-/// What a silence after bytes counts for. Three bursts are as telling as a long stream.
-const BURST: u8 = PATIENCE.div_ceil(3);
+/// How many bytes a silence after bytes counts for. Three bursts are as telling as a long stream.
+const BYTES_PER_BURST: u8 = BYTES_PER_RATE.div_ceil(3);
 
 /// The rates to try. The protocol knows each by a number below 16, whose meaning is the caller's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,32 +46,39 @@ pub enum RateChange {
     Found(u8),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum State {
+    /// The rate is set, and is not to be searched for.
+    #[default]
+    Off,
+    /// Frames have parsed at this rate.
+    Settled,
     /// At the rate of an earlier search, with no frame yet.
     Trusting,
     Searching,
-    Settled,
 }
 
+/// The default is a search that is switched off, and lets every frame show.
+#[derive(Default)]
 pub struct Search {
+    /// A bit for each rate to try.
     usable: u16,
     rate: u8,
     /// Where it waits on a silent line.
-    home: u8,
+    home_rate: u8,
     state: State,
-    /// Towards [`PATIENCE`].
-    spent: u8,
+    /// Bytes with no progress at this rate, up to [`BYTES_PER_RATE`].
+    spent_bytes: u8,
     /// The number of the last frame's format.
     format: u8,
-    /// Frames in a row of that format.
-    agreed: u8,
+    /// How many frames in a row have had `format`.
+    agreed_frames: u8,
     /// Frames that have parsed at this rate.
-    parsed: u8,
+    parsed_frames: u8,
     /// Ticks since the last byte.
-    quiet: u8,
+    quiet_ticks: u8,
     /// Ticks since the last good frame, on a line that is not silent.
-    unparsed: u8,
+    unparsed_ticks: u8,
     is_ticking: bool,
     change: Option<RateChange>,
 }
@@ -81,16 +88,10 @@ impl Search {
         Self {
             usable: rates.usable,
             rate: rates.first,
-            home: rates.first,
+            home_rate: rates.first,
             state: if rates.is_known { State::Trusting } else { State::Searching },
-            spent: 0,
-            format: 0,
-            agreed: 0,
-            parsed: 0,
-            quiet: SILENT,
-            unparsed: 0,
-            is_ticking: false,
-            change: None,
+            quiet_ticks: SILENT_TICKS,
+            ..Self::default()
         }
     }
 
@@ -98,37 +99,42 @@ impl Search {
         self.state == State::Searching
     }
 
+    /// Whether the rate is still in doubt.
+    fn is_unsettled(&self) -> bool {
+        matches!(self.state, State::Trusting | State::Searching)
+    }
+
     pub fn take_change(&mut self) -> Option<RateChange> {
         self.change.take()
     }
 
-    /// Notes a character, good or spoiled.
+    /// Notes a character, good or damaged.
     pub fn heard(&mut self) {
-        self.quiet = 0;
+        self.quiet_ticks = 0;
         self.spend(1);
     }
 
     /// Notes a silence that follows a character.
     pub fn burst_ended(&mut self) {
-        self.spend(BURST);
+        self.spend(BYTES_PER_BURST);
     }
 
-    fn spend(&mut self, patience: u8) {
-        if self.spent < PATIENCE {
-            self.spent += patience;
+    fn spend(&mut self, bytes: u8) {
+        if self.spent_bytes < BYTES_PER_RATE {
+            self.spent_bytes += bytes;
         }
     }
 
     /// Notes a frame that did not parse.
     pub fn missed(&mut self) {
-        self.agreed = 0;
+        self.agreed_frames = 0;
     }
 
     /// Notes what became of a frame that a layout fits, and says whether it may be shown.
     pub fn judged(&mut self, verdict: Result<(), Refusal>, reading: &Reading) -> bool {
         match verdict {
             Ok(()) | Err(Refusal::NoSuchWeight | Refusal::NoWeight | Refusal::Incomplete) => {
-                return self.parsed(reading.row.format(), reading.is_slight());
+                return self.parsed(reading.format, reading.is_slight());
             }
             // A date or a tare between two weights.
             Err(Refusal::Other | Refusal::Count) => {}
@@ -138,19 +144,19 @@ impl Search {
     }
 
     fn parsed(&mut self, format: u8, is_slight: bool) -> bool {
-        self.unparsed = 0;
-        if self.state == State::Settled || self.change.is_some() {
-            return self.state == State::Settled;
+        self.unparsed_ticks = 0;
+        if !self.is_unsettled() || self.change.is_some() {
+            return !self.is_unsettled();
         }
-        self.agreed = if format == self.format { self.agreed + 1 } else { 1 };
+        self.agreed_frames = if format == self.format { self.agreed_frames + 1 } else { 1 };
         self.format = format;
-        if self.parsed < CHANCES {
-            (self.parsed, self.spent) = (self.parsed + 1, 0);
+        if self.parsed_frames < RENEWING_FRAMES {
+            (self.parsed_frames, self.spent_bytes) = (self.parsed_frames + 1, 0);
         }
-        if self.agreed < AGREEMENT && (self.state == State::Searching || is_slight) {
+        if self.agreed_frames < AGREEING_FRAMES && (self.state == State::Searching || is_slight) {
             return false;
         }
-        (self.state, self.home) = (State::Settled, self.rate);
+        (self.state, self.home_rate) = (State::Settled, self.rate);
         self.change = Some(RateChange::Found(self.rate));
         true
     }
@@ -158,19 +164,20 @@ impl Search {
     /// Notes that the timer has run out.
     pub fn tick(&mut self) {
         self.is_ticking = false;
-        if self.quiet <= SILENT {
-            self.quiet += 1;
+        if self.quiet_ticks <= SILENT_TICKS {
+            self.quiet_ticks += 1;
         }
-        let is_silent = self.quiet > SILENT;
+        let is_silent = self.quiet_ticks > SILENT_TICKS;
         if is_silent {
-            self.unparsed = 0;
-        } else if self.unparsed <= LOST {
-            self.unparsed += 1;
+            self.unparsed_ticks = 0;
+        } else if self.unparsed_ticks <= LOST_TICKS {
+            self.unparsed_ticks += 1;
         }
         let moves_on = match self.state {
-            State::Settled => self.unparsed > LOST && self.quiet == 1,
+            State::Off => false,
+            State::Settled => self.unparsed_ticks > LOST_TICKS && self.quiet_ticks == 1,
             // A slow receiver can miss the short frames of a fast sender altogether.
-            _ => is_silent && self.rate != self.home,
+            _ => is_silent && self.rate != self.home_rate,
         };
         if moves_on {
             self.move_on();
@@ -179,7 +186,10 @@ impl Search {
 
     /// Acts on what has been noted: asks for a change, or else keeps the timer running.
     pub fn act(&mut self, is_inside_frame: bool, output: &mut impl Output) {
-        if self.state != State::Settled && self.spent >= PATIENCE && !is_inside_frame {
+        if self.state == State::Off {
+            return;
+        }
+        if self.is_unsettled() && self.spent_bytes >= BYTES_PER_RATE && !is_inside_frame {
             self.move_on();
         }
         if self.change.is_some() {
@@ -189,7 +199,7 @@ impl Search {
                 output.set_timer(0);
             }
         } else if !core::mem::replace(&mut self.is_ticking, true) {
-            output.set_timer(TICK);
+            output.set_timer(TICK_MICROS);
         }
     }
 
@@ -203,7 +213,7 @@ impl Search {
                 break;
             }
         }
-        (self.spent, self.agreed, self.parsed, self.quiet) = (0, 0, 0, 1);
+        (self.spent_bytes, self.agreed_frames, self.parsed_frames, self.quiet_ticks) = (0, 0, 0, 1);
         (self.state, self.change) = (State::Searching, Some(RateChange::Try(self.rate)));
     }
 }

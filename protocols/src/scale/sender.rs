@@ -8,10 +8,10 @@ use super::refusal::Refusal;
 use super::{CR, ETX, Format, LF, STX};
 
 /// So many frames in a row establish a rule for the check byte, or parity, or overcome a doubt.
-const CONVINCING: u8 = 3;
+const CONVINCING_FRAMES: u8 = 3;
 
 /// So many frames of one length in a row show that the sender keeps to it.
-const STEADY: u8 = 5;
+const STEADY_FRAMES: u8 = 5;
 
 /// As [`Sender::bare_to_drop`]: all of them.
 const FOR_GOOD: u8 = u8::MAX;
@@ -39,7 +39,7 @@ pub struct Sender {
     pub more_lines: u8,
     has_raw_bytes: bool,
     /// How many frames in a row have had that length.
-    steady: u8,
+    steady_frames: u8,
     is_padded: bool,
     /// The length of the last doubtful frame, and how many in a row have had it.
     doubtful: (u8, u8),
@@ -57,7 +57,7 @@ pub struct Sender {
     parity: u8,
     /// The rules for the check byte that frames must keep one of.
     rules: u8,
-    /// For each of those rules, how many frames in a row have kept it.
+    /// For each of those rules, how many frames in a row have kept it, up to one short of convincing.
     runs: [u8; 4],
 }
 
@@ -104,9 +104,9 @@ impl Sender {
 
     /// Checks the byte that follows a Toledo frame.
     fn check_sum(&mut self, reading: &Reading, inbox: &Inbox) -> Result<(), Refusal> {
-        let place = reading.sum_place;
+        let place = reading.place_of(Mark::Sum);
         if inbox.character(place) == HOLE && place < inbox.length() {
-            return Err(Refusal::Spoiled);
+            return Err(Refusal::LineError);
         }
         let mut kept = rules_kept(inbox, place);
         // The LF that a layout takes may have been the check byte.
@@ -115,8 +115,11 @@ impl Sender {
         }
         let (mut established, mut rule) = (0, 1);
         for run in &mut self.runs {
-            *run = if kept & rule != 0 { CONVINCING.min(*run + 1) } else { 0 };
-            if *run == CONVINCING {
+            if kept & rule == 0 {
+                *run = 0;
+            } else if *run < CONVINCING_FRAMES - 1 {
+                *run += 1;
+            } else {
                 established |= rule;
             }
             rule <<= 1;
@@ -131,14 +134,14 @@ impl Sender {
     fn check_parity(&mut self, reading: &Reading) -> Result<(), Refusal> {
         let bits = self.eighth_bits.0;
         if bits == eighth::MIXED {
-            let had_parity = self.parity >= CONVINCING;
+            let had_parity = self.parity >= CONVINCING_FRAMES;
             self.parity = self.parity.saturating_sub(1);
             if had_parity || (self.is_noisy && reading.is_slight()) {
                 return Err(Refusal::Parity);
             }
         } else if bits & eighth::SET == 0 {
             self.parity = 0;
-        } else if self.parity < 2 * CONVINCING {
+        } else if self.parity < 2 * CONVINCING_FRAMES {
             self.parity += 1;
         }
         Ok(())
@@ -147,7 +150,7 @@ impl Sender {
     /// Refuses what is no weight, by its own marks or by what this sender has sent before.
     fn check_kind(&mut self, reading: &Reading) -> Result<(), Refusal> {
         if reading.has(Mark::Count) {
-            self.counting = CONVINCING;
+            self.counting = CONVINCING_FRAMES;
         }
         let has_no_unit = reading.has(Mark::Bare) || reading.has(Mark::BlankUnit);
         if reading.has(Mark::Count) || (self.counting != 0 && has_no_unit && reading.is_in_range())
@@ -169,24 +172,24 @@ impl Sender {
 
     /// Refuses what may be the rest of a longer frame, until the sender has repeated it.
     fn check_length(&mut self, reading: &Reading) -> Result<(), Refusal> {
-        let format = reading.row.format();
+        let format = reading.format;
         let is_as_before = self.format == format && self.length == reading.length;
-        if !is_as_before && self.doubts(reading, self.format == format) {
+        if !is_as_before && self.doubts(reading) {
             let (length, run) = self.doubtful;
             self.doubtful = (reading.length, if length == reading.length { run + 1 } else { 1 });
-            if self.doubtful.1 < CONVINCING {
+            if self.doubtful.1 < CONVINCING_FRAMES {
                 return Err(Refusal::Incomplete);
             }
         }
         // A line that says "overload" may be shorter, and tells nothing of those with a weight.
         if reading.is_in_range() {
             if !is_as_before {
-                (self.steady, self.is_padded) = (0, false);
+                (self.steady_frames, self.is_padded) = (0, false);
             }
             (self.format, self.has_raw_bytes) = (format, reading.has(Mark::RawBytes));
             self.length = reading.length;
-            if self.steady < STEADY {
-                self.steady += 1;
+            if self.steady_frames < STEADY_FRAMES {
+                self.steady_frames += 1;
             }
             self.is_padded |= reading.is_padded || format != Format::Text as u8;
         }
@@ -194,18 +197,24 @@ impl Sender {
     }
 
     /// Whether it looks like one of the sender's frames with a byte lost, or with its start lost.
-    fn doubts(&self, reading: &Reading, is_same_format: bool) -> bool {
-        let is_one_short = is_same_format && reading.length + 1 == self.length;
-        let is_steady = self.steady >= STEADY && self.is_padded && reading.is_in_range();
-        if reading.has(Mark::Doubtful) {
-            true
+    fn doubts(&self, reading: &Reading) -> bool {
+        let is_shorter = if reading.has(Mark::Doubtful) {
+            return true;
         } else if reading.has(Mark::Headless) {
-            self.more_lines != 0
-                || (self.is_noisy && reading.is_slight())
-                || (is_steady && reading.length < self.length)
+            if self.more_lines != 0 || (self.is_noisy && reading.is_slight()) {
+                return true;
+            }
+            reading.length < self.length
         } else {
-            is_one_short && (is_steady || self.has_raw_bytes) && !reading.has(Mark::Xor)
-        }
+            let is_one_short = self.format == reading.format
+                && reading.length + 1 == self.length
+                && !reading.has(Mark::Xor);
+            if is_one_short && self.has_raw_bytes {
+                return true;
+            }
+            is_one_short
+        };
+        is_shorter && self.steady_frames >= STEADY_FRAMES && self.is_padded && reading.is_in_range()
     }
 
     fn learn_units(&mut self, reading: &Reading) {
@@ -219,7 +228,7 @@ impl Sender {
         let long_enough = if reading.has(Mark::Headless) { 12 } else { 9 };
         let is_beyond_noise = reading.is_in_range() && reading.length >= long_enough;
         self.bare_to_drop =
-            if is_beyond_noise || self.bare_to_drop != 0 { FOR_GOOD } else { STEADY - 1 };
+            if is_beyond_noise || self.bare_to_drop != 0 { FOR_GOOD } else { STEADY_FRAMES - 1 };
     }
 }
 

@@ -6,7 +6,7 @@ use super::table::Row;
 use super::{CR, Format, LF};
 
 /// After an unfinished line, one with no header must be so long to be believed at once.
-const FULL_LINE: u8 = 14;
+const FULL_LINE_BYTES: u8 = 14;
 
 /// What the inbox begins with.
 pub enum Piece {
@@ -114,7 +114,7 @@ impl Splitter {
     pub fn may_be_part(&self, length: u8, is_silent: bool) -> bool {
         let ends_in_cr = self.matcher.inbox.character(length) == CR;
         self.has_paused()
-            || (self.is_after_fragment && length < FULL_LINE)
+            || (self.is_after_fragment && length < FULL_LINE_BYTES)
             || (self.previous == LF && ends_in_cr && !is_silent)
     }
 

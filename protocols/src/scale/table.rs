@@ -58,11 +58,9 @@ impl Row {
         self.0 < RAW_END
     }
 
-    /// Whether its frames may show.
-    pub fn is_taken(self, named: Option<Format>) -> bool {
-        named.is_none_or(|named| {
-            named as u8 == self.format() || (named == Format::Text && code(self.0) & ALSO_TEXT != 0)
-        })
+    /// Whether `scale-format=text` takes its frames, though they have a format of their own.
+    pub fn is_also_text(self) -> bool {
+        code(self.0) & ALSO_TEXT != 0
     }
 
     pub fn title(self) -> &'static str {

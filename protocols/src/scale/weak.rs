@@ -3,20 +3,20 @@
 use super::table::Row;
 
 /// With no silence, a weak line shows when it is the last of so many in a row.
-const CONVINCING_RUN: u8 = 5;
+const CONVINCING_LINES: u8 = 5;
 
 /// What has come since the last silence.
 #[derive(Default)]
 pub struct Burst {
     /// How many weak lines in a row have ended alike.
     run: u8,
-    /// Stands for the way in which they ended.
+    /// Stands for the way in which the lines of the run ended.
     ending: u8,
-    /// It has had something else than that run.
+    /// The burst has had something else than the run of weak lines.
     is_mixed: bool,
-    /// Its last line waits for the silence.
+    /// The last line waits for the silence.
     pub is_holding: bool,
-    /// The layout of that line.
+    /// The layout of the line that is held.
     pub held_row: Row,
 }
 
@@ -34,14 +34,14 @@ impl Burst {
         is_alike
     }
 
-    /// Notes anything else.
+    /// Notes a piece that is no weak line.
     pub fn add_other(&mut self) {
         (self.run, self.is_mixed) = (0, true);
     }
 
     /// Whether the last weak line may show before a silence.
     pub fn is_long_run(&self) -> bool {
-        self.run >= CONVINCING_RUN
+        self.run >= CONVINCING_LINES
     }
 
     /// Whether the last weak line may show at the silence.

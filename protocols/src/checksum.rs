@@ -73,10 +73,9 @@ impl Trailer {
 
 /// The value of a hex digit in either case.
 pub const fn from_hex(digit: u8) -> Option<u8> {
-    match digit {
-        b'0'..=b'9' => Some(digit - b'0'),
-        b'A'..=b'F' => Some(digit - b'A' + 10),
-        b'a'..=b'f' => Some(digit - b'a' + 10),
+    match (digit, digit | 0x20) {
+        (b'0'..=b'9', _) => Some(digit - b'0'),
+        (_, small @ b'a'..=b'f') => Some(small - b'a' + 10),
         _ => None,
     }
 }

@@ -89,12 +89,8 @@ impl Framer {
     }
 
     /// The silence that shows that no frame is under way: 50 ms or 4 characters.
-    #[inline(never)]
     pub fn timing(speed: &Speed) -> Timing {
-        Timing {
-            pause: None,
-            silence: speed.half_bits(speed.character.wrapping_mul(4)).max(50_000),
-        }
+        speed.silence_of_at_least(50_000)
     }
 
     /// Gives `found` each piece that `event` completes, in order.

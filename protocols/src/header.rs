@@ -23,8 +23,7 @@ impl Header {
     /// Starts a frame that carries `fields`: a bit for each, with the address in bit 0.
     #[inline(never)] // Three callers share it.
     pub fn start(&mut self, fields: u8) {
-        (self.values, self.fields, self.field) = ([0; 5], fields, 0);
-        (self.half_read, self.not_hex) = (false, None);
+        *self = Self { fields, ..Self::EMPTY };
     }
 
     /// Takes `byte` if the header needs it.

@@ -105,11 +105,13 @@ impl Frame {
         // A lost STX or a lost frame end shows as a block that is too long, or that comes twice.
         let length = self.lengths.get(usize::from(self.part)).copied().unwrap_or(0);
         let bit = 1u8.wrapping_shl(part.into());
-        self.is_broken |= match self.part {
+        if match self.part {
             GROSS..=NET => !(9..=10).contains(&length),
             NUMBERING => part == NUMBERING || (part != UNKNOWN && self.present & bit != 0),
             _ => false,
-        };
+        } {
+            self.is_broken = true;
+        }
         (self.part, self.present) = (part, self.present | bit);
         if let Some(length) = self.lengths.get_mut(usize::from(part)) {
             *length = 0;
@@ -260,19 +262,18 @@ impl Frame {
 /// The unit in two or three places. It may stand at either end of them.
 #[inline(never)] // Inlined, its tests are copied for each length.
 fn unit_of(places: &[u8]) -> Option<Unit> {
-    let (mut a, mut b, mut c) = match *places {
-        [a, b, c] => (a, b, c),
-        [a, b] => (a, b, b' '),
-        _ => return None,
-    };
+    let &[mut a, mut b, ref rest @ ..] = places else { return None };
+    let mut c = rest.first().copied().unwrap_or(b' ');
+    if rest.len() > 1 {
+        return None;
+    }
     if a == b' ' {
         (a, b, c) = (b, c, b' ');
     }
-    match (a, b, c) {
-        (b'k', b'g', b' ') => Some(Unit::Kilogram),
-        (b'g', b' ', _) => Some(Unit::Gram),
-        (b't', b' ', _) => Some(Unit::Tonne),
-        _ => None,
+    if b == b' ' && matches!(a, b'g' | b't') {
+        Some(if a == b'g' { Unit::Gram } else { Unit::Tonne })
+    } else {
+        (a == b'k' && b == b'g' && c == b' ').then_some(Unit::Kilogram)
     }
 }
 

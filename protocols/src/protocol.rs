@@ -46,10 +46,15 @@ impl Speed {
     /// How long `count` half bits take, rounded up.
     #[inline(never)]
     pub const fn half_bits(&self, count: u8) -> Micros {
-        match (count as u32 * 500_000).wrapping_sub(1).checked_div(self.baud) {
-            Some(micros) => micros.wrapping_add(1),
-            None => 0,
-        }
+        let Some(baud) = core::num::NonZeroU32::new(self.baud) else { return 0 };
+        ((count as u32 * 500_000).wrapping_sub(1) / baud.get()).wrapping_add(1)
+    }
+
+    /// A silence of four characters, or of `least_micros` if that is longer, and no pause.
+    #[inline(never)]
+    pub(crate) fn silence_of_at_least(&self, least_micros: u16) -> Timing {
+        let silence = self.half_bits(self.character.wrapping_mul(4)).max(least_micros.into());
+        Timing { pause: None, silence }
     }
 }
 

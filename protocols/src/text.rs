@@ -207,24 +207,21 @@ impl Text {
     }
 
     fn append(&mut self, cell: u8) {
-        while self.trailing > 0 {
-            self.trailing -= 1;
-            self.has_other = true;
-            self.keep(b' ');
-        }
+        self.last_has_dot = cell & DOT != 0;
         match cell & !DOT {
             b'0'..=b'9' => self.has_digit = true,
             b'.' => {}
             _ => self.has_other = true,
         }
-        self.last_has_dot = cell & DOT != 0;
-        self.keep(cell);
-    }
-
-    #[inline(always)]
-    fn keep(&mut self, cell: u8) {
-        self.body.push(cell).ok();
-        count(&mut self.length);
+        // The spaces before the cell are no longer trailing ones, and go in first.
+        loop {
+            self.body.push(if self.trailing == 0 { cell } else { b' ' }).ok();
+            count(&mut self.length);
+            if self.trailing == 0 {
+                break;
+            }
+            (self.trailing, self.has_other) = (self.trailing - 1, true);
+        }
     }
 }
 

@@ -19,19 +19,25 @@ pub(super) fn lay_out(
     style: &Style,
     glyphs: Glyphs,
 ) -> Result<(), TooWide> {
-    let (is_number, counts_spaces) = (text.is_number(), attributes.dots_count_spaces());
+    let counts_spaces = attributes.dots_count_spaces();
     let mut minus = attributes.minus();
     let mut sign = text.sign();
     let (mut gap, mut zeros, mut length) = (text.gap(), text.zeros(), text.body_length());
-    let (mut body, mut trailing) = (text.body().iter(), text.trailing());
-    if is_number {
+    let (mut next, mut trailing) = (0u8, text.trailing());
+    let mut leading_dot = LONE_DOT;
+    if text.is_number() {
+        // A number that begins with its point gets a zero for it.
+        leading_dot = b'0' | DOT;
         sign = if sign & !DOT == b'-' { b'-' } else { 0 };
         gap = 0;
         if !style.keep_zeros {
             zeros = 0;
         }
         let spaces = if counts_spaces { trailing } else { 0 };
-        zeros = zeros.max(digits_for(dots, spaces).saturating_sub(length));
+        let digits = digits_for(dots, spaces);
+        if zeros + length < digits {
+            zeros = digits - length;
+        }
     } else if text.is_empty() {
         minus = false;
         if !counts_spaces {
@@ -41,25 +47,28 @@ pub(super) fn lay_out(
         // With nothing after them, the spaces after a sign are trailing ones.
         (gap, trailing) = (0, gap);
     } else if sign >= DOT {
-        body.next();
-        length -= 1;
+        (next, length) = (1, length - 1);
     }
     if minus {
         sign = b'-' | sign & DOT;
     }
 
     let width = row.len() as u8;
-    let mut place = gap + zeros + length + u8::from(sign != 0);
-    let mut margin = match width.checked_sub(place) {
-        Some(spare) => spare.saturating_sub(trailing),
-        None if style.cut => 0,
-        None => return Err(TooWide),
-    };
-    place += margin;
-    let mut digits = row.iter_mut();
-    // All that comes before the body.
-    for _ in length..place {
-        let cell = if take_one(&mut margin) {
+    let mut before_body = gap + zeros + u8::from(sign != 0);
+    let mut margin = 0;
+    if before_body + length + trailing < width {
+        margin = width - (before_body + length + trailing);
+    } else if before_body + length > width && !style.cut {
+        return Err(TooWide);
+    }
+    before_body += margin;
+    let mut place = before_body + length;
+    for digit in &mut *row {
+        let cell = if !take_one(&mut before_body) {
+            let cell = text.body().get(usize::from(next)).copied().unwrap_or(b' ');
+            next += 1;
+            if cell == LONE_DOT && next == 1 { leading_dot } else { cell }
+        } else if take_one(&mut margin) {
             b' '
         } else if sign != 0 {
             core::mem::take(&mut sign)
@@ -68,16 +77,7 @@ pub(super) fn lay_out(
         } else {
             b'0'
         };
-        let Some(digit) = digits.next() else { break };
         *digit = glyphs.of(cell);
-    }
-    let mut cell = body.next().copied().unwrap_or(b' ');
-    if is_number && cell == LONE_DOT {
-        cell = b'0' | DOT;
-    }
-    for digit in digits {
-        *digit = glyphs.of(cell);
-        cell = body.next().copied().unwrap_or(b' ');
     }
 
     if counts_spaces {

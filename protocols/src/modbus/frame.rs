@@ -213,15 +213,12 @@ impl Frame {
 /// that.
 #[inline(never)] // With its caller's values, the loop would spill.
 fn leading_length(bytes: &[u8], is_own: bool) -> Option<NonZeroU8> {
-    let (head, rest) = bytes.split_first_chunk::<3>()?;
-    let (mut crc, mut length) = (modbus_crc(head), 2);
-    for last in rest {
+    let (mut crc, mut length) = (modbus_crc(bytes.get(..3)?), 2u8);
+    while usize::from(length) <= MAX_FRAME_BYTES {
+        let last = bytes.get(usize::from(length) + 1)?;
         crc = continue_crc(crc, core::slice::from_ref(last));
         if crc == (0, 0) && may_end_at(bytes, length, is_own) {
             return NonZeroU8::new(length);
-        }
-        if length == MAX_FRAME_BYTES as u8 {
-            break;
         }
         length += 1;
     }

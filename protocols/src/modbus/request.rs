@@ -141,11 +141,11 @@ pub(super) fn write_in(request: &[u8]) -> Option<Write<'_>> {
 /// How long `request` should be without its CRC, or 0 if its function does not tell.
 #[inline(never)]
 pub(super) fn proper_length(request: &[u8]) -> usize {
-    match *request {
-        [_, 1..=6, ..] => 6,
-        [_, 15 | WRITE_MULTIPLE, _, _, _, _, count, ..] => 7 + usize::from(count),
-        [_, 15 | WRITE_MULTIPLE, ..] => 7,
-        [_, ENCAPSULATED, IDENTIFY, ..] => 5,
+    let &[_, function, ref data @ ..] = request else { return 0 };
+    match function {
+        1..=6 => 6,
+        15 | WRITE_MULTIPLE => 7 + usize::from(data.get(4).copied().unwrap_or(0)),
+        ENCAPSULATED if data.first() == Some(&IDENTIFY) => 5,
         _ => 0,
     }
 }

@@ -77,11 +77,14 @@ impl Inbox {
     /// Whether the first line has a hole, or a control character that is no marker.
     pub fn has_stray_byte(&self) -> bool {
         for place in 0..self.length {
-            match self.character(place) {
-                b' '..HOLE => {}
-                SOH | STX | CR | LF if place == 0 => {}
-                CR | LF | ETX if place != 0 => return false,
-                _ => return true,
+            let byte = self.character(place);
+            if !(b' '..HOLE).contains(&byte) {
+                let is_line_end = matches!(byte, CR | LF);
+                if place != 0 {
+                    return !is_line_end && byte != ETX;
+                } else if !is_line_end && !matches!(byte, SOH | STX) {
+                    return true;
+                }
             }
         }
         false

@@ -15,9 +15,6 @@ use super::table::{self, Row, code};
 /// The most marks of one frame. Toledo's can have 20.
 const MAX_NOTES: usize = 32;
 
-/// A mark's number, and the place in the frame where the layout has it.
-pub type Note = (u8, u8);
-
 #[derive(Clone, Default)]
 pub struct Matcher {
     /// The next byte of the code.
@@ -32,7 +29,10 @@ pub struct Matcher {
     /// Text in a weight's place does not fit.
     needs_number: bool,
     pub inbox: Inbox,
-    notes: [Note; MAX_NOTES],
+    /// The number of each mark that has been noted.
+    marks: [u8; MAX_NOTES],
+    /// The place in the frame of each of `marks`.
+    places: [u8; MAX_NOTES],
 }
 
 impl Matcher {
@@ -49,9 +49,10 @@ impl Matcher {
         self.taken
     }
 
-    /// The marks of the frame that has fitted.
-    pub fn notes(&self) -> impl Iterator<Item = Note> {
-        (0..self.noted).map(|index| self.notes[usize::from(index) % MAX_NOTES])
+    /// The marks of the frame that has fitted: each one's number, and its place in the frame.
+    pub fn notes(&self) -> impl Iterator<Item = (u8, u8)> {
+        let indices = (0..self.noted).map(|index| usize::from(index) % MAX_NOTES);
+        indices.map(|index| (self.marks[index], self.places[index]))
     }
 
     /// The row that the longest start of the inbox could still become a frame of. This is for a PC.
@@ -96,8 +97,11 @@ impl Matcher {
         if self.needs_number && mark == Mark::NoNumber as u8 {
             return false;
         }
-        let Some(note) = self.notes.get_mut(usize::from(self.noted)) else { return false };
-        (*note, self.noted) = ((mark, self.taken), self.noted + 1);
+        let index = usize::from(self.noted);
+        if index >= MAX_NOTES {
+            return false;
+        }
+        (self.marks[index], self.places[index], self.noted) = (mark, self.taken, self.noted + 1);
         true
     }
 

@@ -49,7 +49,7 @@ const LF: u8 = 0x0A;
 const CR: u8 = 0x0D;
 
 /// Ends a frame that has no end marker, or whose last bytes are optional.
-const SILENCE_MICROS: Micros = 40_000;
+const SILENCE_MICROS: u16 = 40_000;
 
 /// With [`SILENCE_MICROS`], the quiet after power-on which shows that no frame was under way.
 const JOINING_MICROS: Micros = 10_000;
@@ -263,11 +263,11 @@ impl Scale {
         if self.splitter.is_late() {
             return Err(Refusal::Late);
         }
-        let says_no_weight = reading.has(Mark::Other) || reading.has(Mark::Count);
+        // What is no weight is refused for that, whatever its format.
         if let Some(named) = self.config.format
             && named as u8 != reading.format
             && !(named == Format::Text && reading.row.is_also_text())
-            && !says_no_weight
+            && !(reading.has(Mark::Other) || reading.has(Mark::Count))
         {
             return Err(Refusal::OtherFormat);
         }
@@ -339,8 +339,7 @@ impl Protocol for Scale {
         self.forget_line();
         // A frame that is under way has lost its start.
         self.splitter.matcher.inbox.push(HOLE);
-        let silence = speed.half_bits(speed.character.wrapping_mul(4)).max(SILENCE_MICROS);
-        Timing { pause: None, silence }
+        speed.silence_of_at_least(SILENCE_MICROS)
     }
 
     fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {

@@ -173,8 +173,11 @@ impl Reading {
     fn dot_sent(&self, inbox: &Inbox) -> u8 {
         // A layout has at most one of the two. With neither, this reads a hole, which means no decimals.
         let place = self.place_of(Mark::Decimals) | self.place_of(Mark::DecimalsFrom2);
-        let dot = 1 << (inbox.character(place.wrapping_sub(1)) & 7);
-        (if self.has(Mark::DecimalsFrom2) { dot >> 2 } else { dot }) & !1
+        let mut decimals = inbox.character(place.wrapping_sub(1)) & 7;
+        if self.has(Mark::DecimalsFrom2) {
+            decimals = decimals.wrapping_sub(2);
+        }
+        if (1..8).contains(&decimals) { 1 << decimals } else { 0 }
     }
 
     fn copy_digits(&mut self, inbox: &Inbox) {

@@ -4,7 +4,6 @@
 pub type Micros = u32;
 
 /// Whether `time` is `now` or earlier. The two must be less than 35 minutes apart.
-#[inline(always)]
 pub const fn has_come(time: Micros, now: Micros) -> bool {
     now.wrapping_sub(time).cast_signed() >= 0
 }

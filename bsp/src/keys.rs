@@ -39,7 +39,6 @@ pub trait Keys {
     const PRESENT: bool = true;
 
     /// The same, for a board that can only tell once it runs.
-    #[inline(always)]
     fn are_present(&self) -> bool {
         Self::PRESENT
     }

@@ -30,7 +30,6 @@ pub enum Shape {
 
 impl Shape {
     /// The digits of a row, or the characters of a matrix.
-    #[inline(always)]
     pub const fn width(self) -> u8 {
         let (Self::Row(width) | Self::TwoRows(width) | Self::Matrix(width)) = self;
         width
@@ -47,7 +46,6 @@ impl Shape {
 }
 
 impl From<u8> for Shape {
-    #[inline(always)]
     fn from(digits: u8) -> Self {
         Self::Row(digits)
     }

@@ -41,17 +41,14 @@ pub struct ReadOnly<S>(pub S);
 impl<S: Storage> Storage for ReadOnly<S> {
     const WRITABLE: bool = false;
 
-    #[inline(always)]
     fn size(&self) -> u16 {
         self.0.size()
     }
 
-    #[inline(always)]
     fn page_size(&self) -> Option<u16> {
         self.0.page_size()
     }
 
-    #[inline(always)]
     fn read(&mut self, offset: u16) -> u8 {
         self.0.read(offset)
     }

@@ -25,7 +25,6 @@ impl<A: InputPin, B: InputPin, C: InputPin, D: InputPin> Keys for DipPins<A, B, 
         KeySet::NONE
     }
 
-    #[inline(always)]
     fn dip(&mut self) -> u8 {
         closed_of(&mut self.pins, self.closed) & 0x0F
     }

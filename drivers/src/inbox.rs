@@ -56,7 +56,6 @@ impl Inbox {
         self.clear();
     }
 
-    #[inline(always)]
     fn clear(&mut self) {
         self.bytes.clear();
         self.notes.clear();
@@ -64,17 +63,14 @@ impl Inbox {
         self.limit = self.usual_limit;
     }
 
-    #[inline(always)]
     pub fn is_urgent(&self) -> bool {
         self.bytes.len() as u8 >= self.limit
     }
 
-    #[inline(always)]
     pub fn wake(&mut self) {
         self.limit = 0;
     }
 
-    #[inline(always)]
     pub fn push(&mut self, byte: u8) {
         self.bytes.push(byte).ok();
     }
@@ -90,13 +86,11 @@ impl Inbox {
     }
 
     /// Says that all unread characters came while the line was sending.
-    #[inline(always)]
     pub fn mark_overheard(&mut self) {
         self.overheard = self.bytes.len() as u8;
     }
 
     /// `sending` is `None` on a line that never sends.
-    #[inline(always)]
     pub fn take(
         &mut self,
         buffer: &mut [u8; BATCH],
@@ -139,7 +133,6 @@ impl Inbox {
         Some(Heard::Spoiled(fault))
     }
 
-    #[inline(always)]
     fn next_byte(&mut self) -> u8 {
         let byte = self.bytes.get(usize::from(self.bytes_read)).copied();
         self.bytes_read += 1;

@@ -35,7 +35,6 @@ impl<E: InputPin, C: InputPin, N: InputPin, P: InputPin> Keys for KeyPins<E, C, 
 }
 
 /// In its low four bits, which of four contacts are closed.
-#[inline(always)]
 pub(crate) fn closed_of(
     (first, second, third, fourth): &mut (
         impl InputPin,
@@ -49,7 +48,6 @@ pub(crate) fn closed_of(
     if closed == PinState::High { high } else { !high }
 }
 
-#[inline(always)]
 fn is_high(pin: &mut impl InputPin) -> u8 {
     pin.is_high().is_ok_and(|high| high).into()
 }

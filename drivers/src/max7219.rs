@@ -82,7 +82,6 @@ fn dots(picture: &[u8], module: usize, row: u8) -> u8 {
 }
 
 impl<S: SpiBus, L: OutputPin, D: DelayNs> Panel for Max7219Panel<S, L, D> {
-    #[inline(always)]
     fn shape(&self) -> Shape {
         Shape::Matrix(self.characters)
     }

@@ -17,7 +17,6 @@ const PARTS_PER_STEP: u8 = 4;
 /// A pin of a [`Bus`].
 pub trait Lane: OutputPin {
     /// Drives it high if bit `BIT` of `bits` is set. A chip may have a quicker way.
-    #[inline(always)]
     fn raise_for<const BIT: u8>(&mut self, bits: u8) {
         if bits & 1 << BIT != 0 {
             self.set_high().ok();
@@ -37,12 +36,10 @@ pub trait Bus {
 macro_rules! bus {
     ($($pin:ident $bit:tt)+) => {
         impl<$($pin: Lane),+> Bus for ($($pin,)+) {
-            #[inline(always)]
             fn raise(&mut self, bits: u8) {
                 $(self.$bit.raise_for::<$bit>(bits);)+
             }
 
-            #[inline(always)]
             fn clear(&mut self) {
                 $(self.$bit.set_low().ok();)+
             }
@@ -63,7 +60,6 @@ pub trait Decoder {
 }
 
 impl<B: Bus> Decoder for B {
-    #[inline(always)]
     fn select(&mut self, place: u8) {
         self.clear();
         self.raise(place);
@@ -71,7 +67,6 @@ impl<B: Bus> Decoder for B {
 }
 
 impl<B: Bus> Decoder for Inverted<B> {
-    #[inline(always)]
     fn select(&mut self, place: u8) {
         self.0.select(!place);
     }
@@ -107,14 +102,12 @@ impl<S: Bus, D: Decoder, T: SetDutyCycle, N: Copy + Into<Shape>> Multiplexer<S, 
     }
 
     /// Lights the place that is selected.
-    #[inline(always)]
     pub fn on_turn(&mut self) {
         self.segments.raise(self.pictures[usize::from((self.shown | self.place) % (2 * PLACES))]);
         self.is_lit = true;
     }
 
     /// Darkens it and selects the next.
-    #[inline(always)]
     pub fn on_dark(&mut self) {
         // Interrupts that were held up can come out of order. No place may lose its turn by that.
         if !core::mem::take(&mut self.is_lit) {
@@ -149,12 +142,10 @@ where
     T: SetDutyCycle,
     N: Copy + Into<Shape>,
 {
-    #[inline(always)]
     fn shape(&self) -> Shape {
         self.shape.into()
     }
 
-    #[inline(always)]
     fn show(&mut self, picture: &[u8], _marks: Marks, brightness: u8) {
         self.multiplexer.with(|multiplexer| {
             multiplexer.next = !multiplexer.shown & PLACES;

@@ -72,19 +72,16 @@ impl<U: Uart, T: QuietTimer, D: OutputPin, Y: OutputPin> Rs485<U, T, D, Y> {
     }
 
     /// Whether the loop should wake to read.
-    #[inline(always)]
     pub fn is_urgent(&self) -> bool {
         self.inbox.is_urgent()
     }
 
     /// Makes the line urgent until it is next read, so that one test serves a sleeping loop.
-    #[inline(always)]
     pub fn wake(&mut self) {
         self.inbox.wake();
     }
 
     /// Call when the UART has received a character.
-    #[inline(always)]
     pub fn on_received(&mut self) {
         use serial::{Error, ErrorKind};
         let byte = match self.uart.read() {
@@ -106,13 +103,11 @@ impl<U: Uart, T: QuietTimer, D: OutputPin, Y: OutputPin> Rs485<U, T, D, Y> {
     }
 
     /// Call when the timer has reached [`LineConfig::pause`].
-    #[inline(always)]
     pub fn on_pause(&mut self) {
         self.inbox.note(Kind::Pause);
     }
 
     /// Call when the timer has reached [`LineConfig::silence`].
-    #[inline(always)]
     pub fn on_silence(&mut self) {
         self.timer.stop();
         self.inbox.note(Kind::Silence);
@@ -134,7 +129,6 @@ impl<U: Uart, T: QuietTimer, D: OutputPin, Y: OutputPin> Rs485<U, T, D, Y> {
     }
 
     /// Call when the last stop bit has left; see [`Uart::expect_more`].
-    #[inline(always)]
     pub fn on_sent(&mut self) {
         self.driver_enable.set_low().ok();
         self.inbox.mark_overheard();
@@ -191,12 +185,10 @@ where
         });
     }
 
-    #[inline(always)]
     fn read(&mut self, buffer: &mut [u8; BATCH], hurry: bool) -> Option<Heard> {
         self.0.with(|line| line.inbox.take(buffer, hurry, U::SENDS.then_some(line.sent != 0)))?
     }
 
-    #[inline(always)]
     fn discard(&mut self) {
         self.0.with(|line| {
             if line.sent == 0 {

@@ -24,7 +24,6 @@ macro_rules! known_shape {
         }
 
         impl<const COUNT: u32> From<$name<COUNT>> for Shape {
-            #[inline(always)]
             fn from(_: $name<COUNT>) -> Self {
                 $name::<COUNT>::SHAPE
             }

@@ -16,7 +16,6 @@ impl<T> Shared<T> {
 
     /// Runs `action` on the value with interrupts off. From inside another `with` it does nothing
     /// and returns `None`.
-    #[inline(always)]
     pub fn with<R>(&self, action: impl FnOnce(&mut T) -> R) -> Option<R> {
         critical_section::with(|token| {
             let mut value = self.0.borrow(token).try_borrow_mut().ok()?;
@@ -26,7 +25,6 @@ impl<T> Shared<T> {
 
     /// The value's address, for chip support that knows that no [`with`](Self::with) is under way
     /// and cannot spare the cycles to check.
-    #[inline(always)]
     pub fn as_ptr(&self, token: CriticalSection<'_>) -> *mut T {
         self.0.borrow(token).as_ptr()
     }
@@ -44,7 +42,6 @@ pub trait Access {
 impl<T, P: Deref<Target = Shared<T>>> Access for P {
     type Value = T;
 
-    #[inline(always)]
     fn with<R>(&self, action: impl FnOnce(&mut T) -> R) -> Option<R> {
         Shared::with(self, action)
     }

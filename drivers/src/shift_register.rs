@@ -46,12 +46,10 @@ impl<S: SpiBus, L: OutputPin, E: SetDutyCycle, N> ShiftRegisterPanel<S, L, E, N>
 impl<S: SpiBus, L: OutputPin, E: SetDutyCycle, N: Copy + Into<Shape>> Panel
     for ShiftRegisterPanel<S, L, E, N>
 {
-    #[inline(always)]
     fn shape(&self) -> Shape {
         self.shape.into()
     }
 
-    #[inline(always)]
     fn show(&mut self, picture: &[u8], marks: Marks, brightness: u8) {
         self.update(picture, marks.bits(), brightness);
     }

@@ -21,7 +21,6 @@ pub struct Options {
 
 impl Options {
     /// The dots to light under this CONFIGDP.
-    #[inline(always)]
     pub fn dots(&self, byte: u8) -> u8 {
         self.fixed_dots | if self.dots { byte } else { 0 }
     }

@@ -123,7 +123,6 @@ impl Frame {
         config.reply && !is_broadcast
     }
 
-    #[inline(always)]
     fn check(&mut self, config: &Config) -> Result<(), Dropped> {
         let expected = self.trailer.sum();
         let mut seen = expected;
@@ -165,7 +164,6 @@ pub struct Ascii {
 
 impl Ascii {
     /// The protocol at power-on.
-    #[inline(always)]
     pub fn new(markers: Markers, config: Config) -> Self {
         let frame = Frame {
             header: Header::EMPTY,
@@ -225,7 +223,6 @@ impl Protocol for Ascii {
         Framer::timing(speed)
     }
 
-    #[inline(always)]
     fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
         if let Event::Timer = event {
             return self.reply(output);

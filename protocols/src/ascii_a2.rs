@@ -70,7 +70,6 @@ struct Frame {
 
 impl AsciiA2 {
     /// The protocol at power-on.
-    #[inline(always)]
     pub fn new(markers: Markers, config: Config) -> Self {
         let (header, bytes) = (Header::EMPTY, heapless::Vec::new());
         let frame = Frame { config, is_open: false, header, data_length: 0, bytes };
@@ -115,7 +114,6 @@ impl Frame {
         self.is_open = false;
     }
 
-    #[inline(always)]
     fn show(&self, output: &mut impl Output) -> Result<(), Dropped> {
         let Config { address, skip, take, one_less, skip_after, ref layout, .. } = self.config;
         self.header.check()?;
@@ -173,7 +171,6 @@ impl Protocol for AsciiA2 {
         Framer::timing(speed)
     }
 
-    #[inline(always)]
     fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
         let Self { framer, frame } = self;
         if matches!(event, Event::Spoiled(_, fault) if fault != Fault::Overheard) {

@@ -92,7 +92,6 @@ impl Attributes {
     pub const NONE: Self = Self { high: 0, low: 0, status: 0 };
 
     /// From CONFIGH, CONFIGL and CONFIGS.
-    #[inline(always)]
     pub const fn from_a4(high: u8, low: u8, status: u8) -> Self {
         Self { high, low: low & (BLINK | ALARM), status }
     }
@@ -119,7 +118,6 @@ impl Attributes {
 
     /// These attributes, for a weight in `unit` that is negative, stable and net as given.
     #[must_use]
-    #[inline(always)]
     pub const fn with_weight(
         self,
         unit: Option<Unit>,
@@ -144,7 +142,6 @@ impl Attributes {
     }
 
     /// How fast to blink.
-    #[inline(always)]
     pub const fn blink_rate(&self) -> BlinkRate {
         match self.low & RATE {
             0x00 => BlinkRate::OneHertz,
@@ -155,31 +152,26 @@ impl Attributes {
     }
 
     /// Switch the sounder on.
-    #[inline(always)]
     pub const fn sound(&self) -> bool {
         self.low & SOUND != 0
     }
 
     /// Leave the digits dark.
-    #[inline(always)]
     pub const fn blank(&self) -> bool {
         self.low & BLANK != 0
     }
 
     /// On a dot matrix, scroll the text even if it fits.
-    #[inline(always)]
     pub const fn scroll(&self) -> bool {
         self.low & SCROLL != 0
     }
 
     /// From 1 to 15, or 0 for the display's own setting.
-    #[inline(always)]
     pub const fn brightness(&self) -> u8 {
         self.high & 0x0F
     }
 
     /// `None` is the display's own setting.
-    #[inline(always)]
     pub const fn colour(&self) -> Option<Colour> {
         match self.high >> 4 & 3 {
             0 => None,
@@ -190,19 +182,16 @@ impl Attributes {
     }
 
     /// Blink the digits.
-    #[inline(always)]
     pub const fn blink(&self) -> bool {
         self.low & BLINK != 0
     }
 
     /// Switch ALARM on.
-    #[inline(always)]
     pub const fn alarm(&self) -> bool {
         self.low & ALARM != 0
     }
 
     /// The unit.
-    #[inline(always)]
     pub const fn unit(&self) -> Option<Unit> {
         match self.status & UNIT {
             GRAM => Some(Unit::Gram),
@@ -213,25 +202,21 @@ impl Attributes {
     }
 
     /// Show a minus, whatever sign the value has.
-    #[inline(always)]
     pub const fn minus(&self) -> bool {
         self.status & MINUS != 0
     }
 
     /// The weight is stable.
-    #[inline(always)]
     pub const fn stable(&self) -> bool {
         self.status & STABLE != 0
     }
 
     /// The weight is net.
-    #[inline(always)]
     pub const fn net(&self) -> bool {
         self.status & NET != 0
     }
 
     /// Anything but [`Range::Within`] shows bars in place of the value.
-    #[inline(always)]
     pub const fn range(&self) -> Range {
         match self.status & OUTSIDE {
             0 => Range::Within,
@@ -243,13 +228,11 @@ impl Attributes {
 
     /// Attributes that say nothing but what these say of ALARM.
     #[must_use]
-    #[inline(always)]
     pub const fn alarm_only(&self) -> Self {
         Self { high: 0, low: self.low & ALARM, status: 0 }
     }
 
     /// Forgets all that describes a value. Brightness, colour and ALARM stay.
-    #[inline(always)]
     pub const fn forget_value(&mut self) {
         (self.low, self.status) = (self.low & ALARM, 0);
     }

@@ -59,13 +59,11 @@ impl Trailer {
     }
 
     /// The frame's last two bytes, if it has that many.
-    #[inline(always)]
     pub fn digits(&self) -> Option<(u8, u8)> {
         (self.count == 2).then_some(self.held)
     }
 
     /// The checksum of what came before them.
-    #[inline(always)]
     pub fn sum(&self) -> u8 {
         self.sum
     }
@@ -89,7 +87,6 @@ pub const fn to_hex(value: u8) -> u8 {
 }
 
 /// The Modbus CRC of `bytes`, in wire order.
-#[inline(always)]
 pub fn modbus_crc(bytes: &[u8]) -> (u8, u8) {
     continue_crc((0xFF, 0xFF), bytes)
 }

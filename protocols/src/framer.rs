@@ -77,7 +77,6 @@ pub struct Framer {
 
 impl Framer {
     /// A framer at power-on.
-    #[inline(always)]
     pub fn new(markers: Markers) -> Self {
         let state = if markers.start.is_some() { State::Between } else { State::Joining };
         Self { markers, state, after_cr: false, is_lone_lf: false }
@@ -94,7 +93,6 @@ impl Framer {
     }
 
     /// Gives `found` each piece that `event` completes, in order.
-    #[inline(always)]
     pub fn handle<O: Output>(
         &mut self,
         event: Event<'_>,
@@ -136,7 +134,6 @@ impl Framer {
     }
 
     /// Whether `byte`, which is the next, completes the end marker.
-    #[inline(always)] // With a call for each byte, an AVR loses frames at 256000 baud.
     fn is_end(&mut self, byte: u8) -> bool {
         match self.markers.end {
             EndMarker::Byte(marker) => byte == marker,

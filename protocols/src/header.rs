@@ -27,7 +27,6 @@ impl Header {
     }
 
     /// Takes `byte` if the header needs it.
-    #[inline(always)]
     pub fn take(&mut self, byte: u8) -> bool {
         let needed = self.fields != 0;
         if needed {
@@ -66,7 +65,6 @@ impl Header {
     }
 
     /// Whether the header is whole and all hex.
-    #[inline(always)]
     pub fn check(&self) -> Result<(), Dropped> {
         match self.not_hex {
             _ if self.fields != 0 => Err(Dropped::NoHeader),
@@ -76,7 +74,6 @@ impl Header {
     }
 
     /// Fails once the address has been read and is another display's.
-    #[inline(always)]
     pub fn check_address(&self, own: Option<u8>) -> Result<(), Dropped> {
         match (own, self.values[0]) {
             (Some(own), seen) if self.field > 0 && seen != own && seen != BROADCAST => {

@@ -80,7 +80,6 @@ struct Frame {
 
 impl Precia {
     /// The protocol at power-on.
-    #[inline(always)]
     pub fn new(markers: Markers, config: Config) -> Self {
         let (trailer, parts) = (Trailer::default(), [0; _]);
         Self {
@@ -154,7 +153,6 @@ impl Frame {
             .get(..self.lengths[part].into())
     }
 
-    #[inline(always)]
     fn check_envelope(&self) -> Result<(), Dropped> {
         if self.config.checksum.is_some() {
             let (high, low) = self.trailer.digits().ok_or(Dropped::NoHeader)?;
@@ -188,7 +186,6 @@ impl Frame {
         }
     }
 
-    #[inline(always)]
     fn show(&mut self, output: &mut impl Output) -> Result<(), Dropped> {
         let (first, second, third, fourth) = match self.part(STATUS) {
             None => (0, 0, 0, 0),
@@ -298,7 +295,6 @@ impl Protocol for Precia {
         Framer::timing(speed)
     }
 
-    #[inline(always)]
     fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
         let Self { framer, frame } = self;
         let marker = framer.markers().start;

@@ -26,7 +26,6 @@ pub struct Service {
 
 impl Service {
     /// The protocol at power-on.
-    #[inline(always)]
     pub fn new(markers: Markers) -> Self {
         Self { framer: Framer::new(markers), bytes: heapless::Vec::new() }
     }
@@ -42,7 +41,6 @@ impl Protocol for Service {
         Framer::timing(speed)
     }
 
-    #[inline(always)]
     fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
         self.framer.handle(event, output, |piece, output| match piece {
             Piece::Start => self.bytes.clear(),

@@ -96,7 +96,6 @@ impl Ssd1 {
         }
     }
 
-    #[inline(always)]
     fn act(&mut self, output: &mut impl Output) -> Result<(), Dropped> {
         let wrong_length = Dropped::Length { seen: self.bytes.len() as u16 };
         let [ref summed @ .., seen] = *self.bytes else { return Err(wrong_length) };
@@ -164,7 +163,6 @@ impl Ssd1 {
 }
 
 /// The decimals that a value's configuration byte asks for.
-#[inline(always)]
 fn decimals(config: u8) -> Result<u8, Dropped> {
     match config >> 1 & 7 {
         decimals @ ..=MOST_DECIMALS => Ok(decimals),
@@ -246,7 +244,6 @@ impl Protocol for Ssd1 {
         Timing { pause: None, silence }
     }
 
-    #[inline(always)]
     fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
         match event {
             Event::Bytes(bytes) => bytes.iter().for_each(|&byte| self.on_byte(byte, output)),

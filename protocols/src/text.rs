@@ -175,7 +175,6 @@ impl Text {
         rest
     }
 
-    #[inline(always)]
     fn push_significant(&mut self, digit: u8) {
         if digit | self.body.len() as u8 != 0 {
             self.body.push(b'0' + digit).ok();
@@ -225,7 +224,6 @@ impl Text {
     }
 }
 
-#[inline(always)]
 fn count(run: &mut u8) {
     if *run < MAX_COUNTED_CELLS {
         *run += 1;

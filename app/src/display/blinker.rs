@@ -29,7 +29,6 @@ impl Blinker {
         }
     }
 
-    #[inline(always)]
     pub fn is_dark(&self) -> bool {
         self.dark
     }

@@ -10,7 +10,6 @@ pub(crate) const EVERY_LED: u8 = 0xFF;
 
 impl Display {
     /// Puts `cells`, from the rightmost digit, in place of the value.
-    #[inline(always)]
     pub fn cover(&mut self, cells: &[u8], shape: Shape) {
         self.cover.fill_from_right(cells, shape.width(), room(shape, self.font).glyphs);
         self.put_cover_on();
@@ -18,14 +17,12 @@ impl Display {
 
     /// The display test: lights these segments on every digit of every row. [`EVERY_LED`] lights
     /// the marks, colours, lamps and dots of a matrix too.
-    #[inline(always)]
     pub fn test(&mut self, segments: u8, shape: Shape) {
         self.cover.fill(segments, shape.width());
         self.put_cover_on();
         self.tested = segments;
     }
 
-    #[inline(always)]
     fn put_cover_on(&mut self) {
         (self.covered, self.changed, self.tested) = (true, true, 0);
         if Brand::MAY_SPLASH {
@@ -34,14 +31,12 @@ impl Display {
     }
 
     /// As [`cover`](Self::cover), for so many calls of [`age_splash`](Self::age_splash).
-    #[inline(always)]
     pub fn splash(&mut self, cells: &[u8], ticks: u8, shape: Shape) {
         self.cover(cells, shape);
         self.splash = ticks;
     }
 
     /// Takes so many `ticks` off the time of the power-on text, if that is on show.
-    #[inline(always)]
     pub fn age_splash(&mut self, ticks: u8) {
         if Brand::MAY_SPLASH && self.splash != 0 {
             self.splash = self.splash.saturating_sub(ticks);

@@ -24,7 +24,6 @@ impl Display {
     }
 
     /// Sends everything to the panel and the outputs.
-    #[inline(always)]
     pub fn draw(&mut self, board: &mut impl Board, settings: &Settings) {
         self.changed = false;
         if core::mem::take(&mut self.fresh)

@@ -50,7 +50,6 @@ rom! {
 
 /// The segments for a byte. A control byte is blank; from 0x80 up it is the character 0x80 lower,
 /// with its dot.
-#[inline(always)]
 pub fn segments(byte: u8) -> u8 {
     GLYPHS.byte((byte & !DOT).wrapping_sub(b' ').into()) | (byte & DOT)
 }
@@ -67,7 +66,6 @@ impl Font {
     );
 
     /// As [`segments`].
-    #[inline(always)]
     pub fn segments(&self, byte: u8) -> u8 {
         #[cfg(feature = "host")]
         if let Some(glyph) = self.0.get(usize::from((byte & !DOT).wrapping_sub(b' '))) {
@@ -88,7 +86,6 @@ pub(super) enum Glyphs {
 }
 
 impl Glyphs {
-    #[inline(always)]
     pub fn of(self, cell: u8) -> u8 {
         match self {
             Self::Segments(font) => font.segments(cell),

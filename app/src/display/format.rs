@@ -10,7 +10,6 @@ pub(super) struct TooWide;
 /// Fills `row` with the glyph of each digit.
 ///
 /// Bit 0 of `dots` is the last character that is not a space, unless `attributes` count spaces.
-#[inline(always)]
 pub(super) fn lay_out(
     row: &mut [u8],
     text: &Text,
@@ -97,7 +96,6 @@ pub(super) fn lay_out(
 }
 
 /// Counts a run down, and says whether any of it was left.
-#[inline(always)]
 fn take_one(run: &mut u8) -> bool {
     let is_left = *run != 0;
     if is_left {

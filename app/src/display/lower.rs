@@ -45,7 +45,6 @@ impl Lower {
     };
 
     /// Goes blank, with the lamps off.
-    #[inline(always)]
     pub fn reset(&mut self) {
         *self = Self::NEW;
         for (lamp, _) in &mut self.lamps {
@@ -60,7 +59,6 @@ impl Lower {
     }
 
     /// Notes that a row has had a value.
-    #[inline(always)]
     pub fn refresh(&mut self, row: usize) {
         if let Some(timeout) = self.timeouts.get_mut(row) {
             timeout.fresh = true;
@@ -68,7 +66,6 @@ impl Lower {
     }
 
     /// Gives each row that has had a value the end of the panel's timeout, which has just started.
-    #[inline(always)]
     pub fn start_timeouts(&mut self, expires: &Option<Micros>) {
         for timeout in &mut self.timeouts {
             if core::mem::take(&mut timeout.fresh) {
@@ -98,7 +95,6 @@ impl Lower {
     }
 
     /// Fills in the whole panel's `picture`, which is dark, under this `upper` row.
-    #[inline(always)]
     pub fn paint(&mut self, picture: &mut [u8], upper: &[u8], clock: &mut impl Clock) {
         let Some((top, [bottom @ .., lamps])) = picture.split_at_mut_checked(upper.len()) else {
             return;

@@ -5,7 +5,6 @@ use ldn_protocols::{self as protocols, Attributes};
 use ldn_settings::Settings;
 
 /// While the value is `covered`, so is all that a frame has said about it.
-#[inline(always)]
 pub(super) fn of(attributes: &Attributes, covered: bool, settings: &Settings) -> MarkSet {
     let colour = match attributes.colour().unwrap_or(settings.colour().shown()) {
         protocols::Colour::Red => Colour::Red,

@@ -61,7 +61,6 @@ pub(crate) struct Display {
     matrix: matrix::Matrix,
 }
 
-#[inline(always)]
 fn room(shape: Shape, font: Font) -> Room {
     let glyphs = match shape {
         #[cfg(feature = "matrix")]
@@ -71,7 +70,6 @@ fn room(shape: Shape, font: Font) -> Room {
     Room { width: shape.width(), glyphs }
 }
 
-#[inline(always)]
 const fn has_sensor<L: LightSensor>(_sensor: &L) -> bool {
     L::PRESENT
 }
@@ -141,7 +139,6 @@ impl Display {
     }
 
     /// Has a dot matrix show what the upper row holds.
-    #[inline(always)]
     #[cfg_attr(not(feature = "matrix"), allow(unused_variables))]
     fn mirror(&mut self, shape: Shape, may_cut: bool) {
         #[cfg(feature = "matrix")]
@@ -155,7 +152,6 @@ impl Display {
     }
 
     /// The lower row, about to be changed, if the panel has one.
-    #[inline(always)]
     fn lower(&mut self, shape: Shape) -> Option<&mut Row> {
         self.changed = true;
         match shape {
@@ -186,7 +182,6 @@ impl Display {
     }
 
     /// Notes that a row of a two-row panel has had a value.
-    #[inline(always)]
     #[cfg_attr(not(feature = "two-rows"), allow(unused_variables))]
     fn refresh_row(&mut self, row: usize) {
         #[cfg(feature = "two-rows")]
@@ -220,7 +215,6 @@ impl Display {
     }
 
     /// Whether [`draw`](Self::draw) has something new.
-    #[inline(always)]
     pub fn has_changed(&self) -> bool {
         self.changed
     }
@@ -237,7 +231,6 @@ impl Display {
 
     /// Runs the timeout, the blinking and the scrolling, and brings `wake` forward to when they need
     /// to run again. Says whether the timeout has just ended.
-    #[inline(always)]
     pub fn advance(&mut self, shape: Shape, now: &Micros, wake: &mut Micros) -> bool {
         if self.upper.blinker.advance(now, wake) {
             self.changed = true;

@@ -56,7 +56,6 @@ impl Row {
     }
 
     /// Gives up its value for middle bars.
-    #[inline(always)]
     pub fn run_out(&mut self, room: Room) {
         self.attributes.forget_value();
         self.places.middle_bars(room);
@@ -83,14 +82,12 @@ impl Row {
 impl Places {
     pub const NEW: Self = Self { bytes: [0; MAX_DIGITS], are_segments: false };
 
-    #[inline(always)]
     #[cfg(feature = "matrix")]
     pub fn get(&self, width: u8) -> &[u8] {
         self.bytes.get(..width.into()).unwrap_or_default()
     }
 
     /// The places, about to be filled with glyphs.
-    #[inline(always)]
     fn cells(&mut self, room: Room) -> &mut [u8] {
         if cfg!(feature = "matrix") {
             self.are_segments = false;
@@ -99,7 +96,6 @@ impl Places {
     }
 
     /// Lights the same segments in every place.
-    #[inline(always)]
     pub fn fill(&mut self, segments: u8, width: u8) {
         self.bytes.get_mut(..width.into()).unwrap_or_default().fill(segments);
         if cfg!(feature = "matrix") {

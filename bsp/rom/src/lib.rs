@@ -17,7 +17,6 @@ impl<const N: usize> Rom<N> {
     }
 
     /// The byte at `index`, or 0 past the end.
-    #[inline(always)]
     pub fn byte(&'static self, index: usize) -> u8 {
         if index >= N {
             return 0;
@@ -30,7 +29,6 @@ impl<const N: usize> Rom<N> {
     }
 
     /// The byte at `index`. Past the end it may be any byte, which spares an AVR the comparison.
-    #[inline(always)] // It is one instruction.
     pub fn byte_within(&'static self, index: usize) -> u8 {
         #[cfg(not(target_arch = "avr"))]
         let byte = self.byte(index);
@@ -55,7 +53,6 @@ impl<const N: usize> Rom<N> {
 
 /// The compiler takes ten instructions to join two bytes.
 #[cfg(target_arch = "avr")]
-#[inline(always)]
 fn read_flash_word(address: *const u8) -> u16 {
     let word;
     // SAFETY: `lpm` only reads flash, at any address, and every bit pattern is a valid `u16`.
@@ -72,7 +69,6 @@ fn read_flash_word(address: *const u8) -> u16 {
 }
 
 #[cfg(target_arch = "avr")]
-#[inline(always)]
 fn read_flash(address: *const u8) -> u8 {
     let byte;
     // SAFETY: `lpm` only reads flash, at any address, and every bit pattern is a valid `u8`.

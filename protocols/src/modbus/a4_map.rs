@@ -32,7 +32,6 @@ pub struct ValueType(u8);
 
 impl ValueType {
     /// The type with this place in Fn18, from 0 to 15.
-    #[inline(always)]
     pub const fn from_code(code: u8) -> Self {
         const TYPES: &[u8; 16] = &[
             LOW_FIRST | SIGNED,                   // int
@@ -55,13 +54,11 @@ impl ValueType {
         Self(TYPES[code as usize % 16])
     }
 
-    #[inline(always)]
     const fn is(self, bit: u8) -> bool {
         self.0 & bit != 0
     }
 
     /// The address after the longest value.
-    #[inline(always)]
     const fn end(self) -> u8 {
         match self.0 & (TEXT | PACKED) {
             0 => VALUE_REGISTER + 2,
@@ -102,7 +99,6 @@ impl A4Map {
 
     /// The map with the configuration bytes of `options`, and a value of this type. With `extras` it
     /// takes functions 3, 6 and 43/14 too.
-    #[inline(always)]
     pub fn new(options: a4::Options, value_type: ValueType, extras: bool) -> Self {
         Self {
             options,
@@ -178,22 +174,18 @@ impl A4Map {
 }
 
 impl Map for A4Map {
-    #[inline(always)]
     fn writes_single(&self) -> bool {
         self.extras
     }
 
-    #[inline(always)]
     fn identifies(&self) -> bool {
         self.extras
     }
 
-    #[inline(always)]
     fn registers(&self) -> Option<&[[u8; 2]]> {
         self.registers.get(..self.value_type.end().into()).filter(|_| self.extras)
     }
 
-    #[inline(always)]
     fn check(&self, write: Write<'_>) -> Result<(), Exception> {
         let end = write.start.wrapping_add(write.registers.len() as u8);
         if write.start <= VALUE_REGISTER
@@ -206,7 +198,6 @@ impl Map for A4Map {
         }
     }
 
-    #[inline(always)]
     fn apply(&mut self, Write { start, registers, .. }: Write<'_>, output: &mut impl Output) {
         let end = start + registers.len() as u8;
         let room = self.registers.get_mut(start.into()..);

@@ -35,7 +35,6 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    #[inline(always)]
     pub const fn new() -> Self {
         let bytes = heapless::Vec::new();
         Self { resumed: [0; 4], last_silence: 0, length: 0, echo_crc: (0, 0), bytes }
@@ -60,7 +59,6 @@ impl Frame {
     }
 
     /// Adds bytes, if there is room for them all.
-    #[inline(always)]
     pub fn extend(&mut self, bytes: &[u8]) -> bool {
         self.bytes.extend_from_slice(bytes).is_ok()
     }
@@ -103,14 +101,12 @@ impl Frame {
     }
 
     /// The request that [`find`](Frame::find) has found, or no bytes.
-    #[inline(always)]
     pub fn request(&self) -> Option<&[u8]> {
         self.bytes.get(..self.length.into())
     }
 
     /// Looks for a request with a good CRC for address `own` that ends with the last byte, or with
     /// a stray one after it. What stands before it is dropped.
-    #[inline(always)]
     pub fn find(&mut self, own: u8) -> bool {
         self.find_at(0, own) || self.find_later(own)
     }
@@ -183,7 +179,6 @@ impl Frame {
     }
 
     /// The reply to the write that [`find`](Frame::find) has just found: its start, and their CRC.
-    #[inline(always)]
     pub fn echo(&self, request: &[u8]) -> [u8; ECHOED_BYTES + 2] {
         let &[a, b, c, d, e, f, ..] = request else { return [0; ECHOED_BYTES + 2] };
         [a, b, c, d, e, f, self.echo_crc.0, self.echo_crc.1]
@@ -231,7 +226,6 @@ fn checked_length(bytes: &[u8]) -> Option<u8> {
 }
 
 /// The length of a good frame without its CRC and any stray byte, given the CRC of all of `bytes`.
-#[inline(always)]
 fn length_for(bytes: &[u8], crc: (u8, u8)) -> Option<u8> {
     let shorter = bytes.len().checked_sub(3)?;
     // A CRC run over a frame and its own CRC comes to zero. An FF more always makes that 4040, and

@@ -12,7 +12,6 @@ pub const LONGEST_REPLY: usize = 8 + 2 + Name::LONGEST + 2;
 const CONFORMITY: u8 = 0x81;
 
 /// Writes a whole reply, with its CRC.
-#[inline(always)]
 pub(super) fn write_reply(reply: &[u8], output: &mut impl Output) {
     append(output.new_reply(), reply);
 }

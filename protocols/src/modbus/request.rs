@@ -89,7 +89,6 @@ pub(super) enum Request<'a> {
 }
 
 /// Checks a frame from its address to the byte before its CRC.
-#[inline(always)]
 pub(super) fn check<'a>(map: &'a impl Map, request: &[u8]) -> Result<Request<'a>, Exception> {
     let is_whole = match *request {
         [_, WRITE_MULTIPLE, _, _, 0, quantity @ 1..=123, count, ref data @ ..] => {
@@ -106,7 +105,6 @@ pub(super) fn check<'a>(map: &'a impl Map, request: &[u8]) -> Result<Request<'a>
     map.check(write).map(|()| Request::Write)
 }
 
-#[inline(always)]
 fn check_read<'a>(map: &'a impl Map, data: &[u8]) -> Result<Request<'a>, Exception> {
     let registers = map.registers().ok_or(Exception::Function)?;
     let &[high, start, 0, quantity @ 1..=125] = data else { return Err(Exception::Value) };
@@ -115,7 +113,6 @@ fn check_read<'a>(map: &'a impl Map, data: &[u8]) -> Result<Request<'a>, Excepti
 }
 
 /// Read codes 1 to 3 ask for a stream, which starts again at an unknown object, and 4 for one object.
-#[inline(always)]
 fn check_identify(data: &[u8]) -> Result<Request<'static>, Exception> {
     match *data {
         [IDENTIFY, 1..=3, object @ ..=LAST_OBJECT] => Ok(Request::Identify(object, LAST_OBJECT)),

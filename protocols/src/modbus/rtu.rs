@@ -92,7 +92,6 @@ pub struct Rtu<M> {
 
 impl<M: Map> Rtu<M> {
     /// The server at power-on. It waits for a silence before it takes a frame.
-    #[inline(always)]
     pub fn new(config: Config, map: M) -> Self {
         Self {
             phase: Phase::Discarding(Cause::PowerOn),
@@ -120,7 +119,6 @@ impl<M: Map> Rtu<M> {
     }
 
     /// Takes the usual case, a frame that simply begins or goes on, in one copy.
-    #[inline(always)]
     fn on_bytes(&mut self, bytes: &[u8], output: &mut impl Output) {
         if let Phase::Idle = self.phase {
             self.begin();
@@ -203,7 +201,6 @@ impl<M: Map> Rtu<M> {
         }
     }
 
-    #[inline(always)]
     fn push(&mut self, byte: u8) {
         if self.frame.push(byte) {
             self.phase = Phase::Receiving;
@@ -277,7 +274,6 @@ impl<M: Map> Rtu<M> {
     }
 
     /// Acts on the verdict, now that the frame is over.
-    #[inline(always)]
     fn conclude(&mut self, output: &mut impl Output) {
         if !self.answers {
             self.close(output);
@@ -362,7 +358,6 @@ impl<M: Map> Protocol for Rtu<M> {
         Timing { pause: Some(t15.wrapping_add(speed.half_bits(speed.character))), silence }
     }
 
-    #[inline(always)]
     fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
         match (event, self.phase) {
             (Event::Bytes(bytes), _) => self.on_bytes(bytes, output),

@@ -170,7 +170,6 @@ impl ZhongshengMap {
     }
 
     /// Refuses from now on any write that would change `register`, which is one from 9 up.
-    #[inline(always)]
     pub fn lock(&mut self, register: u8) {
         self.locked |= written_bit(register);
     }

@@ -46,12 +46,10 @@ pub struct Reading {
 }
 
 impl Reading {
-    #[inline(always)] // With a constant mark this tests one bit.
     pub fn has(&self, mark: Mark) -> bool {
         self.marks[mark as usize / 8] & 1 << (mark as u8 % 8) != 0
     }
 
-    #[inline(always)] // With a constant mark this sets one bit.
     pub fn add(&mut self, mark: Mark) {
         self.marks[mark as usize / 8] |= 1 << (mark as u8 % 8);
     }

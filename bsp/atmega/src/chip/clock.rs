@@ -37,7 +37,6 @@ impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> Clock<CLOCK, W> {
     const TICK: u8 = Self::EXACT_TICK.div_ceil(256) as u8;
 
     /// Starts the clock. Interrupts come on with the first sleep.
-    #[inline(always)]
     pub fn start(line_is_urgent: W) -> Self {
         write_bits!(registers!(TC2).tccr2b(), DIVIDE_BY_1024);
         write_bits!(registers!(TC2).timsk2(), ALARM);
@@ -46,7 +45,6 @@ impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> Clock<CLOCK, W> {
     }
 
     /// The ticks since the last call.
-    #[inline(always)]
     fn take_ticks(&mut self) -> u8 {
         let count = registers!(TC2).tcnt2().read().bits();
         count.wrapping_sub(core::mem::replace(&mut self.count, count))
@@ -66,7 +64,6 @@ impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> Clock<CLOCK, W> {
 impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> ldn_bsp::Clock for Clock<CLOCK, W> {
     const RESOLUTION: Micros = Self::TICK as Micros;
 
-    #[inline(always)]
     fn now(&mut self) -> Micros {
         if Self::EXACT_TICK.is_multiple_of(256) {
             let passed = multiply(self.take_ticks(), Self::TICK);
@@ -77,7 +74,6 @@ impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> ldn_bsp::Clock for Cl
         }
     }
 
-    #[inline(always)]
     fn sleep_until(&mut self, time: Micros) {
         // From the last reading of the clock, which is never long ago.
         let left = time.wrapping_sub(self.time);
@@ -112,7 +108,6 @@ impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> ldn_bsp::Clock for Cl
 }
 
 /// The compiler would shift a 32-bit number six times in place of this one instruction.
-#[inline(always)]
 fn multiply(left: u8, right: u8) -> u16 {
     let product;
     // SAFETY: this changes only its output, the scratch register r0, and r1, which it zeroes again.
@@ -131,7 +126,6 @@ fn multiply(left: u8, right: u8) -> u16 {
 }
 
 /// Keeps the compiler from joining two quick 16-bit comparisons into a slow 32-bit one.
-#[inline(always)]
 fn opaque(mut value: u16) -> u16 {
     // SAFETY: there is no instruction here.
     unsafe {

@@ -18,12 +18,10 @@ impl<const SIZE: u32> Eeprom<SIZE> {
 }
 
 impl<const SIZE: u32> Storage for Eeprom<SIZE> {
-    #[inline(always)]
     fn size(&self) -> u16 {
         SIZE as u16
     }
 
-    #[inline(always)]
     fn page_size(&self) -> Option<u16> {
         None
     }
@@ -35,7 +33,6 @@ impl<const SIZE: u32> Storage for Eeprom<SIZE> {
         eeprom.eedr().read().bits()
     }
 
-    #[inline(always)]
     fn ready(&mut self) -> nb::Result<(), Infallible> {
         let busy = registers!(EEPROM).eecr().read().eepe().bit_is_set();
         if busy { Err(nb::Error::WouldBlock) } else { Ok(()) }

@@ -15,7 +15,6 @@ pub struct LightInput(());
 
 impl LightInput {
     /// Takes a first reading from PC`bit`.
-    #[inline(always)]
     pub fn on_port_c(bit: u8) -> Self {
         let adc = registers!(ADC);
         write_bits!(adc.didr0(), 1 << bit);
@@ -28,7 +27,6 @@ impl LightInput {
 
 impl LightSensor for LightInput {
     /// Gives the last conversion and starts the next.
-    #[inline(always)]
     fn level(&mut self) -> Option<u8> {
         let adc = registers!(ADC);
         let [_, level] = adc.adc().read().bits().to_le_bytes();

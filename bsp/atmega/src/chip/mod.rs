@@ -60,7 +60,6 @@ pub struct Watchdog {
 impl Watchdog {
     /// Call this first. After a watchdog reset the watchdog is still on, with 16 ms to run, and
     /// cannot be changed until its flag is cleared.
-    #[inline(always)]
     pub fn start() -> Self {
         const CHANGE: u8 = 0x18;
         const RESET_AFTER_500_MS: u8 = 0x0D;
@@ -84,12 +83,10 @@ impl Watchdog {
 }
 
 impl ldn_bsp::Watchdog for Watchdog {
-    #[inline(always)]
     fn feed(&mut self) {
         avr_device::asm::wdr();
     }
 
-    #[inline(always)]
     fn has_fired(&self) -> bool {
         const BY_WATCHDOG: u8 = 0x08;
         self.cause & BY_WATCHDOG != 0

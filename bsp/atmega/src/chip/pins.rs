@@ -18,7 +18,6 @@ const DDR: u8 = 1;
 const PORT: u8 = 2;
 
 /// Sets or clears one bit of a port's register, in a single instruction that no interrupt can split.
-#[inline(always)]
 fn write<const LETTER: char, const REGISTER: u8, const BIT: u8>(high: bool) {
     // SAFETY: either instruction changes one bit of a port register and nothing else.
     unsafe {
@@ -40,12 +39,10 @@ impl<const LETTER: char, const BIT: u8> Output<LETTER, BIT> {
     pub const IDLE: Self = Self(());
 
     /// Drives the pin low.
-    #[inline(always)]
     pub fn low() -> Self {
         Self::drive(false)
     }
 
-    #[inline(always)]
     pub(super) fn drive(high: bool) -> Self {
         write::<LETTER, PORT, BIT>(high);
         write::<LETTER, DDR, BIT>(true);
@@ -58,13 +55,11 @@ impl<const LETTER: char, const BIT: u8> ErrorType for Output<LETTER, BIT> {
 }
 
 impl<const LETTER: char, const BIT: u8> OutputPin for Output<LETTER, BIT> {
-    #[inline(always)]
     fn set_low(&mut self) -> Result<(), Infallible> {
         write::<LETTER, PORT, BIT>(false);
         Ok(())
     }
 
-    #[inline(always)]
     fn set_high(&mut self) -> Result<(), Infallible> {
         write::<LETTER, PORT, BIT>(true);
         Ok(())
@@ -72,7 +67,6 @@ impl<const LETTER: char, const BIT: u8> OutputPin for Output<LETTER, BIT> {
 }
 
 impl<const LETTER: char, const BIT: u8> ldn_drivers::multiplex::Lane for Output<LETTER, BIT> {
-    #[inline(always)]
     fn raise_for<const SOURCE: u8>(&mut self, bits: u8) {
         // SAFETY: this sets one bit of a port register or skips that, and changes nothing else.
         unsafe {
@@ -87,7 +81,6 @@ pub struct Input<const LETTER: char, const BIT: u8>(());
 
 impl<const LETTER: char, const BIT: u8> Input<LETTER, BIT> {
     /// Turns on the pin's pull-up, for a key that closes to ground.
-    #[inline(always)]
     pub fn pulled_up() -> Self {
         write::<LETTER, PORT, BIT>(true);
         Self(())
@@ -99,14 +92,12 @@ impl<const LETTER: char, const BIT: u8> ErrorType for Input<LETTER, BIT> {
 }
 
 impl<const LETTER: char, const BIT: u8> InputPin for Input<LETTER, BIT> {
-    #[inline(always)]
     fn is_high(&mut self) -> Result<bool, Infallible> {
         let register = const { 0x20 + address(LETTER) as usize } as *const u8;
         // SAFETY: this is a port's PIN register in the data space, which is always there to read.
         Ok(unsafe { register.read_volatile() } & 1 << BIT != 0)
     }
 
-    #[inline(always)]
     fn is_low(&mut self) -> Result<bool, Infallible> {
         self.is_high().map(|high| !high)
     }

@@ -21,7 +21,6 @@ pub struct Pwm(Output<'D', 6>);
 
 impl Pwm {
     /// Starts with the pin fully high.
-    #[inline(always)]
     pub fn high() -> Self {
         let pin = Output::drive(true);
         write_bits!(registers!(TC0).tccr0a(), DETACHED);
@@ -35,12 +34,10 @@ impl ErrorType for Pwm {
 }
 
 impl SetDutyCycle for Pwm {
-    #[inline(always)]
     fn max_duty_cycle(&self) -> u16 {
         255
     }
 
-    #[inline(always)]
     fn set_duty_cycle(&mut self, duty: u16) -> Result<(), Infallible> {
         let timer = registers!(TC0);
         match duty as u8 {

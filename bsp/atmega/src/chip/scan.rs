@@ -24,7 +24,6 @@ impl ScanTimer {
     pub const NEW: Self = Self(());
 
     /// Starts it. Its interrupts need the handlers of [`multiplexed_panel!`](crate::multiplexed_panel).
-    #[inline(always)]
     pub fn start() {
         let timer = registers!(TC0);
         write_bits!(timer.tccr0a(), CLEAR_ON_MATCH);
@@ -39,12 +38,10 @@ impl ErrorType for ScanTimer {
 }
 
 impl SetDutyCycle for ScanTimer {
-    #[inline(always)]
     fn max_duty_cycle(&self) -> u16 {
         TURN.into()
     }
 
-    #[inline(always)]
     fn set_duty_cycle(&mut self, duty: u16) -> Result<(), Infallible> {
         // A match comes as the counter leaves the value.
         write_bits!(registers!(TC0).ocr0b(), (duty as u8).saturating_sub(1));

@@ -11,7 +11,6 @@ pub struct Spi(());
 
 impl Spi {
     /// Starts the master. PB2 becomes an output: as an input it could turn the master into a slave.
-    #[inline(always)]
     pub fn master() -> Self {
         Output::<'B', 2>::low();
         Output::<'B', 3>::low();
@@ -22,7 +21,6 @@ impl Spi {
         Self(())
     }
 
-    #[inline(always)]
     fn exchange(&mut self, byte: u8) -> u8 {
         let spi = registers!(SPI);
         write_bits!(spi.spdr(), byte);
@@ -32,7 +30,6 @@ impl Spi {
 }
 
 /// Waits for a byte to go. That takes 16 cycles, less than an interrupt would.
-#[inline(always)]
 fn wait() {
     while registers!(SPI).spsr().read().spif().bit_is_clear() {}
 }
@@ -42,7 +39,6 @@ impl ErrorType for Spi {
 }
 
 impl SpiBus for Spi {
-    #[inline(always)]
     fn write(&mut self, words: &[u8]) -> Result<(), Infallible> {
         // Each byte is fetched while the one before it is shifted out.
         let spi = registers!(SPI);
@@ -77,7 +73,6 @@ impl SpiBus for Spi {
         Ok(())
     }
 
-    #[inline(always)]
     fn flush(&mut self) -> Result<(), Infallible> {
         Ok(())
     }

@@ -53,7 +53,6 @@ impl<const CLOCK: u32> ldn_drivers::QuietTimer for QuietTimer<CLOCK> {
         write_bits!(timer.ocr1a(), config.pause.map_or(0xFFF0, |time| Self::count(time, coarse)));
     }
 
-    #[inline(always)]
     fn restart(&mut self) {
         let timer = registers!(TC1);
         write_bits!(timer.tcnt1(), 0);
@@ -61,7 +60,6 @@ impl<const CLOCK: u32> ldn_drivers::QuietTimer for QuietTimer<CLOCK> {
         write_bits!(timer.timsk1(), BOTH_MATCHES);
     }
 
-    #[inline(always)]
     fn stop(&mut self) {
         write_bits!(registers!(TC1).timsk1(), 0);
     }

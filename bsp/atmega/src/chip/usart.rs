@@ -40,7 +40,6 @@ impl<const CLOCK: u32, const SENDS: bool> serial::ErrorType for Usart<CLOCK, SEN
 
 impl<const CLOCK: u32, const SENDS: bool> serial::Read for Usart<CLOCK, SENDS> {
     /// A spoiled character stays in the USART for `spoiled_byte`, whose read clears its flags.
-    #[inline(always)]
     fn read(&mut self) -> nb::Result<u8, ErrorKind> {
         let usart = registers!(USART0);
         let status = usart.ucsr0a().read().bits();
@@ -62,14 +61,12 @@ impl<const CLOCK: u32, const SENDS: bool> serial::Read for Usart<CLOCK, SENDS> {
 }
 
 impl<const CLOCK: u32, const SENDS: bool> serial::Write for Usart<CLOCK, SENDS> {
-    #[inline(always)]
     fn write(&mut self, byte: u8) -> nb::Result<(), ErrorKind> {
         self.flush()?;
         write_bits!(registers!(USART0).udr0(), byte);
         Ok(())
     }
 
-    #[inline(always)]
     fn flush(&mut self) -> nb::Result<(), ErrorKind> {
         let status = registers!(USART0).ucsr0a().read().bits();
         if status & WRITABLE == 0 { Err(nb::Error::WouldBlock) } else { Ok(()) }
@@ -107,12 +104,10 @@ impl<const CLOCK: u32, const SENDS: bool> ldn_drivers::Uart for Usart<CLOCK, SEN
         write_bits!(usart.ucsr0b(), ON_RECEIVED | RECEIVE | send | ninth_bit);
     }
 
-    #[inline(always)]
     fn spoiled_byte(&mut self) -> u8 {
         registers!(USART0).udr0().read().bits()
     }
 
-    #[inline(always)]
     fn expect_more(&mut self, more: bool) {
         let usart = registers!(USART0);
         let control = usart.ucsr0b().read().bits() & !(ON_SENT | ON_WRITABLE);

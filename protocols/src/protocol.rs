@@ -51,7 +51,6 @@ impl Speed {
     }
 
     /// A silence of four characters, or of `least_micros` if that is longer, and no pause.
-    #[inline(never)]
     pub(crate) fn silence_of_at_least(&self, least_micros: u16) -> Timing {
         let silence = self.half_bits(self.character.wrapping_mul(4)).max(least_micros.into());
         Timing { pause: None, silence }

@@ -19,7 +19,7 @@ const MAX_COUNTED_CELLS: u8 = 60;
 ///
 /// Only the start of the body can ever be seen, so the rest is counted and not kept. Leading
 /// spaces and control bytes are dropped, and `.` and `,` join the character before them.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Text {
     sign: u8,
     gap: u8,
@@ -30,6 +30,12 @@ pub struct Text {
     has_digit: bool,
     has_other: bool,
     body: heapless::Vec<u8, KEPT_CELLS, u8>,
+}
+
+impl Default for Text {
+    fn default() -> Self {
+        Self::EMPTY
+    }
 }
 
 impl Text {
@@ -49,7 +55,10 @@ impl Text {
     /// Empties it.
     #[inline(never)]
     pub fn clear(&mut self) {
-        *self = Self::EMPTY;
+        // Assigning `EMPTY` would write the body's cells too, which takes an AVR 100 cycles more.
+        (self.sign, self.gap, self.zeros, self.length, self.trailing) = (0, 0, 0, 0, 0);
+        (self.last_has_dot, self.has_digit, self.has_other) = (false, false, false);
+        self.body.clear();
     }
 
     /// Adds a byte from a frame. From 0x80 up it is the character 0x80 lower, with its dot.

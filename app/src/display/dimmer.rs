@@ -34,7 +34,6 @@ impl Dimmer {
 
     /// Moves towards the level for `reading`, and says whether the level changed. A reading must
     /// be a quarter of a band beyond this level's to count.
-    #[inline(never)] // One copy serves `start` and the loop.
     pub fn follow(&mut self, reading: Option<u8>) -> bool {
         let light = reading.map_or(u8::MAX, |reading| reading.max(self.dark) - self.dark);
         let top = self.level.wrapping_mul(self.band);

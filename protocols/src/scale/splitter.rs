@@ -106,7 +106,6 @@ impl Splitter {
     }
 
     /// Whether the frame that has fitted has a silence inside.
-    #[inline(never)]
     pub fn has_paused(&self) -> bool {
         self.matcher.inbox.before_silence.wrapping_sub(1) < self.matcher.length().wrapping_sub(1)
     }

@@ -5,7 +5,7 @@
 
 use crc::{CRC_32_ISO_HDLC, Crc};
 use ldn_app::settings::{Key, Settings};
-use ldn_app::store::{Condition, Loaded};
+use ldn_app::store::{self, Condition, Identity, Loaded, Store};
 use ldn_project::board_file::Storage;
 use ldn_project::memory::Memory;
 use ldn_project::shape;
@@ -18,7 +18,7 @@ use crate::seeds;
 pub const SLOT: usize = 128;
 const RAW: u8 = 0x80;
 
-/// Two EEPROMs and a flash, and the first of the user's slots in each.
+/// Two EEPROMs and a flash, and the first of the user's slots in each under format 1.
 const MEMORIES: [(Storage, usize); 3] = [
     (Storage { size: 512, page: None }, 1),
     (Storage { size: 1024, page: None }, 1),
@@ -27,7 +27,7 @@ const MEMORIES: [(Storage, usize); 3] = [
 
 static CRC: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
 
-/// The sequence number and the body of the factory's record or the user's.
+/// The sequence number and the body of the factory's record or the user's, in format 1.
 pub fn contents(is_factory: bool, values: &[u16]) -> Vec<u8> {
     let identity: &[u8] = if is_factory { &[1, 0, 0, 0, 0, 0, 255] } else { &[0] };
     let mut bytes = [&[1, 0, 0, 0, 1], identity, &[values.len() as u8]].concat();
@@ -56,20 +56,26 @@ pub fn values(settings: &Settings) -> Vec<u16> {
 pub fn seeds() -> Vec<Vec<u8>> {
     let seed = |(index, settings): (usize, Settings)| {
         let kind = index % MEMORIES.len();
-        let mut input = vec![kind as u8];
-        for slot in [0, MEMORIES[kind].1] {
+        let (Storage { size, page }, first_user_slot) = MEMORIES[kind];
+        let mut inputs = [vec![kind as u8], vec![kind as u8]];
+        for slot in [0, first_user_slot] {
             let contents = contents(slot == 0, &values(&settings));
-            input.extend([slot as u8, contents.len() as u8].into_iter().chain(contents));
+            inputs[0].extend([slot as u8, contents.len() as u8].into_iter().chain(contents));
         }
-        input
+        let format_2 = store::image(size, page, &Identity::BUILT_IN, &settings, &settings);
+        for (slot, bytes) in format_2.chunks(SLOT).enumerate().filter(|(_, bytes)| bytes[0] == 0) {
+            let contents = &bytes[3..bytes[2].into()];
+            inputs[1].extend([slot as u8, contents.len() as u8].iter().chain(contents));
+        }
+        inputs
     };
-    seeds::settings().into_iter().enumerate().map(seed).collect()
+    seeds::settings().into_iter().enumerate().flat_map(seed).collect()
 }
 
 /// Whatever is stored, a display starts on legal settings, and a save holds and spares the factory's.
 pub fn check(input: &[u8]) {
     let [kind, ref slots @ ..] = *input else { return };
-    let (storage, first_user_slot) = MEMORIES[usize::from(kind) % MEMORIES.len()].clone();
+    let (storage, _) = MEMORIES[usize::from(kind) % MEMORIES.len()].clone();
     let size = usize::from(storage.size);
     let (mut bytes, mut rest) = (vec![0xFF; size], slots);
     while let [number, length, ref tail @ ..] = *rest {
@@ -78,7 +84,7 @@ pub fn check(input: &[u8]) {
         let slot = if number & RAW != 0 { contents.to_vec() } else { seal(contents) };
         bytes[usize::from(number) * SLOT % size..][..slot.len()].copy_from_slice(&slot);
     }
-    let Ok(mut memory) = Memory::recognise(bytes.clone(), &[storage]) else { return };
+    let Ok(mut memory) = Memory::recognise(bytes, &[storage]) else { return };
     let (loaded, settings) = memory.load();
     assert_eq!(settings.check(), Ok(()));
     if loaded.user != Condition::Good && loaded.factory != Condition::Good {
@@ -95,9 +101,17 @@ pub fn check(input: &[u8]) {
         _ => {}
     }
 
+    let factorys = factory_record(&mut memory);
     for saved in [Settings::default(), settings] {
         memory.save(&saved);
         assert_eq!(memory.load(), (Loaded { user: Condition::Good, ..loaded }, saved));
     }
-    assert_eq!(memory.bytes()[..first_user_slot * SLOT], bytes[..first_user_slot * SLOT]);
+    assert_eq!(factory_record(&mut memory), factorys);
+}
+
+/// All that the factory's record gives.
+fn factory_record(memory: &mut Memory) -> (Settings, Option<u32>, store::Calibration) {
+    let (mut store, mut defaults) = (Store::new(), Settings::default());
+    store.load_factory_defaults(&mut **memory, &mut defaults);
+    (defaults, store.serial(&mut **memory), store.calibration())
 }

@@ -15,8 +15,11 @@ use ldn_image::elf::Elf;
 use ldn_project::board::Board;
 use ldn_scenario::scenario;
 
-/// A byte among the settings in the user's first slot.
-const IN_USER_RECORD: usize = 128 + 20;
+/// A byte among the settings in each copy of a new unit's user record.
+const IN_USER_RECORD: [usize; 2] = [512 + 20, 640 + 20];
+
+/// The EEPROM of a unit that ran commit b9003b5, after 22 saves. It answers Modbus at address 17.
+const FORMAT_1: &[u8] = include_bytes!("../../app/tests/store/b9003b5/eeprom-1024-used.bin");
 
 /// An address of the EEPROM, and its new value.
 type Write = (usize, u8);
@@ -49,8 +52,14 @@ pub fn run() -> Result<ExitCode> {
         "{:32} {:>6} {:>6} {:>6} {:>6} {:>6}",
         "save", "writes", "cuts", "old", "new", "faults"
     );
-    let mut faults = rig.cut(&rig.first_saves())? + rig.cut(&rig.save_after_error()?)?;
-    for save in rig.menu_saves()? {
+    let saves = [
+        rig.first_saves("first saves on blank storage", 0xFF),
+        rig.first_saves("first saves over zeros", 0x00),
+        rig.save_after_error()?,
+        save_over_format_1(),
+    ];
+    let mut faults = 0;
+    for save in saves.into_iter().chain(rig.menu_saves()?) {
         faults += rig.cut(&save)?;
     }
     Ok(ExitCode::from(u8::from(faults > 0)))
@@ -69,15 +78,43 @@ fn after(storage: &[u8], writes: &[Write]) -> Vec<u8> {
     storage
 }
 
+/// The menu steps the address from 17 to 33, and the unit from t to none.
+fn save_over_format_1() -> Save {
+    let served = |address: u8, unit: &str| {
+        format!(
+            "boot; line 19200 8E1; send {address:02X} 03 00 02 00 01 crc; wait 300ms
+            expect reply {address:02X} 03 02 00 00 crc; expect unit={unit}"
+        )
+    };
+    Save {
+        title: "menu, first save over format 1",
+        storage: FORMAT_1.into(),
+        cause: step_address_and_unit(),
+        old: served(17, "t"),
+        new: served(33, "none"),
+    }
+}
+
+/// The keys that step the address's first digit and the unit, and save.
+fn step_address_and_unit() -> String {
+    format!(
+        r#"boot; press enter 3.2s; press enter; press change; expect text "  Fn01"
+        press enter; press change; press enter; press enter; {} expect text "  Fn10"
+        press enter; press change; press enter; press enter 3.2s; expect text "  Sav?"
+        press enter; wait 2s"#,
+        "press change;".repeat(9)
+    )
+}
+
 impl Rig {
     /// Old and new are both the built-in settings, and differ only in whether the factory's record
     /// has yet to be written. The display must finish the job by itself.
-    fn first_saves(&self) -> Save {
+    fn first_saves(&self, title: &'static str, filling: u8) -> Save {
         let served = r#"send 02 "12" 03; wait 1s; expect text "    12"
             power-cycle; expect text "------""#;
         Save {
-            title: "first saves on blank storage",
-            storage: vec![0xFF; self.size.into()],
+            title,
+            storage: vec![filling; self.size.into()],
             cause: "boot; wait 1.5s".into(),
             old: format!(r#"boot; expect text "  InIF"; {served}"#),
             new: format!("boot; {served}"),
@@ -86,7 +123,7 @@ impl Rig {
 
     fn save_after_error(&self) -> Result<Save> {
         let mut storage = self.image(&answering_at("5")?)?;
-        storage[IN_USER_RECORD] ^= 1;
+        IN_USER_RECORD.iter().for_each(|&address| storage[address] ^= 1);
         Ok(Save {
             title: "enter on ErrU",
             storage,
@@ -100,16 +137,10 @@ impl Rig {
         })
     }
 
-    /// Each save steps the address and the unit, so that a mixture shows. The first finds a
-    /// blank slot, and the last has come round to the oldest copy.
+    /// Each save steps the address and the unit, so that a mixture shows. The first finds
+    /// blank slots, and the second has come round to the oldest copies.
     fn menu_saves(&self) -> Result<[Save; 2]> {
-        let cause = format!(
-            r#"boot; press enter 3.2s; press enter; press change; expect text "  Fn01"
-            press enter; press change; press enter; press enter; {} expect text "  Fn10"
-            press enter; press change; press enter; press enter 3.2s; expect text "  Sav?"
-            press enter; wait 2s"#,
-            "press change;".repeat(9)
-        );
+        let cause = step_address_and_unit();
         let after_saves = |count: usize| {
             // The frame names no unit, so `auto` shows none.
             let unit = ["none", "g", "kg", "t", "none"][count % 5];
@@ -123,13 +154,10 @@ impl Rig {
             Save { title, storage, cause: cause.clone(), old, new }
         };
         let fresh = self.image(&answering_at("1")?)?;
-        let (mut full, blank_slots) = (fresh.clone(), usize::from(self.size / 128 - 2));
-        for _ in 0..blank_slots {
-            full = after(&full, &self.record(&full, &cause)?);
-        }
+        let full = after(&fresh, &self.record(&fresh, &cause)?);
         Ok([
-            save("menu, into a blank slot", fresh, 0),
-            save("menu, over the oldest copy", full, blank_slots),
+            save("menu, into blank slots", fresh, 0),
+            save("menu, over the oldest copies", full, 1),
         ])
     }
 

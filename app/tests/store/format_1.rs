@@ -2,7 +2,7 @@
 //!
 //! The two records were made from the description of the format with Python's `struct` and
 //! `zlib.crc32`. The files are storage images that commit b9003b5 wrote: a new unit's, and one's after
-//! 22 saves.
+//! 22 saves. `xtask/tests/released_storage.rs` starts each board's firmware on them.
 
 use ldn_app::settings::Key;
 use ldn_app::store::Loaded;
@@ -43,8 +43,12 @@ fn the_frozen_records_are_read_and_left_as_they_are() {
 
 /// Each image of the release, on its chip.
 pub fn released_images() -> Vec<Memory> {
-    let chips: [(&str, Chip); 4] =
-        [("eeprom", SMALL_EEPROM), ("eeprom", EEPROM), ("flash", FLASH), ("flash", SECTORS)];
+    let chips: [(&str, Chip); 4] = [
+        ("eeprom", SMALL_EEPROM),
+        ("eeprom", EEPROM),
+        ("flash", Chip { size: 4096, page: Some(1024) }),
+        ("flash", SECTORS),
+    ];
     let load = |(kind, chip): (&str, Chip), age| {
         let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/store/b9003b5");
         let bytes = std::fs::read(format!("{folder}/{kind}-{}-{age}.bin", chip.size)).unwrap();

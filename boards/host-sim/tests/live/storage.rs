@@ -117,6 +117,21 @@ fn a_boards_image_is_served_and_not_rewritten() {
 }
 
 #[test]
+fn an_image_of_the_release_is_not_rewritten_until_a_setting_changes() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../app/tests/store/b9003b5");
+    let pairs = fs::read_to_string(format!("{folder}/settings.txt")).unwrap();
+    for name in ["eeprom-1024-used", "flash-4096-used"] {
+        let ((_folder, path), image) =
+            (free_path(), fs::read(format!("{folder}/{name}.bin")).unwrap());
+        fs::write(&path, &image).unwrap();
+        start_and_stop("--set address=17", &path);
+        assert_eq!(fs::read(&path).unwrap(), image);
+        start_and_stop("--set address=18", &path);
+        assert_eq!(stored(&path), settings(&pairs.replace("address=17", "address=18")));
+    }
+}
+
+#[test]
 fn named_settings_are_laid_over_the_stored_ones_and_the_factory_record_stays() {
     for (before, words, after) in [
         ("baud=300 take=2", "--set Fn14=5", "baud=300 take=5"),

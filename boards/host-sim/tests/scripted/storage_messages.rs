@@ -6,9 +6,15 @@ use ldn_scenario::device::Device;
 use ldn_scenario::scenario;
 use ldn_sim::host::Host;
 
-/// A byte among the settings of each record.
+/// Where the user's slots begin.
+const USER_AREA: usize = 512;
+
+/// A byte among the settings in the first copy of each record.
 const IN_FACTORY_RECORD: usize = 20;
-const IN_USER_RECORD: usize = 128 + 20;
+const IN_USER_RECORD: usize = USER_AREA + 20;
+
+/// How far behind the first copy the second is.
+const TWIN: usize = 128;
 
 fn answering_at(address: &str) -> Settings {
     let mut assignments = Assignments::default();
@@ -17,11 +23,15 @@ fn answering_at(address: &str) -> Settings {
     assignments.resolve().unwrap()
 }
 
-/// The factory's defaults have address 7, and the user's record has 5.
+/// The factory's defaults have address 7, and the user's record has 5. Each offset is damaged in
+/// both copies.
 fn storage(damaged: &[usize]) -> Vec<u8> {
     let mut bytes =
         store::image(1024, None, &Identity::BUILT_IN, &answering_at("7"), &answering_at("5"));
-    damaged.iter().for_each(|&offset| bytes[offset] ^= 1);
+    damaged
+        .iter()
+        .flat_map(|&offset| [offset, offset + TWIN])
+        .for_each(|offset| bytes[offset] ^= 1);
     bytes
 }
 
@@ -49,21 +59,44 @@ fn blank_storage_shows_each_message_for_500_ms_and_only_once() {
 }
 
 #[test]
+fn another_programs_bytes_count_as_blank() {
+    let text = Vec::from_iter(b"ssid=workshop\0".iter().copied().cycle().take(1024));
+    for bytes in [text, vec![0; 1024]] {
+        run(
+            &bytes,
+            r#"boot now; expect text "  InIF"; wait 510ms; expect text "  InIU"
+            wait 500ms; expect text "------"; power-cycle now; expect text "------""#,
+        );
+    }
+}
+
+#[test]
+fn a_damaged_copy_of_each_record_changes_nothing() {
+    for twin in [0, TWIN] {
+        let mut bytes = storage(&[]);
+        bytes[IN_FACTORY_RECORD + twin] ^= 1;
+        bytes[IN_USER_RECORD + twin] ^= 1;
+        let host = run(&bytes, r#"boot; send 02 "0512" 03; expect text "    12"; wait 5s"#);
+        assert_eq!(host.state().writes, 0);
+    }
+}
+
+#[test]
 fn the_line_is_served_during_inif() {
     let mut bytes = storage(&[]);
-    bytes[..128].fill(0xFF);
+    bytes[..USER_AREA].fill(0xFF);
     let host = run(
         &bytes,
         r#"boot; send 02 "0512" 03; expect reply 02 "05" 06 03; expect text "  InIF"
         wait 400ms; expect text "    12""#,
     );
-    assert_eq!(host.storage()[128..], bytes[128..]);
+    assert_eq!(host.storage()[USER_AREA..], bytes[USER_AREA..]);
 }
 
 #[test]
 fn the_line_is_served_during_iniu_with_the_factorys_defaults() {
     run(
-        &storage(&[])[..128],
+        &storage(&[])[..USER_AREA],
         r#"boot; send 02 "0712" 03; expect reply 02 "07" 06 03; expect text "  InIU"
         wait 400ms; expect text "    12"; power-cycle; expect text "------""#,
     );

@@ -52,10 +52,30 @@ fn a_unit_without_a_serial_number_gets_no_comment() {
 }
 
 #[test]
+fn the_images_of_the_release_are_printed_whole() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../app/tests/store/b9003b5");
+    let pairs = std::fs::read_to_string(format!("{folder}/settings.txt")).unwrap();
+    for name in ["eeprom-512", "eeprom-1024", "flash-4096", "flash-49152"] {
+        for age in ["new", "used"] {
+            let text =
+                dump("", &std::fs::read(format!("{folder}/{name}-{age}.bin")).unwrap()).succeeds();
+            assert!(text.contains("serial number 305419896"), "{text}");
+            let printed = text.replace(['"', ' '], "");
+            for pair in pairs.split_whitespace() {
+                assert!(
+                    printed.lines().any(|line| line == pair),
+                    "{name}-{age} lacks {pair}: {text}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
 fn what_holds_no_settings_prints_none() {
     let usual = Settings::default();
     let mut damaged = image(1024, None, &Identity::BUILT_IN, &usual, &usual);
-    damaged[128..].chunks_mut(128).for_each(|slot| slot[20] ^= 1);
+    damaged[512..].chunks_mut(128).for_each(|slot| slot[20] ^= 1);
     for (bytes, status, cause) in [
         (&damaged[..], 1, "damaged"),
         (&[0xFF; 1024], 1, "blank"),

@@ -218,8 +218,8 @@ fn a_board_that_cannot_save_complains_of_damage_and_then_serves_the_line() {
     let case = scenario::parse("steps", &steps.replace(';', "\n")).unwrap().remove(0);
     let board = Board::named("elv-ssd1").unwrap();
     let mut image = Image::build(&board, &board.defaults().unwrap()).unwrap();
-    // Among the settings in the user's first slot.
-    image.storage[128 + 20] ^= 1;
+    // Among the settings in both of the user's slots.
+    image.storage[256..].chunks_mut(128).for_each(|slot| slot[20] ^= 1);
     let simavr = Simavr::new(&board, Model::Corrected).unwrap();
     let mut display = Display::new(&simavr, &image, &case.setup).unwrap();
     assert_eq!(scenario::run(&case, &mut display, &mut Vec::new()).unwrap(), None);

@@ -3,7 +3,6 @@
 use ldn_bsp::rom;
 use ldn_protocols::catalogue::{Addressing, BUILT_IN, Effects, Framing, ProtocolInfo};
 
-use crate::schema::NO_BYTE;
 use crate::{Key, Settings};
 
 /// Why settings that are each legal cannot work together.
@@ -76,35 +75,30 @@ impl Rules {
     /// Checks `settings` against these rules.
     pub fn check(self, settings: &Settings) -> Result<(), Conflict> {
         let has = |flag| self.flags & flag != 0;
-        let has_seven_bits = settings.format().data_bits != 8;
         if settings.finds_baud() && !has(FINDS_BAUD) {
-            Err(Conflict::AutoBaud)
+            return Err(Conflict::AutoBaud);
         } else if !has(IS_BUILT_IN) {
-            Err(Conflict::ProtocolLeftOut)
-        } else if has(NEEDS_ADDRESS)
-            && settings.address().is_none_or(|it| it == 0 || it > self.highest_address)
-        {
-            Err(Conflict::ModbusAddress(self.highest_address))
-        } else if has(NEEDS_EIGHT_BITS) && has_seven_bits {
-            Err(Conflict::SevenBits)
-        } else if has(HAS_MARKERS) {
-            check_markers(settings, has_seven_bits)
-        } else {
-            Ok(())
+            return Err(Conflict::ProtocolLeftOut);
         }
-    }
-}
-
-fn check_markers(settings: &Settings, has_seven_bits: bool) -> Result<(), Conflict> {
-    let (start, end) = (settings.get(Key::Start), settings.get(Key::End));
-    // Without a byte the start marker is `none`, and the end marker is CR LF.
-    let is_equal = if end == NO_BYTE { matches!(start as u8, b'\r' | b'\n') } else { start == end };
-    match (start as u8, end as u8) {
-        _ if is_equal => Err(Conflict::EqualMarkers),
-        _ if !has_seven_bits => Ok(()),
-        (0x80.., _) => Err(Conflict::WideMarker(Key::Start)),
-        (_, 0x80..) => Err(Conflict::WideMarker(Key::End)),
-        _ => Ok(()),
+        let (start, end) = (settings.get(Key::Start) as u8, settings.get(Key::End) as u8);
+        if has(HAS_MARKERS) && settings.start_byte().is_some() {
+            let is_crlf = settings.end_byte().is_none();
+            if (is_crlf && matches!(start, b'\r' | b'\n')) || (!is_crlf && start == end) {
+                return Err(Conflict::EqualMarkers);
+            }
+        }
+        if has(NEEDS_ADDRESS) && settings.address().is_none_or(|it| it == 0 || it > self.highest_address) {
+            return Err(Conflict::ModbusAddress(self.highest_address));
+        }
+        match (start, end) {
+            _ if settings.format().data_bits == 8 => Ok(()),
+            _ if has(NEEDS_EIGHT_BITS) => Err(Conflict::SevenBits),
+            _ if !has(HAS_MARKERS) => Ok(()),
+            // The low byte of `none` and of `crlf` is 0.
+            (0x80.., _) => Err(Conflict::WideMarker(Key::Start)),
+            (_, 0x80..) => Err(Conflict::WideMarker(Key::End)),
+            _ => Ok(()),
+        }
     }
 }
 

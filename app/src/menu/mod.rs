@@ -313,9 +313,8 @@ impl Menu {
         }
         if self.step == 0 {
             if resetting {
-                let records =
-                    store.load_from(Source::Factory, board.storage(), &mut self.draft, is_usable);
-                if records.factory != Condition::Good {
+                store.load_from(Source::Factory, board.storage(), &mut self.draft, is_usable);
+                if store.records().factory != Condition::Good {
                     brand.restore(&mut self.draft);
                 }
             }

@@ -4,8 +4,9 @@ use ldn_bsp::Storage;
 
 use super::slot;
 
-/// Stands for the offset of a slot where there is none. An `Option<u16>` costs an AVR much code.
-pub(super) const NOWHERE: u16 = u16::MAX;
+/// Stands for the offset of a slot where there is none. No storage is large enough to have a slot
+/// here. An `Option<u16>` costs an AVR much code.
+pub(super) const NOWHERE: u16 = slot::SIZE.wrapping_neg();
 
 /// A run of slots to which the copies of one record are written.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,14 +34,16 @@ impl Area {
 
     /// How many slots it has.
     pub fn slots(self, storage: &impl Storage) -> u16 {
-        (self.end(storage) - self.start(storage)) / slot::SIZE
+        match self {
+            Self::Factory => factory_end(storage) / slot::SIZE,
+            Self::User => (storage.size() - factory_end(storage)) / slot::SIZE,
+        }
     }
 
     /// The slot that follows `slot`, or the area's first if that is outside it.
     pub fn slot_after(self, storage: &impl Storage, slot: u16) -> u16 {
         let (start, next) = (self.start(storage), slot.wrapping_add(slot::SIZE));
-        let is_inside = slot != NOWHERE && (start..self.end(storage)).contains(&next);
-        if is_inside { next } else { start }
+        if next.wrapping_sub(start) < self.slots(storage) * slot::SIZE { next } else { start }
     }
 }
 

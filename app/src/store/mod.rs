@@ -79,6 +79,9 @@ impl Default for Store {
 }
 
 impl Store {
+    /// A store that must load before it saves. Setting it up takes less flash than [`new`](Self::new).
+    pub(crate) const UNLOADED: Self = Self { survey: Survey::ZEROS, save: Save::IDLE };
+
     /// A store that has loaded nothing.
     #[inline(always)]
     pub const fn new() -> Self {
@@ -88,7 +91,8 @@ impl Store {
     /// Sets `settings` to the user's, or else to the factory's defaults, or else to the built-in
     /// ones. It writes nothing. No save may be under way.
     pub fn load(&mut self, storage: &mut impl Storage, settings: &mut Settings) -> Loaded {
-        self.load_from(Source::User, storage, settings, |settings| settings.check().is_ok())
+        self.load_from(Source::User, storage, settings, |settings| settings.check().is_ok());
+        self.records()
     }
 
     /// Sets `settings` to the factory's defaults, or else to the built-in ones. No save may be
@@ -106,19 +110,23 @@ impl Store {
         storage: &mut impl Storage,
         settings: &mut Settings,
         is_usable: impl Fn(&Settings) -> bool,
-    ) -> Loaded {
-        let records = self.survey.make(storage, settings, is_usable);
-        let Survey { factory, user, newest, .. } = self.survey;
-        if is_writable(storage) && newest != NOWHERE {
-            self.save.draft.follow(storage, newest);
+    ) {
+        self.survey.make(storage, settings, is_usable);
+        if is_writable(storage) && self.survey.newest != NOWHERE {
+            self.save.draft.follow(storage, self.survey.newest);
         }
+        let Survey { factory, user, .. } = self.survey;
         let slot = if source == Source::User && user != NOWHERE { user } else { factory };
         if slot == NOWHERE {
             settings.reset();
         } else {
             self.survey.reader.decode(storage, slot, settings);
         }
-        records
+    }
+
+    /// What the last load found.
+    pub(crate) const fn records(&self) -> Loaded {
+        self.survey.records
     }
 
     /// The light sensor's calibration: the factory's, or else the built-in one.
@@ -143,7 +151,6 @@ impl Store {
 
     /// Starts to save the factory's record. This is only for storage that has no good one.
     pub fn save_factory(&mut self, identity: &Identity, defaults: &Settings) {
-        self.survey.factory = NOWHERE;
         self.save.draft.for_factory(identity);
         self.save.start(Area::Factory, defaults);
     }

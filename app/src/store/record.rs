@@ -58,6 +58,11 @@ pub(super) struct Reader {
 impl Reader {
     pub const NONE: Self = Self { slot: 0, format: 0, start: 0, end: 0 };
 
+    /// Turns to no copy.
+    pub fn close(&mut self) {
+        (self.format, self.end) = (0, 0);
+    }
+
     /// Turns to the copy in `slot`.
     #[inline(never)] // Loading and saving share one copy.
     pub fn open(&mut self, storage: &mut impl Storage, slot: u16) {

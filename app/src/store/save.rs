@@ -5,7 +5,6 @@ use ldn_settings::Settings;
 
 use super::area::{Area, NOWHERE};
 use super::draft::Draft;
-use super::record::Reader;
 use super::slot::{self, CRC_SIZE, ERASED, LENGTH_AT, MARK};
 use super::survey::Survey;
 
@@ -62,7 +61,7 @@ impl Save {
     /// Starts afresh. It leaves the storage alone, which may still be busy with the save before.
     #[inline(never)] // The two records share one copy.
     pub fn start(&mut self, area: Area, settings: &Settings) {
-        (self.stage, self.area, self.slot) = (Stage::Wipe, area, 0);
+        (self.stage, self.area, self.slot, self.cursor) = (Stage::Wipe, area, 0, 0);
         self.draft.hold(settings);
     }
 
@@ -95,22 +94,24 @@ impl Save {
     }
 
     fn wipe(&mut self, storage: &mut impl Storage, survey: &mut Survey) {
-        if !survey.has_foreign_marks() || self.slot >= Area::User.end(storage) {
-            (self.stage, survey.is_ours) = (Stage::Prepare, true);
+        if !survey.is_foreign || self.slot >= Area::User.end(storage) {
+            (self.stage, survey.is_foreign) = (Stage::Prepare, false);
         } else if let Some(page_size) = storage.page_size() {
             storage.erase(self.slot);
             self.slot += page_size;
         } else {
-            slot::write(storage, self.slot, 0, ERASED, ERASED);
-            // From a mark's first byte to its second, and from there to the next slot.
-            self.slot += if self.slot as u8 & 1 == 0 { 1 } else { slot::SIZE - 1 };
+            slot::write(storage, self.slot, self.cursor, ERASED, ERASED);
+            self.cursor ^= 1;
+            if self.cursor == 0 {
+                self.slot += slot::SIZE;
+            }
         }
     }
 
     fn prepare(&mut self, storage: &mut impl Storage, survey: &mut Survey) {
         self.slot = *survey.in_force(self.area);
         let source = if self.slot == NOWHERE { survey.factory } else { self.slot };
-        survey.reader = Reader::NONE;
+        survey.reader.close();
         if source != NOWHERE {
             survey.reader.open(storage, source);
         }
@@ -128,8 +129,9 @@ impl Save {
         self.tries_left -= 1;
         self.slot = self.area.slot_after(storage, self.slot);
         let room = self.draft.room();
-        let fits = self.slot & (room - 1) == 0 && self.slot <= storage.size() - room;
-        if !fits || survey.is_in_use(self.slot, room) {
+        if (room == slot::DOUBLE && !slot::can_be_double(storage, self.slot))
+            || survey.is_in_use(self.slot, room)
+        {
             return;
         }
         if let Some(page_size) = storage.page_size()

@@ -55,10 +55,16 @@ pub(super) fn is_blank(storage: &mut impl Storage, slot: u16) -> bool {
     (0..SIZE as u8).all(|place| read(storage, slot, place) == ERASED)
 }
 
+/// Whether a long copy may begin in `slot`: that is the first of a pair of slots.
+pub(super) fn can_be_double(storage: &impl Storage, slot: u16) -> bool {
+    let is_in_a_pair = storage.size().is_multiple_of(DOUBLE) || slot <= storage.size() - DOUBLE;
+    area::room(storage) == DOUBLE && slot as u8 == 0 && is_in_a_pair
+}
+
 /// Whether a copy that begins in `slot` can have this length.
 pub(super) fn can_hold(storage: &impl Storage, slot: u16, length: u8) -> bool {
-    let has_second_half = area::room(storage) == DOUBLE && slot <= storage.size() - DOUBLE;
-    (BODY_AT..=if has_second_half { LONGEST_DOUBLE } else { LONGEST_SINGLE }).contains(&length)
+    length >= BODY_AT
+        && (length <= LONGEST_SINGLE || (length <= LONGEST_DOUBLE && can_be_double(storage, slot)))
 }
 
 /// Whether the mark is just what a save writes.

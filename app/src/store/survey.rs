@@ -22,28 +22,34 @@ pub(super) struct Survey {
     pub newest: u16,
     /// How many copies of the factory's record have a good CRC.
     pub factory_copies: u8,
+    /// Another program's bytes stand where marks would.
+    pub is_foreign: bool,
     /// A slot has the frame of a record. If none has, any bytes are another program's.
-    pub is_ours: bool,
+    has_frame: bool,
     /// The factory's calibration, or else the built-in one.
     pub light: Calibration,
     pub reader: Reader,
-    records: Loaded,
+    pub records: Loaded,
     checksum: Checksum,
 }
 
 impl Survey {
-    /// Stands in until [`make`](Self::make).
-    pub const EMPTY: Self = Self {
-        factory: NOWHERE,
-        user: NOWHERE,
+    /// Stands in until [`make`](Self::make), in the bytes that take least flash to set up.
+    pub const ZEROS: Self = Self {
+        factory: 0,
+        user: 0,
         newest: 0,
         factory_copies: 0,
-        is_ours: true,
+        is_foreign: false,
+        has_frame: false,
         light: Calibration { dark: 0, bright: 0 },
         reader: Reader::NONE,
         records: Loaded::GOOD,
         checksum: Checksum::START,
     };
+
+    /// What is taken for granted of a storage that has not been looked at.
+    pub const EMPTY: Self = Self { factory: NOWHERE, user: NOWHERE, ..Self::ZEROS };
 
     /// Looks through the storage. It tries copies out in `settings`, which it leaves in no useful
     /// state. A copy is good only if its settings are such that `is_usable`.
@@ -52,9 +58,9 @@ impl Survey {
         storage: &mut impl Storage,
         settings: &mut Settings,
         is_usable: impl Fn(&Settings) -> bool,
-    ) -> Loaded {
+    ) {
         (self.factory, self.user, self.newest) = (NOWHERE, NOWHERE, NOWHERE);
-        (self.factory_copies, self.is_ours) = (0, false);
+        (self.factory_copies, self.is_foreign, self.has_frame) = (0, false, false);
         (self.records, self.light) = (Loaded::BLANK, Identity::BUILT_IN.light);
         // The line is not served meanwhile. Going backwards, most of the user's copies are seen to
         // be no newer than one already found, and need no CRC.
@@ -62,6 +68,7 @@ impl Survey {
         while slot > 0 {
             slot -= slot::SIZE;
             if slot::is_marked(storage, slot) {
+                self.is_foreign = true;
                 self.examine(storage, slot, settings, &is_usable);
             }
         }
@@ -71,7 +78,11 @@ impl Survey {
         if self.user != NOWHERE {
             self.records.user = Condition::Good;
         }
-        if self.is_ours { self.records } else { Loaded::BLANK }
+        if self.has_frame {
+            self.is_foreign = false;
+        } else {
+            self.records = Loaded::BLANK;
+        }
     }
 
     /// Judges one marked slot. Its record counts as damaged until a good copy is found.
@@ -133,7 +144,7 @@ impl Survey {
             return false;
         }
         if slot::has_whole_mark(storage, slot) {
-            self.is_ours = true;
+            self.has_frame = true;
         }
         self.checksum = Checksum::START;
         for place in slot::LENGTH_AT..length + slot::CRC_SIZE {
@@ -142,13 +153,8 @@ impl Survey {
         if !self.checksum.has_met_itself() {
             return false;
         }
-        self.is_ours = true;
+        self.has_frame = true;
         true
-    }
-
-    /// Whether another program's bytes stand where a mark would.
-    pub fn has_foreign_marks(&self) -> bool {
-        !self.is_ours && self.records != Loaded::BLANK
     }
 
     /// The copy in force in `area`, or [`NOWHERE`].

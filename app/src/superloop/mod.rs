@@ -78,7 +78,7 @@ impl<B: Board, M: Monitor> App<B, M> {
             },
             buffer: [0; BATCH],
             plugin: Plugin::Deaf,
-            store: Store::new(),
+            store: Store::UNLOADED,
         }
     }
 
@@ -120,7 +120,8 @@ impl<B: Board, M: Monitor> App<B, M> {
         let Link { board, brand, display, settings, .. } = &mut self.link;
         let now = after(board.clock(), 0);
         (self.next_chore, self.next_tick) = (now, now);
-        let records = self.store.load_from(Source::User, board.storage(), settings, is_usable);
+        self.store.load_from(Source::User, board.storage(), settings, is_usable);
+        let records = self.store.records();
         if records.factory != Condition::Good && records.user != Condition::Good {
             brand.restore(settings);
         }

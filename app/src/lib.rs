@@ -17,6 +17,7 @@ pub mod settings;
 mod startup;
 pub mod store;
 mod superloop;
+mod ticks;
 
 #[cfg(feature = "host")]
 pub use brand::{Brand, Label};

@@ -6,17 +6,18 @@ use crate::brand::Brand;
 use crate::display::Message;
 use crate::settings::Settings;
 use crate::store::{Condition, Identity, Loaded, Store, is_writable};
+use crate::ticks::TICKS_PER_SECOND;
 
-/// Ticks that `InIF` and `InIU` stay for: 500 ms.
-const INITIALISING: u8 = 16;
+/// How long `InIF` and `InIU` stay.
+const BLANK_MESSAGE_TICKS: u8 = TICKS_PER_SECOND / 2;
 
-/// Ticks that `ErrF` and `ErrU` stay for on a board without keys: 2 s.
-const COMPLAINING: u8 = 64;
+/// How long `ErrF` and `ErrU` stay on a board without keys.
+const ERROR_MESSAGE_TICKS: u8 = 2 * TICKS_PER_SECOND;
 
 /// Works through the factory's record and then the user's, until both are good.
 pub(crate) struct Startup {
     records: Loaded,
-    /// Ticks that the message has been on show, up to [`COMPLAINING`].
+    /// Ticks that the message has been on show, up to [`ERROR_MESSAGE_TICKS`].
     ticks: u8,
     /// Enter was up at the last tick. A key that is held or stuck is no answer to a message that
     /// nobody has seen.
@@ -66,8 +67,10 @@ impl Startup {
         *condition = match (*condition, enter) {
             (Condition::Damaged, Some(true)) if was_released => Condition::Blank,
             // The damaged record stays as it is: a newer release may yet read it.
-            (Condition::Damaged, None) if self.ticks >= COMPLAINING => Condition::Good,
-            (Condition::Blank, _) if self.ticks >= INITIALISING && !is_saving => Condition::Good,
+            (Condition::Damaged, None) if self.ticks >= ERROR_MESSAGE_TICKS => Condition::Good,
+            (Condition::Blank, _) if self.ticks >= BLANK_MESSAGE_TICKS && !is_saving => {
+                Condition::Good
+            }
             (condition, _) => {
                 match (condition, self.ticks, is_factory) {
                     _ if !is_writable(storage) => {}
@@ -75,7 +78,7 @@ impl Startup {
                     (Condition::Blank, 1, false) => store.save_user(storage, settings),
                     _ => {}
                 }
-                self.ticks = (self.ticks + 1).min(COMPLAINING);
+                self.ticks = (self.ticks + 1).min(ERROR_MESSAGE_TICKS);
                 return;
             }
         };
@@ -84,10 +87,9 @@ impl Startup {
     }
 }
 
-/// On its own, so that the defaults are on the stack for no longer than this.
-#[inline(never)]
+/// Starts to save a factory record with the product's defaults and no serial number.
 fn save_built_in_factory(store: &mut Store, brand: &Brand) {
-    let mut defaults = Settings::default();
-    brand.restore(&mut defaults);
-    store.save_factory(&Identity::BUILT_IN, &defaults);
+    let defaults = store.save_factory_in_place(&Identity::BUILT_IN);
+    defaults.reset();
+    brand.restore(defaults);
 }

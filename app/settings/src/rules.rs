@@ -87,7 +87,9 @@ impl Rules {
                 return Err(Conflict::EqualMarkers);
             }
         }
-        if has(NEEDS_ADDRESS) && settings.address().is_none_or(|it| it == 0 || it > self.highest_address) {
+        if has(NEEDS_ADDRESS)
+            && settings.address().is_none_or(|it| it == 0 || it > self.highest_address)
+        {
             return Err(Conflict::ModbusAddress(self.highest_address));
         }
         match (start, end) {

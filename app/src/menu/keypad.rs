@@ -2,12 +2,13 @@
 
 use ldn_bsp::KeySet;
 
-// In ticks, of which a second has 32.
-const REPEAT_AFTER: u16 = 16;
-const REPEAT_EVERY: u8 = 4;
-const LONG_HOLD: u16 = 96;
+use crate::ticks::TICKS_PER_SECOND;
+
+const REPEAT_AFTER_TICKS: u16 = TICKS_PER_SECOND as u16 / 2;
+const REPEAT_EVERY_TICKS: u8 = TICKS_PER_SECOND / 8;
+const LONG_HOLD_TICKS: u16 = 3 * TICKS_PER_SECOND as u16;
 /// A key that is down for this long has stuck. If it went on repeating, the menu would never close.
-const STUCK: u16 = 120 * 32;
+const STUCK_TICKS: u16 = 120 * TICKS_PER_SECOND as u16;
 
 /// What the keys ask for on one tick.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,13 +23,13 @@ pub(super) enum Press {
 
 pub(super) struct Keypad {
     down: KeySet,
-    /// Ticks since the keys last changed, up to [`STUCK`].
-    held: u16,
+    /// Ticks since the keys last changed, up to [`STUCK_TICKS`].
+    held_ticks: u16,
 }
 
 impl Keypad {
     pub const fn new() -> Self {
-        Self { down: KeySet::NONE, held: 0 }
+        Self { down: KeySet::NONE, held_ticks: 0 }
     }
 
     /// Whether anything was down on the last tick.
@@ -41,9 +42,9 @@ impl Keypad {
     pub fn read(&mut self, down: KeySet) -> Press {
         let before = core::mem::replace(&mut self.down, down);
         if down != before {
-            self.held = 0;
-        } else if self.held < STUCK {
-            self.held += 1;
+            self.held_ticks = 0;
+        } else if self.held_ticks < STUCK_TICKS {
+            self.held_ticks += 1;
         } else {
             return Press::Nothing;
         }
@@ -55,10 +56,10 @@ impl Keypad {
         } else if pressed.has(KeySet::CHANGE) {
             Press::Change
         } else if down.has(KeySet::ENTER) {
-            if self.held == LONG_HOLD { Press::LongEnter } else { Press::Nothing }
+            if self.held_ticks == LONG_HOLD_TICKS { Press::LongEnter } else { Press::Nothing }
         } else if down.has(KeySet::CHANGE)
-            && self.held >= REPEAT_AFTER
-            && (self.held as u8).is_multiple_of(REPEAT_EVERY)
+            && self.held_ticks >= REPEAT_AFTER_TICKS
+            && (self.held_ticks as u8).is_multiple_of(REPEAT_EVERY_TICKS)
         {
             Press::Change
         } else {

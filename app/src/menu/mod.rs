@@ -21,20 +21,20 @@ use ldn_bsp::{Board, KeySet, Line, Panel};
 
 use crate::brand::Brand;
 use crate::link::Link;
-use crate::plugins::is_usable;
 use crate::settings::{Conflict, Key, Settings};
-use crate::store::{Condition, Source, Store};
+use crate::store::Store;
+use crate::ticks::TICKS_PER_SECOND;
 use field::{Entered, Field};
 use keypad::{Keypad, Press};
 pub use kind::MenuKind;
 use table::{Entry, form};
 use text::Text;
 
-// In ticks, of which a second has 32.
-const HALF_BLINK: u8 = 16;
-const PATIENCE: u16 = 120 * 32;
+const HALF_BLINK_TICKS: u8 = TICKS_PER_SECOND / 2;
+/// A menu without a switch closes after this long without a key.
+const IDLE_TIMEOUT_TICKS: u16 = 120 * TICKS_PER_SECOND as u16;
 /// How long after power-on a switch at "program" counts as having been there from the start.
-const POWER_ON: u8 = 3;
+const POWER_ON_TICKS: u8 = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Screen {
@@ -74,9 +74,9 @@ pub(crate) struct Menu {
     /// The enter key that is down was pressed on an entry.
     may_jump: bool,
     /// Ticks since the last key.
-    idle: u16,
-    /// Ticks since power-on, up to [`POWER_ON`].
-    age: u8,
+    idle_ticks: u16,
+    /// Ticks since power-on, up to [`POWER_ON_TICKS`].
+    age_ticks: u8,
     /// The keys that were down at power-on, until the menu first opens.
     first_keys: KeySet,
     /// How far text that is too wide for the panel has moved.
@@ -100,8 +100,8 @@ impl Menu {
             entry: Entry::first(MenuKind::FIRST),
             keypad: Keypad::new(),
             may_jump: false,
-            idle: 0,
-            age: 0,
+            idle_ticks: 0,
+            age_ticks: 0,
             first_keys: KeySet::NONE,
             scroll: 0,
             field: Field::new(),
@@ -122,7 +122,7 @@ impl Menu {
             && (keys != KeySet::NONE
                 || self.keypad.is_active()
                 || self.screen != Screen::Closed
-                || (self.kind.has_switch() && self.age < POWER_ON))
+                || (self.kind.has_switch() && self.age_ticks < POWER_ON_TICKS))
     }
 
     /// While it is open: what storage should hold.
@@ -152,15 +152,15 @@ impl Menu {
     ) -> bool {
         let Link { board, brand, display, settings, .. } = link;
         let press = self.keypad.read(keys);
-        if self.kind.has_switch() && self.age < POWER_ON {
-            (self.age, self.first_keys) = (self.age + 1, keys);
+        if self.kind.has_switch() && self.age_ticks < POWER_ON_TICKS {
+            (self.age_ticks, self.first_keys) = (self.age_ticks + 1, keys);
         }
         let was_open = self.screen != Screen::Closed;
         // A save ignores the keys, and so does the time for which its message stays.
         if press == Press::Nothing || matches!(self.screen, Screen::Saving | Screen::Resetting) {
-            self.idle = self.idle.wrapping_add(1);
+            self.idle_ticks = self.idle_ticks.wrapping_add(1);
         } else {
-            (self.idle, self.scroll) = (0, 0);
+            (self.idle_ticks, self.scroll) = (0, 0);
         }
         if was_open {
             self.act(press, board.line(), keys, brand);
@@ -191,7 +191,7 @@ impl Menu {
             true if at_power_on(KeySet::CHANGE) => Screen::Restore,
             true => Screen::Welcome,
         };
-        (self.age, self.first_keys, self.idle) = (POWER_ON, KeySet::NONE, 0);
+        (self.age_ticks, self.first_keys, self.idle_ticks) = (POWER_ON_TICKS, KeySet::NONE, 0);
         self.saved.clone_from(settings);
     }
 
@@ -204,7 +204,7 @@ impl Menu {
         ) {
             return;
         }
-        if if has_switch { !keys.has(KeySet::PROGRAM) } else { self.idle >= PATIENCE } {
+        if self.should_close(keys) {
             self.screen = Screen::Closing;
             return;
         }
@@ -247,6 +247,14 @@ impl Menu {
             (Screen::Test, _) | (Screen::Value | Screen::Code, Press::Escape) => Screen::Entry,
             _ => return,
         };
+    }
+
+    fn should_close(&self, keys: KeySet) -> bool {
+        if self.kind.has_switch() {
+            !keys.has(KeySet::PROGRAM)
+        } else {
+            self.idle_ticks >= IDLE_TIMEOUT_TICKS
+        }
     }
 
     #[inline(always)]
@@ -312,11 +320,8 @@ impl Menu {
             return;
         }
         if self.step == 0 {
-            if resetting {
-                store.load_from(Source::Factory, board.storage(), &mut self.draft, is_usable);
-                if store.records().factory != Condition::Good {
-                    brand.restore(&mut self.draft);
-                }
+            if resetting && !store.reload_factory(board.storage(), &mut self.draft) {
+                brand.restore(&mut self.draft);
             }
             self.saved.clone_from(&self.draft);
             store.save_user(board.storage(), &self.saved);
@@ -325,9 +330,10 @@ impl Menu {
             self.screen = Screen::Failed;
         } else if self.kind.has_switch() {
             self.screen = Screen::Welcome;
-        } else if self.idle >= HALF_BLINK.into() {
+        } else if self.idle_ticks >= HALF_BLINK_TICKS.into() {
             // The message has been up for long enough to read, and what follows starts lit.
-            (self.screen, self.idle) = (if resetting { Screen::Entry } else { Screen::Welcome }, 0);
+            (self.screen, self.idle_ticks) =
+                (if resetting { Screen::Entry } else { Screen::Welcome }, 0);
         }
     }
 }

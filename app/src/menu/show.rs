@@ -4,15 +4,15 @@ use ldn_bsp::Shape;
 
 use super::table::{Entry, form};
 use super::text::Message;
-use super::{HALF_BLINK, Menu, Screen};
+use super::{HALF_BLINK_TICKS, Menu, Screen};
 use crate::brand::Brand;
 use crate::display::{Display, EVERY_LED};
 
 impl Menu {
     #[inline(never)]
     pub(super) fn show(&mut self, display: &mut Display, shape: Shape, brand: &Brand) {
-        let phase = self.idle as u8 % (2 * HALF_BLINK);
-        let dark = phase >= HALF_BLINK;
+        let phase = self.idle_ticks as u8 % (2 * HALF_BLINK_TICKS);
+        let dark = phase >= HALF_BLINK_TICKS;
         let (text, has_switch) = (&mut self.text, self.kind.has_switch());
         text.clear();
         text.darken(0);
@@ -52,7 +52,7 @@ impl Menu {
             Screen::Restore => text.push_message(Message::Restore, 0),
             Screen::Factory => text.push_message(Message::Factory, 0),
         }
-        if phase == 0 && self.idle != 0 {
+        if phase == 0 && self.idle_ticks != 0 {
             self.scroll += 1;
         }
         display.cover(text.window(shape.width(), &mut self.scroll), shape);

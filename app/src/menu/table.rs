@@ -25,17 +25,17 @@ const WORD: u8 = 12;
 pub(super) mod form {
     /// Steps through words.
     pub const CHOICE: u8 = 0;
-    /// The same, for the parity of `format`. Each value is the format with one stop bit.
+    /// Steps through the parities of `format`. Each value is the format with one stop bit.
     pub const PARITY: u8 = 1;
-    /// The same, for the stop bits of `format`. The values are 1 and 2.
+    /// Steps through the stop bits of `format`. The values are 1 and 2.
     pub const STOP_BITS: u8 = 2;
     /// Steps through numbers.
     pub const COUNT: u8 = 3;
-    /// Digit by digit. The word is 0.
+    /// A decimal number, edited digit by digit. Its word stands for 0.
     pub const DECIMAL: u8 = 4;
-    /// The same, in seconds of a setting that counts tenths.
+    /// Whole seconds, edited digit by digit, of a setting that counts tenths.
     pub const SECONDS: u8 = 5;
-    /// Digit by digit. The word is the value above 255.
+    /// A hex byte, edited digit by digit. Its word stands for the value above 255.
     pub const HEX: u8 = 6;
     /// Not a setting: back to the factory's defaults.
     pub const RESET: u8 = 7;

@@ -28,7 +28,8 @@ pub(super) struct Draft {
     /// What comes before the settings, each byte at its place. Between saves it keeps the sequence
     /// number of the next.
     head: [u8; 16],
-    settings: Settings,
+    /// What to save. Those in force may change meanwhile.
+    pub settings: Settings,
 }
 
 impl Draft {
@@ -53,12 +54,6 @@ impl Draft {
         self.start = IDENTITY_END;
     }
 
-    /// Takes the settings to save, which may change meanwhile.
-    pub fn hold(&mut self, settings: &Settings) {
-        (self.is_twin, self.head[usize::from(FORMAT_AT)]) = (false, FORMAT);
-        self.settings.clone_from(settings);
-    }
-
     /// Takes the sequence number after the one in `slot`.
     pub fn follow(&mut self, storage: &mut impl Storage, slot: u16) {
         for place in SEQUENCE_AT..FORMAT_AT {
@@ -78,8 +73,9 @@ impl Draft {
         }
     }
 
-    /// Works out its length, when `source` gives what RAM does not have.
-    pub fn measure(&mut self, source: &Reader) {
+    /// Fills in its format and its length, when `source` gives what RAM does not have.
+    pub fn complete_head(&mut self, source: &Reader) {
+        self.head[usize::from(FORMAT_AT)] = FORMAT;
         self.head[usize::from(LENGTH_AT)] = if self.is_twin {
             source.end
         } else if source.format == FORMAT {

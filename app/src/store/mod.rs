@@ -56,15 +56,6 @@ pub(crate) const fn is_writable<S: Storage>(_storage: &S) -> bool {
     S::WRITABLE
 }
 
-/// Whose settings to load.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Source {
-    /// The user's, or else the factory's defaults, or else the built-in ones.
-    User,
-    /// The factory's defaults, or else the built-in ones.
-    Factory,
-}
-
 /// Loads the records, and saves one a little at a time.
 #[repr(C)]
 pub struct Store {
@@ -91,22 +82,14 @@ impl Store {
     /// Sets `settings` to the user's, or else to the factory's defaults, or else to the built-in
     /// ones. It writes nothing. No save may be under way.
     pub fn load(&mut self, storage: &mut impl Storage, settings: &mut Settings) -> Loaded {
-        self.load_from(Source::User, storage, settings, |settings| settings.check().is_ok());
+        self.load_if(storage, settings, |settings| settings.check().is_ok());
         self.records()
     }
 
-    /// Sets `settings` to the factory's defaults, or else to the built-in ones. No save may be
-    /// under way.
-    pub fn load_factory_defaults(&mut self, storage: &mut impl Storage, settings: &mut Settings) {
-        self.load_from(Source::Factory, storage, settings, |settings| settings.check().is_ok());
-    }
-
-    /// Loads `settings` from `source`. A copy counts as damaged unless its settings are such that
-    /// `is_usable`. Pass the same function each time, or an image has this code twice.
-    #[inline(never)] // Power-on and the menu's reset share one copy.
-    pub(crate) fn load_from(
+    /// As [`load`](Self::load). A copy counts as damaged unless its settings are such that
+    /// `is_usable`.
+    pub(crate) fn load_if(
         &mut self,
-        source: Source,
         storage: &mut impl Storage,
         settings: &mut Settings,
         is_usable: impl Fn(&Settings) -> bool,
@@ -115,13 +98,34 @@ impl Store {
         if is_writable(storage) && self.survey.newest != NOWHERE {
             self.save.draft.follow(storage, self.survey.newest);
         }
-        let Survey { factory, user, .. } = self.survey;
-        let slot = if source == Source::User && user != NOWHERE { user } else { factory };
-        if slot == NOWHERE {
-            settings.reset();
+        if self.survey.user == NOWHERE {
+            self.reload_factory(storage, settings);
         } else {
-            self.survey.reader.decode(storage, slot, settings);
+            self.survey.reader.decode(storage, self.survey.user, settings);
         }
+    }
+
+    /// Sets `settings` to the factory's defaults, or else to the built-in ones. No save may be
+    /// under way.
+    pub fn load_factory_defaults(&mut self, storage: &mut impl Storage, settings: &mut Settings) {
+        self.load(storage, settings);
+        self.reload_factory(storage, settings);
+    }
+
+    /// As [`load_factory_defaults`](Self::load_factory_defaults), from the copy that is known to be in
+    /// force. That is quick enough for a busy line. Says whether they are the factory's.
+    #[inline(never)] // Power-on and the menu's reset share one copy.
+    pub(crate) fn reload_factory(
+        &mut self,
+        storage: &mut impl Storage,
+        settings: &mut Settings,
+    ) -> bool {
+        let slot = self.survey.factory;
+        if slot != NOWHERE && self.survey.is_intact(storage, slot) {
+            return self.survey.reader.decode(storage, slot, settings);
+        }
+        settings.reset();
+        false
     }
 
     /// What the last load found.
@@ -142,17 +146,26 @@ impl Store {
 
     /// Starts to save the user's record. Until its first copy is complete the record before it stays
     /// in force, so a save may be started while another is under way.
+    #[inline(never)] // The menu, the bus and the start-up share one copy.
     pub fn save_user(&mut self, storage: &mut impl Storage, settings: &Settings) {
         if is_writable(storage) {
             self.save.draft.for_user();
-            self.save.start(Area::User, settings);
+            self.save.draft.settings.clone_from(settings);
+            self.save.start(Area::User);
         }
     }
 
     /// Starts to save the factory's record. This is only for storage that has no good one.
     pub fn save_factory(&mut self, identity: &Identity, defaults: &Settings) {
+        self.save_factory_in_place(identity).clone_from(defaults);
+    }
+
+    /// As [`save_factory`](Self::save_factory). The caller puts the defaults in what it returns, and
+    /// so needs no room of its own for them.
+    pub(crate) fn save_factory_in_place(&mut self, identity: &Identity) -> &mut Settings {
         self.save.draft.for_factory(identity);
-        self.save.start(Area::Factory, defaults);
+        self.save.start(Area::Factory);
+        &mut self.save.draft.settings
     }
 
     /// Whether a save is under way.

@@ -1,7 +1,6 @@
 //! Writes the two copies of a record, one step at a time, and reads each step back.
 
 use ldn_bsp::Storage;
-use ldn_settings::Settings;
 
 use super::area::{Area, NOWHERE};
 use super::draft::Draft;
@@ -58,11 +57,11 @@ impl Save {
         draft: Draft::EMPTY,
     };
 
-    /// Starts afresh. It leaves the storage alone, which may still be busy with the save before.
+    /// Starts to save the draft. It leaves the storage alone, which may still be busy with the save before.
     #[inline(never)] // The two records share one copy.
-    pub fn start(&mut self, area: Area, settings: &Settings) {
+    pub fn start(&mut self, area: Area) {
         (self.stage, self.area, self.slot, self.cursor) = (Stage::Wipe, area, 0, 0);
-        self.draft.hold(settings);
+        self.draft.is_twin = false;
     }
 
     pub fn is_under_way(&self) -> bool {
@@ -115,7 +114,7 @@ impl Save {
         if source != NOWHERE {
             survey.reader.open(storage, source);
         }
-        self.draft.measure(&survey.reader);
+        self.draft.complete_head(&survey.reader);
         let rounds = if storage.page_size().is_some() { 2 } else { 1 };
         (self.stage, self.tries_left) = (Stage::Seek, rounds * self.area.slots(storage));
     }

@@ -138,7 +138,7 @@ impl Survey {
     /// Whether the copy in `slot` has a good CRC. It notes whether the slot has the frame of a record:
     /// a possible length, with a whole mark or a good CRC.
     #[inline(never)] // The two records share one copy.
-    fn is_intact(&mut self, storage: &mut impl Storage, slot: u16) -> bool {
+    pub fn is_intact(&mut self, storage: &mut impl Storage, slot: u16) -> bool {
         let length = slot::read(storage, slot, slot::LENGTH_AT);
         if !slot::can_hold(storage, slot, length) {
             return false;

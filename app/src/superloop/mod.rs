@@ -11,7 +11,7 @@ use crate::menu::{Menu, MenuKind};
 use crate::plugins::{Plugin, REPLIES, WRITES_SETTINGS, is_usable};
 use crate::settings::Settings;
 use crate::startup::Startup;
-use crate::store::{Condition, Loaded, Source, Store, is_writable};
+use crate::store::{Condition, Loaded, Store, is_writable};
 
 /// How often the keys and the light are read and the watchdog is fed: 32 times a second.
 const TICK: Micros = 31_250;
@@ -120,7 +120,7 @@ impl<B: Board, M: Monitor> App<B, M> {
         let Link { board, brand, display, settings, .. } = &mut self.link;
         let now = after(board.clock(), 0);
         (self.next_chore, self.next_tick) = (now, now);
-        self.store.load_from(Source::User, board.storage(), settings, is_usable);
+        self.store.load_if(board.storage(), settings, is_usable);
         let records = self.store.records();
         if records.factory != Condition::Good && records.user != Condition::Good {
             brand.restore(settings);

@@ -59,7 +59,29 @@ fn start_and_stop(words: &str, path: &Path) {
 
 #[test]
 fn boards_with_one_size_of_storage_are_told_apart_however_often_they_have_saved() {
-    let pages = [None, Some(512), Some(1024)];
+    for pages in [[None, Some(1024)], [Some(512), Some(1024)]] {
+        tell_apart(pages);
+    }
+}
+
+/// An EEPROM of this size has the layout of flash with pages of 512, so a file suits both.
+#[test]
+fn an_eeprom_that_is_taken_for_flash_of_the_same_layout_keeps_its_saves() {
+    let kinds = [None, Some(512)].map(|page| board_file::Storage { size: 4096, page });
+    let mut bytes = image((4096, None), "");
+    for skip in 1..80 {
+        let (mut memory, wanted) =
+            (Memory::recognise(bytes, &kinds).unwrap(), settings(&format!("skip={skip}")));
+        memory.save(&wanted);
+        bytes = memory.bytes().into();
+        assert_eq!(
+            store::Image { bytes: bytes.clone(), page_size: None }.load(),
+            (Loaded::GOOD, wanted)
+        );
+    }
+}
+
+fn tell_apart(pages: [Option<u16>; 2]) {
     let kinds = pages.map(|page| board_file::Storage { size: 4096, page });
     let other = [512, 1024, 512].map(|size| board_file::Storage { size, page: None });
     let refusal = Memory::check_size(12, &[&kinds[..], &other].concat()).unwrap_err();

@@ -128,7 +128,7 @@ fn is_legal(settings: &Settings) -> bool {
 
 /// Each copy is read alone, since a display passes over an illegal one for an older.
 fn check_every_copy(storage: &[u8]) {
-    let (factory, copies) = storage.split_at(128);
+    let (factory, copies) = storage.split_at(512);
     for copy in copies.chunks(128).filter(|copy| copy.starts_with(&[0, 0])) {
         let (loaded, settings) = Memory::eeprom(&[factory, copy].concat()).load();
         assert!(loaded == Loaded::GOOD && is_legal(&settings), "it has stored {copy:02X?}");

@@ -145,6 +145,7 @@ pub fn compile(board: &Board, features: &[String]) -> Result<Elf> {
 /// As [`compile`], with more arguments for Cargo.
 pub(crate) fn compile_with(board: &Board, features: &[String], arguments: &[&str]) -> Result<Elf> {
     let toolchain = Toolchain::find(&board.chip)?;
+    toolchain.warn_of_other_compilers();
     // Another build of this board must not replace the binary before it has been read.
     let _lock = toolchain::lock("firmware")?;
     let command = |subcommand| -> Result<Command> {

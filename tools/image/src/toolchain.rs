@@ -4,10 +4,13 @@ use std::env;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::Mutex;
 
 use anyhow::{Context, Result, bail, ensure};
 use ldn_project::chip::{Architecture, Chip};
 use ldn_project::root;
+
+use crate::compilers;
 
 /// Debian 12 ships a recent Rust under these names.
 const DEBIAN_12_RUST: &str = "rustc-web cargo-web rust-web-src rust-web-clippy";
@@ -20,6 +23,8 @@ const DEBIAN_TOOLS: &str = "gcc g++ gcc-avr avr-libc binutils-avr binutils-arm-n
 pub struct Toolchain {
     /// The folder with its `cargo` and `rustc`.
     programs: PathBuf,
+    /// The release of that `rustc`, such as `1.96.0`.
+    release: String,
     architecture: Architecture,
     target: String,
     /// It has no `core` for the target, and builds it from source.
@@ -49,7 +54,8 @@ impl Toolchain {
         let version = output_of(Command::new(rustc).arg("-vV"))?;
         let field = |name| version.lines().find_map(|line| line.strip_prefix(name));
         let minor = |version: &str| version.split('.').nth(1)?.parse::<u32>().ok();
-        if minor(field("release: ")?)? < minor(env!("CARGO_PKG_RUST_VERSION"))? {
+        let release = field("release: ")?.to_owned();
+        if minor(&release)? < minor(env!("CARGO_PKG_RUST_VERSION"))? {
             return None;
         }
         let libraries = sysroot.join("lib/rustlib");
@@ -66,7 +72,25 @@ impl Toolchain {
         let usable = (has_source || !builds_core)
             && programs.join(program("cargo")).is_file()
             && linker.is_none_or(is_installed);
-        usable.then_some(Self { programs, architecture, target, builds_core, linker })
+        usable.then_some(Self { programs, release, architecture, target, builds_core, linker })
+    }
+
+    /// Says on standard error, once a run, which of its compilers is not the one that the project's
+    /// figures were measured with.
+    pub(crate) fn warn_of_other_compilers(&self) {
+        static GIVEN: Mutex<Vec<String>> = Mutex::new(Vec::new());
+        let avr_gcc = match self.architecture {
+            Architecture::Avr => output_of(Command::new("avr-gcc").arg("-dumpversion")),
+            Architecture::CortexM => None,
+        };
+        let of_avr_gcc = avr_gcc.and_then(|release| compilers::AVR_GCC.warning(&release));
+        let Ok(mut given) = GIVEN.lock() else { return };
+        for warning in compilers::RUST.warning(&self.release).into_iter().chain(of_avr_gcc) {
+            if !given.contains(&warning) {
+                eprintln!("{warning}");
+                given.push(warning);
+            }
+        }
     }
 
     /// `cargo build` or `cargo clippy` for the target, in the firmware profile.

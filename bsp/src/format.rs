@@ -3,33 +3,33 @@
 /// The parity bit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Parity {
-    /// There is none.
+    /// No parity bit.
     None,
-    /// It makes the number of ones even.
+    /// A bit that makes the number of ones even.
     Even,
-    /// It makes the number of ones odd.
+    /// A bit that makes the number of ones odd.
     Odd,
-    /// It is always 1.
+    /// A bit that is always 1.
     Mark,
-    /// It is always 0.
+    /// A bit that is always 0.
     Space,
 }
 
 /// The length of the stop bits. The discriminant counts half bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StopBits {
-    /// One.
+    /// One stop bit.
     One = 2,
-    /// One and a half. A UART without that mode sends two.
+    /// One and a half stop bits. A UART without that mode sends two.
     OneAndHalf = 3,
-    /// Two.
+    /// Two stop bits.
     Two = 4,
 }
 
 /// A character format, such as 8N1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Format {
-    /// 7 or 8.
+    /// The number of data bits: 7 or 8.
     pub data_bits: u8,
     /// The parity bit.
     pub parity: Parity,

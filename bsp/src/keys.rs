@@ -35,10 +35,10 @@ impl KeySet {
 
 /// The keys that set the display up.
 pub trait Keys {
-    /// Whether there are any. Without keys, nothing waits for one.
+    /// Whether the board has keys. Without keys, nothing waits for one.
     const PRESENT: bool = true;
 
-    /// The same, for a board that can only tell once it runs.
+    /// Whether the board has keys, for a board that can only tell once it runs.
     fn are_present(&self) -> bool {
         Self::PRESENT
     }

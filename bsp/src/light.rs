@@ -2,7 +2,7 @@
 
 /// An ambient light sensor.
 pub trait LightSensor {
-    /// Whether there is one. If not, the application leaves out its dimmer.
+    /// Whether the board has a sensor. If not, the application leaves out its dimmer.
     const PRESENT: bool = true;
 
     /// A recent reading, from 0 in the dark to 255 in full light, without waiting for one. `None`

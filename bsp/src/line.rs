@@ -28,26 +28,26 @@ pub struct LineConfig {
 /// Why a character cannot be used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
-    /// Its parity bit is wrong.
+    /// The character's parity bit is wrong.
     Parity,
-    /// Its stop bit is missing.
+    /// The character's stop bit is missing.
     Framing,
     /// Characters were lost here.
     Overrun,
-    /// It arrived while this board was sending: an echo, or a collision.
+    /// The character arrived while this board was sending: an echo, or a collision.
     Overheard,
 }
 
 /// What happened on the line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Heard {
-    /// So many good characters, which are at the start of the buffer.
+    /// This number of good characters, which are at the start of the buffer.
     Bytes(u8),
     /// A character that cannot be used, with its data bits at the start of the buffer.
     Spoiled(Fault),
-    /// See [`LineConfig::pause`].
+    /// No character has arrived for [`LineConfig::pause`].
     Pause,
-    /// See [`LineConfig::silence`].
+    /// The line has been quiet for [`LineConfig::silence`].
     Silence,
 }
 
@@ -78,6 +78,6 @@ pub trait Line: embedded_io::Write {
     /// the last stop bit has left: any earlier cuts off the checksum.
     fn send(&mut self);
 
-    /// Whether it holds the line.
+    /// Whether this board holds the line, from [`send`](Line::send) to the last stop bit.
     fn is_sending(&mut self) -> bool;
 }

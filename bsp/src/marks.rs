@@ -32,9 +32,9 @@ const _: () = assert!(MarkSet::ALL.0 & MarkSet::COLOUR_BITS == 0, "bits 5 and 6 
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct MarkInfo {
-    /// Its name in scenarios and in the JSON line.
+    /// The mark's name in scenarios and in the JSON line.
     pub reported: Reported,
-    /// Its word on the panel.
+    /// The mark's word on the panel.
     pub label: &'static str,
 }
 
@@ -75,11 +75,11 @@ impl From<Marks> for MarkSet {
 pub enum Unit {
     /// No mark is lit.
     None = 0,
-    /// g
+    /// The mark g.
     Gram = 0x01,
-    /// kg
+    /// The mark kg.
     Kilogram = 0x02,
-    /// t
+    /// The mark t.
     Tonne = 0x04,
 }
 
@@ -88,7 +88,7 @@ pub enum Unit {
 pub enum Colour {
     /// Red, and the only colour of a one-colour panel.
     Red = 0x20,
-    /// Green.
+    /// Green digits.
     Green = 0x40,
     /// Red and green together.
     Yellow = 0x60,

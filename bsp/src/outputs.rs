@@ -34,15 +34,15 @@ table! {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct OutputInfo {
-    /// Its key in the `[pins]` of `board.toml`.
+    /// The output's key in the `[pins]` of `board.toml`.
     pub pin: &'static str,
-    /// Its name in scenarios and in the JSON line.
+    /// The output's name in scenarios and in the JSON line.
     pub reported: Reported,
-    /// Its word in a log, and beside its lamp.
+    /// The output's word in a log, and beside its lamp.
     pub label: &'static str,
     /// The colour of the lamp that stands for it in a picture of the panel, if one does.
     pub lamp: Option<Colour>,
-    /// Its name in a sentence, such as "the sounder".
+    /// The output's name in a sentence, such as "the sounder".
     pub description: &'static str,
 }
 

@@ -53,7 +53,7 @@ impl From<u8> for Shape {
 
 /// The LEDs. They stay dark until they have been given their first picture.
 pub trait Panel {
-    /// Its shape, which never changes.
+    /// The panel's shape, which never changes.
     fn shape(&self) -> Shape;
 
     /// Shows a picture, laid out as [`Shape`] says, all at once, and keeps it lit. `brightness` runs

@@ -11,7 +11,7 @@ use ldn_scenario::scenario;
 use ldn_sim::host::Host;
 
 const FRAMES: u32 = 36_000;
-const LEAST: f64 = 1000.0;
+const LEAST_SPEED_UP: f64 = 1000.0;
 
 /// Each frame is followed by a check that it showed. The waits bring it to 100 ms at 9600 8N1.
 fn script(modbus: bool) -> String {
@@ -46,7 +46,7 @@ fn main() -> anyhow::Result<ExitCode> {
         println!(
             "{name}: {FRAMES} frames, {simulated:.0} s simulated in {real:.3} s, {ratio:.0} times real time"
         );
-        slow |= ratio < LEAST;
+        slow |= ratio < LEAST_SPEED_UP;
     }
     Ok(ExitCode::from(u8::from(slow)))
 }

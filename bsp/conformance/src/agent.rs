@@ -13,7 +13,7 @@ use crate::order::{self, ANSWER, LENGTH, USUAL};
 use crate::scene::Scene;
 
 /// As often as the application reads the keys.
-const TICK: Micros = 30_000;
+const TICK_INTERVAL: Micros = 30_000;
 
 /// Ticks between two redraws: nearly the second that a panel must stay lit for.
 const REFRESH_TICKS: u8 = 30;
@@ -69,7 +69,7 @@ impl<'a, B: Board> Agent<'a, B> {
         self.greet();
         loop {
             self.tick();
-            let next = self.now().wrapping_add(TICK);
+            let next = self.now().wrapping_add(TICK_INTERVAL);
             while !has_come(next, self.now()) {
                 match self.read(true) {
                     Some(Heard::Bytes(count)) => {

@@ -5,7 +5,7 @@ use ldn_bsp::{Board, Clock, Keys, LightSensor, MAX_DIGITS, Micros, Panel};
 use crate::agent::Agent;
 
 /// What counts as no time: the suite's own work on a slow chip, and an interrupt or two.
-const MOMENT: Micros = 2000;
+const NEGLIGIBLE_TIME: Micros = 2000;
 
 /// A promise that a board checks by itself. The discriminant is the digit that it shows if that
 /// one is broken.
@@ -91,7 +91,7 @@ impl<B: Board> Agent<'_, B> {
     fn check_time(&mut self, promise: Inside, millis: i8) {
         let micros = i16::from(millis) * 1000;
         let allowed = Micros::from(micros.max(0).cast_unsigned())
-            + MOMENT
+            + NEGLIGIBLE_TIME
             + 2 * resolution(self.board.clock());
         let mut is_in_time = false;
         for _ in 0..4 {

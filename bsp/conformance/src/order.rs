@@ -60,11 +60,11 @@ pub mod status {
     pub const SHAPE: usize = 8;
     /// Two bytes: the storage's size.
     pub const SIZE: usize = 10;
-    /// Two bytes: its page size, or 0.
+    /// Two bytes: the storage's page size, or 0.
     pub const PAGE: usize = 12;
-    /// Its fourth byte from the end.
+    /// The storage's fourth byte from the end.
     pub const STORED: usize = 14;
-    /// 1 if it had room for the checks that write.
+    /// 1 if the storage had room for the checks that write.
     pub const HAD_ROOM: usize = 15;
     /// 1 if the board says that it has keys.
     pub const HAS_KEYS: usize = 16;

@@ -5,8 +5,8 @@ use ldn_bsp::{Board, MAX_DIGITS, Panel, Shape, rom};
 use crate::agent::Agent;
 use crate::order;
 
-const LARGEST_MATRIX: usize = Shape::Matrix(MAX_DIGITS as u8).bytes() as usize;
-const LARGEST_ROWS: usize = Shape::TwoRows(MAX_DIGITS as u8).bytes() as usize;
+const LARGEST_MATRIX_BYTES: usize = Shape::Matrix(MAX_DIGITS as u8).bytes() as usize;
+const LARGEST_ROWS_BYTES: usize = Shape::TwoRows(MAX_DIGITS as u8).bytes() as usize;
 
 const MINUS: u8 = 0x40;
 
@@ -39,8 +39,8 @@ impl<B: Board> Agent<'_, B> {
         self.ticks = 0;
         // A chip with 1 KiB of RAM has no stack to spare for a matrix that it lacks.
         match self.board.panel().shape() {
-            Shape::Matrix(_) => self.draw_in(&mut [0; LARGEST_MATRIX]),
-            _ => self.draw_in(&mut [0; LARGEST_ROWS]),
+            Shape::Matrix(_) => self.draw_in(&mut [0; LARGEST_MATRIX_BYTES]),
+            _ => self.draw_in(&mut [0; LARGEST_ROWS_BYTES]),
         }
     }
 

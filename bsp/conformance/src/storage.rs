@@ -8,9 +8,10 @@ use crate::agent::Agent;
 
 const ERASED: u8 = 0xFF;
 
-/// Longer than any write takes, and than any erase, in ms.
-const WRITE_TIME: u8 = 12;
-const ERASE_TIME: u8 = 50;
+/// Longer than any write takes.
+const LONGEST_WRITE_MILLIS: u8 = 12;
+/// Longer than any erase takes.
+const LONGEST_ERASE_MILLIS: u8 = 50;
 
 fn is_writable<S: Storage>(_storage: &S) -> bool {
     S::WRITABLE
@@ -72,13 +73,13 @@ impl<B: Board> Agent<'_, B> {
     /// it waits as well, so that the two promises are told apart.
     #[inline(never)]
     pub(crate) fn write(&mut self, offset: u16, bytes: [u8; 2], promise: Inside) {
-        let rest = if promise == Inside::Ready { 0 } else { WRITE_TIME };
+        let rest = if promise == Inside::Ready { 0 } else { LONGEST_WRITE_MILLIS };
         let mut count = self.start_write(offset, bytes, rest);
         if count == 1 {
             count += self.start_write(offset + 1, [bytes[1], ERASED], rest);
         }
         if promise == Inside::Ready && self.board.storage().page_size().is_none() {
-            self.idle(WRITE_TIME);
+            self.idle(LONGEST_WRITE_MILLIS);
         }
         let holds = count == 2 && self.pair(offset) == bytes;
         self.require(promise, holds || self.is_broken(Inside::Write));
@@ -94,7 +95,7 @@ impl<B: Board> Agent<'_, B> {
     fn erase(&mut self, start: u16, page: u16) {
         self.feed();
         self.board.storage().erase(start);
-        self.finish(ERASE_TIME);
+        self.finish(LONGEST_ERASE_MILLIS);
         let is_erased = self.is_erased(start, page);
         self.require(Inside::Erase, is_erased);
     }

@@ -18,7 +18,7 @@ impl<B: Board> Agent<'_, B> {
     /// See [`order::TRIAL`].
     #[inline(never)]
     pub(crate) fn trial(&mut self, arguments: &[u8; ARGUMENTS]) {
-        let &[low, high, format, flags, pause, silence, deaf, length, count, _] = arguments;
+        let &[low, high, format, flags, pause, silence, unread, length, count, _] = arguments;
         let config = LineConfig {
             baud: u32::from(u16::from_le_bytes([low, high])) * 100,
             format: order::format(format),
@@ -30,8 +30,8 @@ impl<B: Board> Agent<'_, B> {
             return self.log(kind::UNSUPPORTED, 0);
         }
         self.configure(&config);
-        if deaf != 0 {
-            while self.is_before(deaf) {
+        if unread != 0 {
+            while self.is_before(unread) {
                 self.sleep(1000);
             }
             if flags & flag::FORGET != 0 {

@@ -84,7 +84,7 @@ pub struct Pin(pub char, pub u8);
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Storage {
-    /// In bytes.
+    /// The bytes that the settings may use.
     pub size: u16,
     /// The size of a flash page. EEPROM has none.
     pub page: Option<u16>,
@@ -121,7 +121,7 @@ impl BoardFile {
 }
 
 impl Panel {
-    /// Its shape.
+    /// The panel's shape.
     pub const fn shape(&self) -> Shape {
         self.shape
     }

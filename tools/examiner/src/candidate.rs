@@ -15,7 +15,7 @@ use super::{Sight, only_if, require};
 const BETWEEN_TRIALS: Framing = Framing { baud: USUAL.baud, format: USUAL.format };
 
 /// The most that the board's own checks may take, in ms.
-const START: u64 = 4000;
+const LONGEST_START_MILLIS: u64 = 4000;
 
 pub struct Candidate<'a> {
     pub board: &'a BoardFile,
@@ -41,7 +41,8 @@ pub struct Trial {
     pub flags: u8,
     pub pause: u8,
     pub silence: u8,
-    pub deaf: u16,
+    /// How long the board leaves the line unread at first.
+    pub unread: u16,
     pub length: u16,
     pub written: u8,
 }
@@ -54,7 +55,7 @@ impl Trial {
         flags: 0,
         pause: 0,
         silence: 200,
-        deaf: 0,
+        unread: 0,
         length: 150,
         written: 0,
     };
@@ -144,16 +145,16 @@ impl<'a> Candidate<'a> {
         self.device.power_on()?;
         self.device.take_events();
         (self.ordered_at, self.sent) = (self.device.now(), Vec::new());
-        self.until(20)?;
+        self.until_millis(20)?;
         self.at_power_on = self.device.snapshot();
         self.greeting = None;
-        while self.greeting.is_none() && self.elapsed() < START * MILLISECOND {
-            self.wait(50)?;
+        while self.greeting.is_none() && self.elapsed() < LONGEST_START_MILLIS * MILLISECOND {
+            self.wait_millis(50)?;
             let text = String::from_utf8_lossy(&self.sent_bytes()).into_owned();
             let digits = text.strip_prefix("ldn ").and_then(|rest| rest.split_once('\r'));
             self.greeting = digits.map(|(digits, _)| digits.into());
         }
-        self.wait(20)?;
+        self.wait_millis(20)?;
         if self.greeting.is_none() {
             let mut lit = self.device.state().picture;
             lit.retain(|&byte| byte != 0);
@@ -191,11 +192,11 @@ impl<'a> Candidate<'a> {
         Ok(())
     }
 
-    pub fn until(&mut self, millis: u64) -> Result<()> {
+    pub fn until_millis(&mut self, millis: u64) -> Result<()> {
         self.run_to(millis * MILLISECOND)
     }
 
-    pub fn wait(&mut self, millis: u64) -> Result<()> {
+    pub fn wait_millis(&mut self, millis: u64) -> Result<()> {
         self.run_to(self.elapsed() + millis * MILLISECOND)
     }
 
@@ -226,19 +227,19 @@ impl<'a> Candidate<'a> {
         while answer.len() < usize::from(answer.first().copied().unwrap_or(0)).max(2) {
             if self.greeting.is_some() {
                 self.order(order::FETCH, &[answer.len() as u8, 0])?;
-                self.until(35)?;
+                self.until_millis(35)?;
                 while self.sent.len() <= PIECE && self.elapsed() < 300 * MILLISECOND {
-                    self.wait(25)?;
+                    self.wait_millis(25)?;
                 }
                 let piece = self.sent_bytes();
                 let is_whole =
                     piece.len() > PIECE && order::checksum(&piece[..PIECE]) == piece[PIECE];
                 require!(is_whole, "an order at 9600 8N1 was answered with [{}]", hex(&piece));
                 answer.extend(&piece[..PIECE]);
-                self.wait(5)?;
+                self.wait_millis(5)?;
             } else {
                 self.order(order::FETCH, &[nibbles.len() as u8, 1])?;
-                self.until(70)?;
+                self.until_millis(70)?;
                 nibbles.extend(self.device.state().picture);
                 answer = nibbles.chunks_exact(2).map(|it| it[0] | it[1] << 4).collect();
             }
@@ -256,7 +257,7 @@ impl<'a> Candidate<'a> {
     /// The answer to [`order::STATUS`], which describes the moment of that order.
     pub fn status(&mut self) -> Result<Vec<u8>> {
         self.order(order::STATUS, &[])?;
-        self.until(10)?;
+        self.until_millis(10)?;
         let answer = self.fetch(order::STATUS)?;
         require!(answer.len() == order::status::END, "its status is garbled");
         Ok(answer)
@@ -269,15 +270,15 @@ impl<'a> Candidate<'a> {
         trial: Trial,
         meanwhile: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<(Log, T)> {
-        let Trial { baud, format, flags, pause, silence, deaf, length, written } = trial;
+        let Trial { baud, format, flags, pause, silence, unread, length, written } = trial;
         let [low, high] = ((baud / 100) as u16).to_le_bytes();
-        let [deaf, tens] = [deaf, length].map(|millis| (millis / 10) as u8);
-        let arguments = [low, high, format, flags, pause, silence, deaf, tens, written];
+        let [unread, tens] = [unread, length].map(|millis| (millis / 10) as u8);
+        let arguments = [low, high, format, flags, pause, silence, unread, tens, written];
         self.order(order::TRIAL, &arguments)?;
-        self.until(10)?;
+        self.until_millis(10)?;
         let result = meanwhile(self)?;
         // Its last sleep may outlast it.
-        self.until(u64::from(length) + 70)?;
+        self.until_millis(u64::from(length) + 70)?;
         let answer = self.fetch(order::TRIAL)?;
         let entry = |entry: &[u8]| Entry {
             kind: entry[0],

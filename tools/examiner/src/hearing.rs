@@ -20,7 +20,7 @@ const TWO_STOP_BITS: u8 = 16;
 const SEVEN_BITS: u8 = 32;
 
 /// How far a time may be off, in ms: the suite's own work lies between an event and its entry.
-const SLACK: f64 = 0.5;
+const TOLERANCE_MILLIS: f64 = 0.5;
 
 pub fn answers(candidate: &mut Candidate<'_>) -> Result<()> {
     candidate.status().map(drop)
@@ -30,7 +30,7 @@ pub fn wakes(candidate: &mut Candidate<'_>) -> Result<()> {
     let trial = Trial { length: 60, ..Trial::PLAIN };
     let (log, ends) = candidate.trial(trial, |it| {
         let send = |time: u8| {
-            it.until(time.into())?;
+            it.until_millis(time.into())?;
             Ok(millis(it.say(trial.framing(), &[time])))
         };
         [12, 19, 26, 33].into_iter().map(send).collect::<Result<Vec<_>>>()
@@ -40,7 +40,7 @@ pub fn wakes(candidate: &mut Candidate<'_>) -> Result<()> {
         times.len() == 4 && times.iter().zip(&ends).all(|(time, end)| *time < end + 2.0);
     require!(is_prompt, "characters ended at {ends:.1?} ms, and a sleeping loop read {log}");
 
-    let log = candidate.hear(Trial { deaf: 20, ..trial }, b"A")?;
+    let log = candidate.hear(Trial { unread: 20, ..trial }, b"A")?;
     let is_prompt = matches!(log.times(kind::BYTES)[..], [time] if time < 24.0);
     require!(is_prompt, "a character waited as a sleep began at 20 ms, and the loop read {log}");
     Ok(())
@@ -72,7 +72,7 @@ pub fn silence(candidate: &mut Candidate<'_>) -> Result<()> {
         }
         let (framing, last) = (trial.framing(), log.times(kind::BYTES).pop().unwrap_or(0.0));
         let due = last + rest(framing) + f64::from(silence);
-        let slack = SLACK + f64::from(silence) / 200.0;
+        let slack = TOLERANCE_MILLIS + f64::from(silence) / 200.0;
         let is_right = log.bytes(kind::SILENCE).len() == 1
             && (log.times(kind::SILENCE)[0] - due).abs() <= slack;
         require!(is_right, "at {framing} one was due at {due:.1} ms, and it gave {log}");
@@ -85,7 +85,7 @@ pub fn pause(candidate: &mut Candidate<'_>) -> Result<()> {
     let log = candidate.hear(trial, b"A")?;
     let kinds: Vec<_> = log.0.iter().map(|entry| entry.kind).collect();
     let is_right = kinds == [kind::BYTES, kind::PAUSE, kind::SILENCE]
-        && (log.0[2].ms - log.0[1].ms - 30.0 - rest(trial.framing())).abs() <= SLACK;
+        && (log.0[2].ms - log.0[1].ms - 30.0 - rest(trial.framing())).abs() <= TOLERANCE_MILLIS;
     require!(is_right, "with a pause of 20 ms and a silence of 50 ms it gave {log}");
     Ok(())
 }
@@ -110,7 +110,7 @@ fn fault(candidate: &mut Candidate<'_>, format: u8, spoiled: Character, wanted: 
     let (log, _) = candidate.trial(trial, |it| {
         it.say(trial.framing(), b"A");
         it.device.send(spoiled);
-        it.until(20)?;
+        it.until_millis(20)?;
         Ok(it.say(trial.framing(), b"Z"))
     })?;
     only_if(log.times(kind::UNSUPPORTED).is_empty(), "the line does not support 9600 8E1")?;
@@ -133,7 +133,7 @@ pub fn framing(candidate: &mut Candidate<'_>) -> Result<()> {
 pub fn overrun(candidate: &mut Candidate<'_>) -> Result<()> {
     candidate.needs("way to send to a core that is awake")?;
     let flood: Vec<u8> = (0..250).collect();
-    let log = candidate.hear(Trial { deaf: 200, length: 300, ..Trial::PLAIN }, &flood)?;
+    let log = candidate.hear(Trial { unread: 200, length: 300, ..Trial::PLAIN }, &flood)?;
     let (mut next, mut is_warned) = (0, false);
     let mut is_right = true;
     for entry in &log.0 {
@@ -149,7 +149,7 @@ pub fn overrun(candidate: &mut Candidate<'_>) -> Result<()> {
 }
 
 pub fn forgets(candidate: &mut Candidate<'_>) -> Result<()> {
-    let log = candidate.hear(Trial { deaf: 20, flags: flag::FORGET, ..Trial::PLAIN }, b"A")?;
+    let log = candidate.hear(Trial { unread: 20, flags: flag::FORGET, ..Trial::PLAIN }, b"A")?;
     require!(log.0.is_empty(), "a character came before it, and then it gave {log}");
     Ok(())
 }

@@ -37,9 +37,9 @@ enum Sight {
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Verdict {
     Kept,
-    /// With what was seen.
+    /// The promise is broken, and this was seen.
     Broken(String),
-    /// With the reason.
+    /// The promise was not checked, for this reason.
     Skipped(String),
 }
 

@@ -13,7 +13,7 @@ use super::candidate::{Candidate, millis};
 use super::{only_if, require};
 
 /// The longest that a watchdog may take, in the 5 ms steps of [`order::STARVE`].
-const LONGEST_WATCHDOG: u16 = 2000;
+const LONGEST_WATCHDOG_STEPS: u16 = 2000;
 
 fn number(answer: &[u8], place: usize) -> u16 {
     u16::from_le_bytes([answer[place], answer[place + 1]])
@@ -57,7 +57,7 @@ pub fn inside(candidate: &mut Candidate<'_>, promise: Inside) -> Result<()> {
 
 pub fn rate(candidate: &mut Candidate<'_>) -> Result<()> {
     let mut read = || -> Result<_> {
-        candidate.wait(700)?;
+        candidate.wait_millis(700)?;
         let (time, answer) = (candidate.device.now(), candidate.status()?);
         Ok((time, u32::from_le_bytes(answer[status::NOW..][..4].try_into()?)))
     };
@@ -111,7 +111,7 @@ fn show(candidate: &mut Candidate<'_>, what: Show) -> Result<Snapshot> {
     let Show { seed, marks_number, more_marks, brightness, outputs } = what;
     let arguments = order::show_arguments(seed, marks_number, brightness, outputs, more_marks);
     candidate.order(order::SHOW, &arguments)?;
-    candidate.until(70)?;
+    candidate.until_millis(70)?;
     Ok(candidate.device.snapshot())
 }
 
@@ -128,7 +128,7 @@ pub fn picture(candidate: &mut Candidate<'_>) -> Result<()> {
 pub fn stays_lit(candidate: &mut Candidate<'_>) -> Result<()> {
     let wanted = show(candidate, Show { seed: 0x35, ..PLAIN })?.picture.clone();
     for time in (100..1200).step_by(50) {
-        candidate.until(time)?;
+        candidate.until_millis(time)?;
         let seen = candidate.device.state().picture;
         require!(seen == wanted, "after {time} ms it had become [{}]", hex(&seen));
     }
@@ -163,7 +163,7 @@ pub fn brightness(candidate: &mut Candidate<'_>) -> Result<()> {
 /// The status, once the board has had time to notice `surroundings`.
 fn status_in(candidate: &mut Candidate<'_>, surroundings: Surroundings) -> Result<Vec<u8>> {
     candidate.device.surround(surroundings);
-    candidate.wait(130)?;
+    candidate.wait_millis(130)?;
     candidate.status()
 }
 
@@ -253,7 +253,7 @@ pub fn geometry(candidate: &mut Candidate<'_>) -> Result<()> {
 pub fn keeps(candidate: &mut Candidate<'_>) -> Result<()> {
     needs_writes(candidate)?;
     candidate.order(order::STORE, &[4])?;
-    candidate.until(200)?;
+    candidate.until_millis(200)?;
     candidate.power_on()?;
     let seen = candidate.status()?[status::STORED];
     require!(seen == order::STORED, "{:02X} had become {seen:02X}", order::STORED);
@@ -265,7 +265,7 @@ fn is_reset_within(candidate: &mut Candidate<'_>, steps: u16) -> Result<bool> {
     candidate.needs("watchdog")?;
     only_if(candidate.status()?[status::HAS_WATCHDOG] != 0, "the board has none")?;
     candidate.order(order::STARVE, &steps.to_le_bytes())?;
-    let Err(error) = candidate.until(u64::from(steps) * 5 + 50) else { return Ok(false) };
+    let Err(error) = candidate.until_millis(u64::from(steps) * 5 + 50) else { return Ok(false) };
     let rule = error.downcast_ref::<Misbehaviour>();
     if !rule.is_some_and(|rule| rule.0.contains("watchdog reset")) {
         return Err(error);
@@ -280,6 +280,9 @@ pub fn feed(candidate: &mut Candidate<'_>) -> Result<()> {
 }
 
 pub fn bites(candidate: &mut Candidate<'_>) -> Result<()> {
-    require!(is_reset_within(candidate, LONGEST_WATCHDOG)?, "10 s without feeding reset nothing");
+    require!(
+        is_reset_within(candidate, LONGEST_WATCHDOG_STEPS)?,
+        "10 s without feeding reset nothing"
+    );
     Ok(())
 }

@@ -10,8 +10,8 @@ use ldn_scenario::wire::{MILLISECOND, Nanos};
 use super::candidate::{Candidate, Log, Trial, millis};
 use super::{only_if, require};
 
-const COUNT: u8 = 10;
-const SEND: Trial = Trial { flags: flag::SEND, written: COUNT, ..Trial::PLAIN };
+const REPLY_BYTES: u8 = 10;
+const SEND: Trial = Trial { flags: flag::SEND, written: REPLY_BYTES, ..Trial::PLAIN };
 
 fn written(count: u8) -> Vec<u8> {
     (WRITTEN..WRITTEN + count).collect()
@@ -26,7 +26,7 @@ fn needs_transmitter(candidate: &Candidate<'_>) -> Result<()> {
 fn watch(candidate: &mut Candidate<'_>, trial: Trial) -> Result<(Log, Vec<u8>, Vec<Nanos>)> {
     needs_transmitter(candidate)?;
     let (log, (ends, bytes)) = candidate.trial(trial, |it| {
-        it.until(trial.length.into())?;
+        it.until_millis(trial.length.into())?;
         Ok(it.sent.iter().copied().unzip())
     })?;
     Ok((log, bytes, ends))
@@ -35,22 +35,22 @@ fn watch(candidate: &mut Candidate<'_>, trial: Trial) -> Result<(Log, Vec<u8>, V
 // Here and below, the last byte is left to `releases`, and what follows it to `refuses`.
 pub fn sends(candidate: &mut Candidate<'_>) -> Result<()> {
     let (_, bytes, _) = watch(candidate, SEND)?;
-    require!(bytes.starts_with(&written(COUNT - 1)), "30 to 39 left as [{}]", hex(&bytes));
+    require!(bytes.starts_with(&written(REPLY_BYTES - 1)), "30 to 39 left as [{}]", hex(&bytes));
     Ok(())
 }
 
 pub fn releases(candidate: &mut Candidate<'_>) -> Result<()> {
     needs_transmitter(candidate)?;
     let (_, (count, is_held)) = candidate.trial(SEND, |it| {
-        it.until(SEND_AT.into())?;
-        while it.sent.len() < COUNT.into() && it.elapsed() < 120 * MILLISECOND {
-            it.wait(1)?;
+        it.until_millis(SEND_AT.into())?;
+        while it.sent.len() < REPLY_BYTES.into() && it.elapsed() < 120 * MILLISECOND {
+            it.wait_millis(1)?;
         }
         // A write that was wrongly taken may still follow.
-        it.wait(2)?;
+        it.wait_millis(2)?;
         Ok((it.sent.len(), it.device.is_sending()))
     })?;
-    require!(count >= COUNT.into(), "the last byte was cut off");
+    require!(count >= REPLY_BYTES.into(), "the last byte was cut off");
     require!(!is_held, "the line was still held 2 ms after the last stop bit");
     Ok(())
 }
@@ -73,7 +73,8 @@ pub fn capacity(candidate: &mut Candidate<'_>) -> Result<()> {
 pub fn refuses(candidate: &mut Candidate<'_>) -> Result<()> {
     candidate.needs("time for sending")?;
     let (log, bytes, _) = watch(candidate, SEND)?;
-    let is_right = log.times(kind::WROTE_WHILE_SENDING).is_empty() && bytes.len() <= COUNT.into();
+    let is_right =
+        log.times(kind::WROTE_WHILE_SENDING).is_empty() && bytes.len() <= REPLY_BYTES.into();
     require!(is_right, "[{}] left, and it gave {log}", hex(&bytes));
     Ok(())
 }

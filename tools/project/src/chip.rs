@@ -21,9 +21,9 @@ pub struct Chip {
     pub target: String,
     /// Its name to avrdude or probe-rs.
     pub part: String,
-    /// In bytes.
+    /// The chip's flash, in bytes.
     pub flash: u32,
-    /// In bytes.
+    /// The chip's RAM, in bytes.
     pub ram: u32,
     /// Flags for the compiler, beside those that choose the linker.
     pub rustflags: Vec<String>,

@@ -16,7 +16,7 @@ use crate::input_file;
 use crate::toml_file::{TYPOGRAPHIC_QUOTES, is_special_space};
 
 /// The largest settings file, in MiB.
-const LARGEST: u64 = 1;
+const LARGEST_FILE_MIB: u64 = 1;
 
 const BLANK: [TokenKind; 3] = [TokenKind::Whitespace, TokenKind::Comment, TokenKind::Eof];
 
@@ -24,7 +24,7 @@ const FORM: &str = "write one setting a line, as in address = 17";
 
 /// Reads a settings file. An error is one line that names the place, the cause and what is legal.
 pub fn load(path: &Path) -> Result<Assignments> {
-    parse(&input_file::name(path), &input_file::read(path, LARGEST)?)
+    parse(&input_file::name(path), &input_file::read(path, LARGEST_FILE_MIB)?)
 }
 
 /// Reads a settings file's text. `file` is its name for messages.

@@ -20,7 +20,7 @@ use crate::wire::{Character, Framing, Nanos};
 pub struct Setup {
     /// The product that it is. Its panel and menu are then that product's.
     pub product: Option<Arc<Product>>,
-    /// Its panel.
+    /// The shape of the display's panel.
     pub panel: Shape,
     /// Its menu, where that matters. `None` is the board's own.
     pub menu: Option<MenuKind>,
@@ -104,7 +104,7 @@ pub trait Device {
     /// Switches it on, or off and on again. Its storage stays.
     fn power_on(&mut self) -> Result<()>;
 
-    /// The time.
+    /// The virtual time since the device was made.
     fn now(&self) -> Nanos;
 
     /// Lets time pass.
@@ -117,16 +117,16 @@ pub trait Device {
     /// when the last stop bit will end.
     fn send(&mut self, character: Character) -> Nanos;
 
-    /// Whether it has taken the line.
+    /// Whether the display has taken the line.
     fn is_sending(&self) -> bool;
 
-    /// Changes what surrounds it.
+    /// Changes what surrounds the display: its keys, switches, light and echo.
     fn surround(&mut self, surroundings: Surroundings);
 
-    /// What it shows.
+    /// What the display shows.
     fn state(&self) -> State;
 
-    /// What it shows, with every mark and output. A device that has more of those than a [`State`]
+    /// What the display shows, with every mark and output. A device that has more of those than a [`State`]
     /// holds needs its own version, and so does one that wraps another.
     fn snapshot(&self) -> Snapshot {
         self.state().into()

@@ -24,7 +24,7 @@ pub struct Lamps {
 /// What a display shows. A [`Snapshot`] adds the marks and outputs that have no field here.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct State {
-    /// Its panel.
+    /// The shape of the display's panel.
     pub shape: Shape,
     /// What is lit, laid out as [`Shape`] says.
     pub picture: Vec<u8>,

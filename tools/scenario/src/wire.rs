@@ -27,7 +27,7 @@ pub struct Framing {
 }
 
 impl Framing {
-    /// That of a display with these settings.
+    /// The rate and format of a display with these settings.
     pub fn of(settings: &Settings) -> Self {
         Self { baud: settings.baud(), format: settings.format() }
     }
@@ -108,7 +108,7 @@ pub struct Character {
 pub struct Arrival {
     /// When the UART reports it.
     pub time: Nanos,
-    /// Its data bits.
+    /// The character's data bits.
     pub byte: u8,
     /// [`Fault::Framing`] or [`Fault::Parity`].
     pub fault: Option<Fault>,

@@ -15,15 +15,15 @@ pub const FRAMES: u32 = 1000;
 const FIXED_SILENCE: Nanos = 1_750_000;
 
 /// How long a reply or a last value is waited for.
-const PATIENCE: Nanos = 20 * MILLISECOND;
+const REPLY_TIMEOUT: Nanos = 20 * MILLISECOND;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Traffic {
     /// Each request follows the last stop bit of the reply before it by T3.5.
     Requests(&'static str),
-    /// T3.5 apart.
+    /// Modbus broadcasts, T3.5 apart.
     Broadcasts(&'static str),
-    /// With no gap.
+    /// ASCII frames, with no gap between them.
     Ascii,
 }
 
@@ -67,13 +67,13 @@ pub fn lost(rig: &Rig, traffic: Traffic, baud: u32) -> Result<usize> {
         let mut is_answered = true;
         if is_request {
             let reply;
-            (reply, end) = await_reply(&mut display, end + PATIENCE)?;
+            (reply, end) = await_reply(&mut display, end + REPLY_TIMEOUT)?;
             is_answered = reply == rig::write_reply(&frame);
         }
         answered.extend(is_answered.then_some(value));
         display.run_until(end + silence)?;
     }
-    display.run_until(display.now() + PATIENCE)?;
+    display.run_until(display.now() + REPLY_TIMEOUT)?;
     let latched = display.take_trace().into_iter().filter_map(|(_, entry)| match entry {
         Trace::Latched(segments) => Some(segments),
         _ => None,

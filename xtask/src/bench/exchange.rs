@@ -8,7 +8,7 @@ use ldn_scenario::state::hex;
 use ldn_scenario::wire::MILLISECOND;
 
 use super::quiet;
-use super::rig::{self, BOOTED, Rig};
+use super::rig::{self, BOOT_TIME, Rig};
 
 /// A request at 9600 8N1, and what it must light.
 pub struct Write {
@@ -33,7 +33,7 @@ pub struct Exchange<'a> {
     driver_off: Cycles,
     /// The digits are lit, the line is released, and the core has gone back to sleep.
     end: Cycles,
-    /// From `start` to `end`.
+    /// The cycles that the core is awake for, from `start` to `end`.
     pub awake: Cycles,
 }
 
@@ -132,19 +132,19 @@ pub fn sweep<'a>(rig: &Rig, write: &'a Write) -> Result<Vec<Exchange<'a>>> {
     const EVEN_STEPS: u64 = 64;
     const AIMED_STEPS: u64 = 24;
     /// Cycles before a tick from which to aim, for what is under way when it comes.
-    const LEAD: Cycles = 400;
+    const LEAD_CYCLES: Cycles = 400;
 
     let mut wakings = quiet::wakings(rig, write.sets)?;
     wakings.sort_by_key(|span| span.end - span.start);
     let longest = wakings.last().context(Misbehaviour("the core never sleeps".into()))?;
-    let sample = Exchange::run(rig, write, rig.cycles(BOOTED))?;
+    let sample = Exchange::run(rig, write, rig.cycles(BOOT_TIME))?;
     let length = sample.end - sample.start;
     let mut starts: Vec<_> =
         (0..=EVEN_STEPS).map(|step| longest.end - step * length * 9 / 8 / EVEN_STEPS).collect();
     for tick in [&wakings[wakings.len() / 2], longest] {
         for moment in [sample.received, sample.silence_end, sample.last_stop_bit] {
-            let first = tick.start - LEAD - (moment - sample.start);
-            let width = LEAD + tick.end - tick.start;
+            let first = tick.start - LEAD_CYCLES - (moment - sample.start);
+            let width = LEAD_CYCLES + tick.end - tick.start;
             starts.extend((0..=AIMED_STEPS).map(|step| first + step * width / AIMED_STEPS));
         }
     }

@@ -28,9 +28,9 @@ const TURNAROUND_CYCLES: f64 = 190.0;
 const NUMBER_CYCLES: f64 = 7200.0;
 const LONGEST_CYCLES: f64 = 8000.0;
 const TEXT_CYCLES: f64 = 13_500.0;
-const RELEASE: Nanos = 100_000;
+const LATEST_RELEASE: Nanos = 100_000;
 const ASLEEP_PERCENT: f64 = 95.0;
-const FAST_RATE: u32 = 115_200;
+const FAST_BAUD: u32 = 115_200;
 
 /// The arguments of `cargo xtask bench`.
 #[derive(clap::Args)]
@@ -133,7 +133,7 @@ fn exchange_rows(rig: &Rig, table: &mut Table, name: &str, exchanges: &[Exchange
     row("line left alone after T3.5", |each| each.margin(), Limit::AtLeast(0.0));
     row("awake", |each| each.awake as i64, awake);
     // Falling early breaks a rule of the pins, which ends the whole run.
-    let release = Limit::AtMost(rig.cycles(RELEASE) as f64);
+    let release = Limit::AtMost(rig.cycles(LATEST_RELEASE) as f64);
     row("driver enable falls after the stop bit", |each| each.release(), release);
     table.heading(&format!("{name}, cycles ({} runs)", exchanges.len()));
     for (name, figures, limit) in rows {
@@ -147,8 +147,8 @@ fn burst_rows(rig: &Rig, table: &mut Table) -> Result<()> {
     let offered: Vec<_> = offered.collect();
     let highest = *offered.last().context("the board offers no rate")?;
     table.heading(&format!("Frames lost in {} back to back", burst::FRAMES));
-    table.row("highest rate", [highest.into()], Limit::AtLeast(FAST_RATE.into()));
-    let rates = offered.into_iter().filter(|&baud| baud == FAST_RATE || baud == highest);
+    table.row("highest rate", [highest.into()], Limit::AtLeast(FAST_BAUD.into()));
+    let rates = offered.into_iter().filter(|&baud| baud == FAST_BAUD || baud == highest);
     let bursts = Vec::from_iter(rates.flat_map(|baud| Traffic::ALL.map(|traffic| (traffic, baud))));
     let name = |&(traffic, baud): &(Traffic, u32)| format!("{} at {baud}", traffic.name());
     parallel::each(

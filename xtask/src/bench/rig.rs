@@ -12,7 +12,7 @@ use ldn_scenario::device::{Device, Setup};
 use ldn_scenario::wire::{Character, MILLISECOND, Nanos};
 
 /// By now the firmware has started and has found the line quiet.
-pub const BOOTED: Nanos = 100 * MILLISECOND;
+pub const BOOT_TIME: Nanos = 100 * MILLISECOND;
 
 pub struct Rig {
     pub board: Board,
@@ -35,7 +35,7 @@ impl Rig {
         Ok(Self { board, program, simavr })
     }
 
-    /// A traced display with these `NAME=VALUE` words stored, at the time [`BOOTED`].
+    /// A traced display with these `NAME=VALUE` words stored, at the time [`BOOT_TIME`].
     pub fn boot(&self, sets: &str) -> Result<Display> {
         let setup = Setup {
             panel: self.board.panel.shape(),
@@ -45,7 +45,7 @@ impl Rig {
         let image = Image::new(&self.board, self.program.clone(), setup.settings.as_ref())?;
         let mut display = Display::new(&self.simavr, &image, &setup)?;
         display.power_on()?;
-        display.run_until(BOOTED)?;
+        display.run_until(BOOT_TIME)?;
         display.start_trace(false);
         Ok(display)
     }

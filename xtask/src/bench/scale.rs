@@ -16,7 +16,7 @@ use super::table::{Limit, Table};
 const FRAMES: usize = 20;
 
 /// At this rate the chip must keep up with every format, with no gap between frames.
-const FULL_RATE: f64 = 57_600.0;
+const GAPLESS_BAUD: f64 = 57_600.0;
 
 /// Lines of `text` that the encoder does not send. Each shows 12.34.
 const LINES: [(&str, &str); 5] = [
@@ -40,7 +40,7 @@ pub fn rows(arguments: &Arguments, table: &mut Table) -> Result<()> {
     }
     senders.extend(LINES.map(|(name, line)| (name, "protocol=scale".into(), line.into())));
 
-    let character = f64::from(rig.board.clock) * 10.0 / FULL_RATE;
+    let character = f64::from(rig.board.clock) * 10.0 / GAPLESS_BAUD;
     table.heading("Awake cycles for each byte of a frame");
     for (name, sets, frame) in senders {
         let mut display = rig.boot(&format!("{sets} baud=19200"))?;

@@ -8,7 +8,7 @@ use ldn_drivers::KeyPins;
 
 use super::hardware::Handle;
 
-const PWM_PERIOD: u16 = 255;
+const PWM_PERIOD_COUNTS: u16 = 255;
 
 /// What an output pin is wired to.
 #[derive(Clone, Copy)]
@@ -146,11 +146,13 @@ impl pwm::ErrorType for Handle {
 
 impl pwm::SetDutyCycle for Handle {
     fn max_duty_cycle(&self) -> u16 {
-        PWM_PERIOD
+        PWM_PERIOD_COUNTS
     }
 
     fn set_duty_cycle(&mut self, high: u16) -> Result<(), Infallible> {
-        self.get().panel.set_duty(PWM_PERIOD.saturating_sub(high).into(), PWM_PERIOD.into());
+        self.get()
+            .panel
+            .set_duty(PWM_PERIOD_COUNTS.saturating_sub(high).into(), PWM_PERIOD_COUNTS.into());
         Ok(())
     }
 }

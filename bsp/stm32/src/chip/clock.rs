@@ -12,23 +12,23 @@ use critical_section::CriticalSection;
 use ldn_bsp::{Micros, has_come};
 use ldn_drivers::Shared;
 
-use super::family::SYSTICK_RATE;
-use super::{CLOCK, line};
+use super::family::SYSTICK_HZ;
+use super::{CLOCK_HZ, line};
 
 /// The counter's own cycles.
-const CYCLES_PER_MICROSECOND: u32 = SYSTICK_RATE / 1_000_000;
+const CYCLES_PER_MICROSECOND: u32 = SYSTICK_HZ / 1_000_000;
 
 const FULL_COUNT: u32 = 0x00FF_FFFF;
 
 /// CSR: count the core's cycles or every eighth of them, and interrupt at zero.
-const COUNT_AND_INTERRUPT: u32 = if SYSTICK_RATE == CLOCK { 0b111 } else { 0b011 };
+const COUNT_AND_INTERRUPT: u32 = if SYSTICK_HZ == CLOCK_HZ { 0b111 } else { 0b011 };
 
 /// The nearest that an alarm is set, and how late one may be without being moved, in microseconds.
 /// It is far longer than setting one takes.
-const SHORTEST: i32 = 16;
+const NEAREST_ALARM_MICROS: i32 = 16;
 
-/// The furthest, which has the counter read well within each of its rounds.
-const LONGEST: i32 = 250_000;
+/// The furthest that an alarm is set, which has the counter read well within each of its rounds.
+const FURTHEST_ALARM_MICROS: i32 = 250_000;
 
 struct Time {
     micros: Micros,
@@ -59,9 +59,12 @@ impl Time {
     }
 
     fn ring_by(&mut self, time: Micros) {
-        let left = time.wrapping_sub(self.now()).cast_signed().clamp(SHORTEST, LONGEST);
+        let left = time
+            .wrapping_sub(self.now())
+            .cast_signed()
+            .clamp(NEAREST_ALARM_MICROS, FURTHEST_ALARM_MICROS);
         let cycles = left.cast_unsigned() * CYCLES_PER_MICROSECOND;
-        if self.count <= cycles + SHORTEST as u32 * CYCLES_PER_MICROSECOND {
+        if self.count <= cycles + NEAREST_ALARM_MICROS as u32 * CYCLES_PER_MICROSECOND {
             return;
         }
         let mut systick = systick();
@@ -73,7 +76,7 @@ impl Time {
         self.pass_to(last);
         self.count = cycles + 1;
         // The counter takes the reload value on its next tick, and must have it before it changes.
-        for _ in 0..CLOCK {
+        for _ in 0..CLOCK_HZ {
             if SYST::get_current() != 0 {
                 break;
             }

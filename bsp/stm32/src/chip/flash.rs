@@ -8,7 +8,7 @@ use core::convert::Infallible;
 use ldn_bsp::Storage;
 
 use super::family::flash::{
-    LOCK, OUTCOME, PAGE, PATIENCE, PROGRAM, check, erase_mode, start_erase,
+    BUSY_TIMEOUT_CYCLES, LOCK, PAGE_BYTES, PROGRAM, RESULT_FLAGS, check, erase_mode, start_erase,
 };
 use super::{registers, usart, wait_for, watchdog, write_bits};
 
@@ -51,13 +51,13 @@ fn operate(mode: u32, start: impl FnOnce()) {
         }
     }
     // An error flag that a debugger has left would make an STM32F4 refuse.
-    write_bits!(flash.sr(), OUTCOME);
+    write_bits!(flash.sr(), RESULT_FLAGS);
     write_bits!(flash.cr(), mode);
     start();
     // The busy flag rises a cycle after the start.
     cortex_m::asm::dsb();
     cortex_m::asm::nop();
-    wait_for(PATIENCE, || flash.sr().read().bsy().bit_is_clear());
+    wait_for(BUSY_TIMEOUT_CYCLES, || flash.sr().read().bsy().bit_is_clear());
     write_bits!(flash.cr(), LOCK);
 }
 
@@ -67,7 +67,7 @@ impl<const SIZE: usize> Storage for Flash<SIZE> {
     }
 
     fn page_size(&self) -> Option<u16> {
-        Some(PAGE)
+        Some(PAGE_BYTES)
     }
 
     fn read(&mut self, offset: u16) -> u8 {

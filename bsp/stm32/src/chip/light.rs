@@ -19,7 +19,7 @@ impl LightInput {
         pin.set_mode(Mode::Analog);
         adc::start(channel);
         adc::convert();
-        wait_for(adc::PATIENCE, has_converted);
+        wait_for(adc::CONVERSION_TIMEOUT_CYCLES, has_converted);
         Self(None)
     }
 }

@@ -21,7 +21,7 @@ pub use cortex_m_rt::entry;
 pub use delay::Delay;
 #[cfg(not(feature = "stm32f405"))]
 pub use family::pwm::Pwm;
-use family::{CLOCK, pac};
+use family::{CLOCK_HZ, pac};
 pub use flash::{Flash, Pages};
 pub use light::LightInput;
 pub use line::start_line;
@@ -29,22 +29,22 @@ pub use pins::{Input, Output, Pin};
 pub use spi::spi_master;
 pub use watchdog::Watchdog;
 
-const CYCLES_PER_MICROSECOND: u32 = CLOCK / 1_000_000;
+const CYCLES_PER_MICROSECOND: u32 = CLOCK_HZ / 1_000_000;
 
 /// The parts that every board has.
 pub struct Chip {
-    /// The time.
+    /// The clock, counting from the start.
     pub clock: Clock,
     /// The watchdog, already running.
     pub watchdog: Watchdog,
 }
 
 impl Chip {
-    /// Call this first, and once. It runs the core at `CORE` Hz from a crystal of `CRYSTAL` Hz.
-    pub fn start<const CORE: u32, const CRYSTAL: u32>() -> Self {
-        const { assert!(CORE == CLOCK, "{}", family::WRONG_CLOCK) };
+    /// Call this first, and once. It runs the core at `CORE_HZ` from a crystal of `CRYSTAL_HZ`.
+    pub fn start<const CORE_HZ: u32, const CRYSTAL_HZ: u32>() -> Self {
+        const { assert!(CORE_HZ == CLOCK_HZ, "{}", family::WRONG_CLOCK) };
         let watchdog = Watchdog::start();
-        oscillator::start::<CRYSTAL>();
+        oscillator::start::<CRYSTAL_HZ>();
         // The wait for a dead crystal takes up to two thirds of an STM32F1's watchdog time.
         watchdog::feed();
         family::gpio::start();
@@ -56,7 +56,7 @@ impl Chip {
 /// The registers. Each peripheral has one owner in this crate.
 #[inline(always)]
 fn registers() -> pac::Peripherals {
-    // SAFETY: the peripherals are only addresses, and their ownership is as said above. DMA, which
+    // SAFETY: the peripherals are only addresses, and each has one owner here. DMA, which
     // could move memory, is never used.
     unsafe { pac::Peripherals::steal() }
 }
@@ -76,12 +76,12 @@ use write_bits;
 /// Waits until `is_done`, and returns whether that came. It gives up after no less than `cycles`,
 /// and may take four times as many.
 fn wait_for(cycles: u32, is_done: impl Fn() -> bool) -> bool {
-    const BETWEEN_LOOKS: u32 = 64;
-    for _ in 0..cycles.div_ceil(BETWEEN_LOOKS) {
+    const POLL_INTERVAL_CYCLES: u32 = 64;
+    for _ in 0..cycles.div_ceil(POLL_INTERVAL_CYCLES) {
         if is_done() {
             return true;
         }
-        cortex_m::asm::delay(BETWEEN_LOOKS);
+        cortex_m::asm::delay(POLL_INTERVAL_CYCLES);
     }
     is_done()
 }

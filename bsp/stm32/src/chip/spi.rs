@@ -13,7 +13,7 @@ const ENABLE: u16 = 1 << 6;
 const NEVER_SELECTED: u16 = 0b11 << 8;
 
 /// Far longer than two bytes take.
-const PATIENCE: u32 = 100 * CYCLES_PER_MICROSECOND;
+const TRANSFER_TIMEOUT_CYCLES: u32 = 100 * CYCLES_PER_MICROSECOND;
 
 /// Sends on PA7 with the clock on PA5, in mode 0 from the most significant bit, at a rate that a
 /// ribbon cable to a panel can carry. It has no input, so a read fails.
@@ -28,7 +28,7 @@ pub fn spi_master() -> impl SpiBus {
 struct Spi;
 
 fn wait(is_done: impl Fn() -> bool) -> Result<(), ErrorKind> {
-    if wait_for(PATIENCE, is_done) { Ok(()) } else { Err(ErrorKind::Other) }
+    if wait_for(TRANSFER_TIMEOUT_CYCLES, is_done) { Ok(()) } else { Err(ErrorKind::Other) }
 }
 
 fn has_room() -> bool {

@@ -6,7 +6,7 @@ use cortex_m::peripheral::NVIC;
 use embedded_hal_nb::serial::{self, ErrorKind};
 use ldn_bsp::{Format, LineConfig, Parity, StopBits};
 
-use super::{CLOCK, pac, registers, write_bits};
+use super::{CLOCK_HZ, pac, registers, write_bits};
 use crate::rate;
 
 // SR. CR1 turns on the interrupt for each of the last three with the same bit.
@@ -118,14 +118,14 @@ impl serial::Write for Usart {
 
 impl ldn_drivers::Uart for Usart {
     fn supports(baud: u32, format: Format) -> bool {
-        rate::supports(CLOCK, baud, format)
+        rate::supports(CLOCK_HZ, baud, format)
     }
 
     fn configure(&mut self, config: &LineConfig) {
         let usart = registers().USART1;
         write_bits!(usart.cr1(), 0);
         serial::Read::read(self).ok();
-        let Some(divisor) = rate::divisor(CLOCK, config.baud) else { return };
+        let Some(divisor) = rate::divisor(CLOCK_HZ, config.baud) else { return };
         let Format { data_bits, parity, stop_bits } = config.format;
         let (parity_mode, ninth_bit) = match parity {
             Parity::None => (0, None),

@@ -4,7 +4,7 @@ use cortex_m::peripheral::SCB;
 use cortex_m_rt::exception;
 
 use super::family::WATCHDOG_CYCLES;
-use super::{CLOCK, registers, wait_for, write_bits};
+use super::{CLOCK_HZ, registers, wait_for, write_bits};
 
 // KR
 const START: u16 = 0xCCCC;
@@ -12,7 +12,7 @@ const UNLOCK: u16 = 0x5555;
 const FEED: u16 = 0xAAAA;
 
 /// PR: count every eighth cycle.
-const EIGHTH: u16 = 0b001;
+const PRESCALE_BY_8: u16 = 0b001;
 
 /// RCC's CSR: the last reset came from the firmware or from this watchdog.
 const RESTARTED: u32 = 0b11 << 28;
@@ -27,10 +27,10 @@ impl Watchdog {
         let watchdog = registers().IWDG;
         write_bits!(watchdog.kr(), START);
         write_bits!(watchdog.kr(), UNLOCK);
-        write_bits!(watchdog.pr(), EIGHTH);
+        write_bits!(watchdog.pr(), PRESCALE_BY_8);
         write_bits!(watchdog.rlr(), WATCHDOG_CYCLES / 8 - 1);
         // The new values take five of its cycles to arrive.
-        wait_for(CLOCK / 1000, || watchdog.sr().read().bits() == 0);
+        wait_for(CLOCK_HZ / 1000, || watchdog.sr().read().bits() == 0);
         feed();
         let has_fired = registers().RCC.csr().read().bits() & RESTARTED != 0;
         // The flags that give the cause of a reset would otherwise stay until the power goes.
@@ -60,8 +60,8 @@ unsafe fn HardFault() -> ! {
     SCB::sys_reset()
 }
 
-/// The same for a stray interrupt, and for the NMI that says that the crystal has stopped.
-// SAFETY: as above.
+/// Resets the chip on a stray interrupt, and on the NMI that says that the crystal has stopped.
+// SAFETY: it shares nothing with what it interrupts, and never returns there.
 #[exception]
 unsafe fn DefaultHandler(_: i16) -> ! {
     SCB::sys_reset()

@@ -11,10 +11,10 @@ use anyhow::{Context, Result, bail, ensure};
 use ldn_image::toolchain::is_installed;
 
 /// How long QEMU may take over one answer. It only ends a run that has hung.
-pub const PATIENCE: Duration = Duration::from_secs(30);
+pub const ANSWER_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// The most memory that fits one packet.
-const CHUNK: usize = 1024;
+const PACKET_BYTES: usize = 1024;
 
 /// A breakpoint or a watchpoint. Each stops the core before the instruction.
 #[derive(Clone, Copy)]
@@ -103,7 +103,7 @@ impl Debugger {
             .map(|packet| format!("${packet}#{:02x}", packet.bytes().fold(0, u8::wrapping_add)));
         // If QEMU has gone, the read below says why.
         self.stub.write_all(framed.collect::<String>().as_bytes()).ok();
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + ANSWER_TIMEOUT;
         let mut answers = Vec::new();
         while answers.len() < packets.len() {
             if let Some(answer) = take_packet(&mut self.unread) {
@@ -153,8 +153,8 @@ impl Debugger {
 
     pub fn read(&mut self, address: u32, length: usize) -> Result<Vec<u8>> {
         let packets: Vec<_> = (0..length)
-            .step_by(CHUNK)
-            .map(|at| format!("m{:x},{:x}", address as usize + at, CHUNK.min(length - at)))
+            .step_by(PACKET_BYTES)
+            .map(|at| format!("m{:x},{:x}", address as usize + at, PACKET_BYTES.min(length - at)))
             .collect();
         hex::decode(self.ask(&packets)?.concat()).context("QEMU cannot read that memory")
     }
@@ -164,7 +164,7 @@ impl Debugger {
     }
 
     pub fn write(&mut self, address: u32, bytes: &[u8]) -> Result<()> {
-        let packets: Vec<_> = (bytes.chunks(CHUNK).zip((address..).step_by(CHUNK)))
+        let packets: Vec<_> = (bytes.chunks(PACKET_BYTES).zip((address..).step_by(PACKET_BYTES)))
             .map(|(chunk, at)| format!("M{at:x},{:x}:{}", chunk.len(), hex::encode(chunk)))
             .collect();
         self.order(&packets)

@@ -19,7 +19,7 @@ use super::peripherals::{Effect, Peripherals};
 use crate::{Emulated, Misbehaviour, stored_framing};
 
 /// The soonest that the watchdog can reset any of the chips.
-const WATCHDOG: Nanos = 330 * MILLISECOND;
+const SHORTEST_WATCHDOG_TIMEOUT: Nanos = 330 * MILLISECOND;
 
 pub struct Display {
     elf: Elf,
@@ -122,7 +122,7 @@ impl Display {
 
     fn check_watchdog(&self, time: Nanos) -> Result<()> {
         let unfed = time.saturating_sub(self.fed_at);
-        if unfed > WATCHDOG {
+        if unfed > SHORTEST_WATCHDOG_TIMEOUT {
             bail!(Misbehaviour("the watchdog is not fed in time".into()));
         }
         if self.stalled > 0 && unfed + self.stalled > self.peripherals.watchdog_time() {

@@ -21,7 +21,7 @@ use ldn_image::elf::Elf;
 use ldn_scenario::wire::Nanos;
 
 use super::PROGRAM;
-use super::debugger::{self, Debugger, PATIENCE, Point, Stop, monitor, read_word};
+use super::debugger::{self, ANSWER_TIMEOUT, Debugger, Point, Stop, monitor, read_word};
 use super::flash::{self, Flash};
 use super::model::Model;
 use super::sleeps::Sleeps;
@@ -29,13 +29,13 @@ use super::stack::Stack;
 use super::systick::SysTick;
 use crate::Misbehaviour;
 
-/// The timer's period while the core runs, in microseconds. It is the most that a stop can add to
+/// The timer's period while the core runs. It is the most that a stop can add to
 /// the time when no sleep was asked for.
-const IDLE_PACE: u64 = 10;
+const RUNNING_PERIOD_MICROS: u64 = 10;
 
-/// Its period until the firmware starts SysTick. No time counts before that, and each period costs
+/// The timer's period until the firmware starts SysTick. No time counts before that, and each period costs
 /// a switch between QEMU's threads.
-const START_PACE: u64 = 1_000_000;
+const STARTING_PERIOD_MICROS: u64 = 1_000_000;
 
 const SYSTICK_CONTROL: u32 = 0xE000_E010;
 const SYSTICK_START: Point = Point::Write { address: SYSTICK_CONTROL, length: 4 };
@@ -80,7 +80,9 @@ impl Machine {
                 .args(["-accel", "tcg,tb-size=8", "-icount"])
                 .arg(format!("shift={},sleep=off", model.instruction_time))
                 .args(["-netdev", "hubport,id=nowhere,hubid=0", "-object"])
-                .arg(format!("filter-buffer,id=pace,netdev=nowhere,interval={START_PACE}"))
+                .arg(format!(
+                    "filter-buffer,id=pace,netdev=nowhere,interval={STARTING_PERIOD_MICROS}"
+                ))
                 .args(["-trace", "memory_region_ops_write", "-trace", "systick_read"])
                 .args(["-trace", "systick_write", "-kernel"])
                 .arg(file),
@@ -165,7 +167,7 @@ impl Machine {
     /// The byte travels in real time, while virtual time stands still.
     fn deliver(&mut self, byte: u8) -> Result<()> {
         self.debugger.send_serial(byte)?;
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + ANSWER_TIMEOUT;
         while self.debugger.read_word(self.model.usart)? & RECEIVED == 0 {
             ensure!(Instant::now() < deadline, Misbehaviour("the USART does not receive".into()));
         }
@@ -200,7 +202,7 @@ impl Machine {
             set("status off".into()),
             set(format!("interval {micros}")),
             set("status on".into()),
-            set(format!("interval {IDLE_PACE}")),
+            set(format!("interval {RUNNING_PERIOD_MICROS}")),
         ])
     }
 
@@ -217,7 +219,7 @@ impl Machine {
                 Stop::Read(address) => self.debugger.step_past(Point::Read(address))?,
                 Stop::Write(SYSTICK_CONTROL) => {
                     self.debugger.order(&[SYSTICK_START.clear()])?;
-                    self.ring_in(IDLE_PACE)?;
+                    self.ring_in(RUNNING_PERIOD_MICROS)?;
                 }
                 Stop::Write(_) => self.store_to_flash(&registers)?,
             }

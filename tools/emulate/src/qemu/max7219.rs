@@ -16,7 +16,7 @@ const CODE_B: [u8; 16] = [
 const REGISTERS: [usize; 13] = [0x1, 0x2, 0x3, 0x4, 0x5, 0x6, 0x7, 0x8, 0x9, 0xA, 0xB, 0xC, 0xF];
 
 /// Noise corrupts the registers, so a board must leave none alone for longer than this.
-const REFRESH: Nanos = 1000 * MILLISECOND;
+const LONGEST_REFRESH_INTERVAL: Nanos = 1000 * MILLISECOND;
 
 #[derive(Clone, Default)]
 struct Chip {
@@ -99,7 +99,11 @@ impl Chain {
     /// Lets time pass, counted from power-on. It fails if a register has waited too long.
     pub fn pass_to(&mut self, time: Nanos) -> Result<(), &'static str> {
         self.now = time;
-        if self.chips.iter().any(|chip| time > chip.refreshed_at().unwrap_or(0) + REFRESH) {
+        if self
+            .chips
+            .iter()
+            .any(|chip| time > chip.refreshed_at().unwrap_or(0) + LONGEST_REFRESH_INTERVAL)
+        {
             return Err("a register of a MAX7219 is not sent again within a second");
         }
         Ok(())
@@ -230,12 +234,12 @@ mod tests {
     fn a_register_that_is_left_for_over_a_second_is_a_fault() {
         for left_out in update().map(Some).chain([None]) {
             let mut chain = running();
-            chain.pass_to(REFRESH).unwrap();
+            chain.pass_to(LONGEST_REFRESH_INTERVAL).unwrap();
             for word in update() {
                 load(&mut chain, &[if Some(word) == left_out { 0 } else { word }, word]).ok();
             }
-            assert_eq!(chain.pass_to(REFRESH + 1).is_ok(), left_out.is_none());
+            assert_eq!(chain.pass_to(LONGEST_REFRESH_INTERVAL + 1).is_ok(), left_out.is_none());
         }
-        assert!(Chain::new(Shape::Matrix(2)).pass_to(REFRESH + 1).is_err());
+        assert!(Chain::new(Shape::Matrix(2)).pass_to(LONGEST_REFRESH_INTERVAL + 1).is_err());
     }
 }

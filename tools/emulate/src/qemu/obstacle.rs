@@ -16,10 +16,10 @@ use ldn_scenario::wire::{Character, Framing, MILLISECOND, Nanos, Wire};
 use crate::StandIn;
 
 /// QEMU stops at each of the firmware's 40 ticks a second, which makes long waits slow.
-const LONGEST: Nanos = 20_000 * MILLISECOND;
+const LONGEST_CASE: Nanos = 20_000 * MILLISECOND;
 
 /// More than the crystal and the firmware take to start.
-const START_UP: Nanos = 10 * MILLISECOND;
+const START_UP_TIME: Nanos = 10 * MILLISECOND;
 
 const KEYS: &str = "it needs keys or switches, and QEMU has no input pins";
 const LIGHT: &str = "it needs the light sensor, and QEMU has no analogue input";
@@ -73,13 +73,13 @@ impl Device for Rehearsal {
     }
 
     fn run_until(&mut self, time: Nanos) -> Result<()> {
-        ensure!(time <= LONGEST, LONG);
+        ensure!(time <= LONGEST_CASE, LONG);
         while let Some(arrival) =
             self.wire.next_arrival(self.framing()).filter(|arrival| arrival.time <= time)
         {
             ensure!(arrival.fault.is_none(), FAULT);
             ensure!(self.framing().format.parity != Parity::Mark, MARK);
-            ensure!(arrival.time >= self.powered_at + START_UP, EARLY);
+            ensure!(arrival.time >= self.powered_at + START_UP_TIME, EARLY);
             self.device.run_until(arrival.time)?;
             ensure!(!self.is_sending(), ECHO);
             self.wire.listen_from(arrival.time);

@@ -44,7 +44,7 @@ pub enum Effect {
     FeedWatchdog,
     /// A real core would stand still for up to so long.
     Stall(Nanos),
-    /// It breaks this rule.
+    /// The write breaks this rule.
     Fault(&'static str),
 }
 

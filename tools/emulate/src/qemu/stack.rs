@@ -8,7 +8,7 @@ use super::debugger::Debugger;
 const RAM: u32 = 0x2000_0000;
 
 /// Of a larger RAM only this much is painted, which is twice any board's budget.
-const MOST: u32 = 8 * 1024;
+const MOST_PAINTED_BYTES: u32 = 8 * 1024;
 
 const PAINT: u8 = 0xC5;
 
@@ -21,7 +21,10 @@ impl Stack {
     /// All from `top` down to the static variables of `elf`.
     pub fn new(top: u32, elf: &Elf) -> Result<Self> {
         // The linker may leave a gap between the sections.
-        Ok(Self { top, limit: (RAM + elf.static_ram()? + 32).max(top.saturating_sub(MOST)) })
+        Ok(Self {
+            top,
+            limit: (RAM + elf.static_ram()? + 32).max(top.saturating_sub(MOST_PAINTED_BYTES)),
+        })
     }
 
     /// Paints what is free below the stack `pointer`.

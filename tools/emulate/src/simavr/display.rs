@@ -20,7 +20,7 @@ use crate::{Emulated, Misbehaviour, is_near, nearest_rate, stored_framing};
 const SECOND: u128 = 1_000_000_000;
 
 /// The receiver's two buffers and its shift register.
-const RECEIVER_ROOM: u8 = 3;
+const RECEIVER_BYTES: u8 = 3;
 
 /// An image that runs under simavr, with the board around its chip.
 pub struct Display {
@@ -144,7 +144,7 @@ impl Display {
     fn advance(&mut self, time: Nanos) -> Result<bool> {
         let coming = self.coming();
         let Some(progress) = self.chip.as_ref().map(|chip| chip.progress) else { return Ok(true) };
-        let is_full = progress.unread >= RECEIVER_ROOM;
+        let is_full = progress.unread >= RECEIVER_BYTES;
         let due = coming.map(|(arrival, framing)| {
             arrival.time - if is_full { framing.arrival_time() } else { 0 }
         });

@@ -35,7 +35,7 @@ pub enum Report {
     Transmitted(u8, Cycles),
     /// The EEPROM has started a write.
     Storing { address: usize, value: u8 },
-    /// It has finished.
+    /// The EEPROM has finished its write.
     Stored,
     /// The core has gone to sleep or has woken, after so many awake cycles.
     Asleep(bool, Cycles),

@@ -47,7 +47,7 @@ pub enum Model {
 pub struct Simavr {
     program: PathBuf,
     model: Model,
-    /// Its name to simavr.
+    /// The chip's name to simavr.
     chip: String,
     ram: u32,
     clock: u32,

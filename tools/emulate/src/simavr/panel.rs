@@ -44,7 +44,7 @@ impl Panel {
             .fold(OutputSet::NONE, |on, &(output, pin)| on.with(output, registers.is_high(pin)));
         let Some(scan) = &mut self.scan else {
             let lit = registers.lit().ok_or("timer 0 drove the LEDs, but not with fast PWM")?;
-            self.probe.set_duty(lit, registers::PERIOD);
+            self.probe.set_duty(lit, registers::PWM_PERIOD_COUNTS);
             return Ok((lit > 0, None));
         };
         let segments = registers.bits(&wiring.segments);

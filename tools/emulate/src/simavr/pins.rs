@@ -23,11 +23,11 @@ pub struct Wiring {
     pub tty: Option<Pin>,
     pub outputs: Vec<(Output, Option<Pin>)>,
     pub latch: Option<Pin>,
-    /// Its bit is its channel of the ADC.
+    /// The light sensor's pin, whose bit is its channel of the ADC.
     pub light: Option<Pin>,
-    /// Those of a multiplexed panel, from segment a on. High is lit.
+    /// The segment pins of a multiplexed panel, from segment a on. High is lit.
     pub segments: Vec<Pin>,
-    /// The inputs of its decoder, from the lowest, each behind an inverting transistor.
+    /// The inputs of a multiplexed panel's decoder, from the lowest, each behind an inverting transistor.
     pub decoder: Vec<Pin>,
     pins: Pins,
 }

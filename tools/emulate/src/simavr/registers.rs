@@ -55,7 +55,7 @@ pub const WATCHED: [(u8, u8); 18] = [
 ];
 
 /// The parts in a period of the PWM.
-pub const PERIOD: u32 = 256;
+pub const PWM_PERIOD_COUNTS: u32 = 256;
 
 /// The port whose outputs the register at `address` sets.
 pub fn port_at(address: u8) -> Option<char> {
@@ -107,15 +107,15 @@ impl Registers {
         self.get(MCUSR) != 0
     }
 
-    /// For how much of [`PERIOD`] the LEDs are enabled, unless timer 0 is in a mode unknown here.
+    /// For how much of [`PWM_PERIOD_COUNTS`] the LEDs are enabled, unless timer 0 is in a mode unknown here.
     pub fn lit(&self) -> Option<u32> {
         let Some(is_high) = self.output(pins::OUTPUT_ENABLE) else { return Some(0) };
         let (control, clock) = (self.get(TCCR0A), self.get(TCCR0B));
         let is_fast_pwm = control & 0x03 == 0x03 && (1..=5).contains(&(clock & 0x0F));
         let until_match = u32::from(self.get(OCR0A)) + 1;
         match control >> 6 {
-            0 => Some(if is_high { 0 } else { PERIOD }),
-            2 if is_fast_pwm => Some(PERIOD - until_match),
+            0 => Some(if is_high { 0 } else { PWM_PERIOD_COUNTS }),
+            2 if is_fast_pwm => Some(PWM_PERIOD_COUNTS - until_match),
             3 if is_fast_pwm => Some(until_match),
             _ => None,
         }

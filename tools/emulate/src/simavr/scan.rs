@@ -2,14 +2,14 @@
 
 use super::harness::Cycles;
 
-/// In microseconds: how long a digit's transistor takes to let go once the decoder has moved on.
-const SETTLING: u64 = 2;
+/// How long a digit's transistor takes to let go once the decoder has moved on.
+const TURN_OFF_MICROS: u64 = 2;
 
-/// In microseconds: a dark place that is selected for less was only passed on the way to another.
-const SHORTEST_TURN: u64 = 20;
+/// A dark place that is selected for less was only passed on the way to another.
+const SHORTEST_TURN_MICROS: u64 = 20;
 
-/// In microseconds: once the panel has been lit, the longest wait for the end of a scan.
-const LONGEST_SCAN: u64 = 25_000;
+/// Once the panel has been lit, the longest wait for the end of a scan.
+const LONGEST_SCAN_MICROS: u64 = 25_000;
 
 /// What the places showed in one turn each, from the decoder's output 0 on.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -92,18 +92,19 @@ impl ScanProbe {
             scan = self.end(cycle, &ended);
         }
         if segments != 0 {
-            if cycle < self.turn.start + self.cycles(SETTLING) {
+            if cycle < self.turn.start + self.cycles(TURN_OFF_MICROS) {
                 return Err("ghosting: segments lit before the decoder had settled");
             }
             self.turn.segments |= segments;
-            self.deadline = self.deadline.or(Some(cycle + self.cycles(LONGEST_SCAN)));
+            self.deadline = self.deadline.or(Some(cycle + self.cycles(LONGEST_SCAN_MICROS)));
         }
         Ok(scan)
     }
 
     fn end(&mut self, cycle: Cycles, turn: &Turn) -> Option<Scan> {
         let places = self.picture.len();
-        let was_passed = turn.segments == 0 && cycle < turn.start + self.cycles(SHORTEST_TURN);
+        let was_passed =
+            turn.segments == 0 && cycle < turn.start + self.cycles(SHORTEST_TURN_MICROS);
         if turn.place >= places || was_passed {
             return None;
         }
@@ -115,7 +116,7 @@ impl ScanProbe {
             return None;
         }
         self.served = 0;
-        self.deadline = self.deadline.map(|_| cycle + self.cycles(LONGEST_SCAN));
+        self.deadline = self.deadline.map(|_| cycle + self.cycles(LONGEST_SCAN_MICROS));
         self.picture.clone_from(&self.under_way.picture);
         Some(self.under_way.clone())
     }

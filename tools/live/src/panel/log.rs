@@ -15,10 +15,10 @@ const MOST_ENTRIES: usize = 200;
 const MOST_BYTES: usize = 256;
 
 /// Bytes after a longer pause get an entry of their own.
-const PAUSE: Nanos = 250 * MILLISECOND;
+const ENTRY_GAP: Nanos = 250 * MILLISECOND;
 
 /// The columns of the time and the label.
-const MARGIN: usize = 17;
+const MARGIN_COLUMNS: usize = 17;
 
 enum Entry {
     In(Vec<u8>),
@@ -41,7 +41,9 @@ impl Log {
             &Report::Received(byte) => {
                 let pause = time.saturating_sub(std::mem::replace(&mut self.last_byte, time));
                 match self.entries.back_mut() {
-                    Some((_, Entry::In(bytes))) if bytes.len() < MOST_BYTES && pause < PAUSE => {
+                    Some((_, Entry::In(bytes)))
+                        if bytes.len() < MOST_BYTES && pause < ENTRY_GAP =>
+                    {
                         return bytes.push(byte);
                     }
                     _ => Entry::In(vec![byte]),
@@ -74,7 +76,7 @@ impl Log {
 impl Entry {
     fn rows(&self, time: Nanos, width: usize) -> Vec<Line<'static>> {
         let time = seconds(time);
-        let margin = MARGIN + time.len() - seconds(0).len();
+        let margin = MARGIN_COLUMNS + time.len() - seconds(0).len();
         let room = width.saturating_sub(margin);
         let (label, texts) = match self {
             Self::In(bytes) => ("in".into(), dump(bytes, room)),

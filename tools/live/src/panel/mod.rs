@@ -24,7 +24,7 @@ use super::view::{Heading, View, check_output};
 use screen::Screen;
 
 /// The least time between two pictures.
-const FRAME: Duration = Duration::from_millis(33);
+const REDRAW_INTERVAL: Duration = Duration::from_millis(33);
 
 pub struct Panel {
     /// Its own `drop` panics if the terminal has hung up.
@@ -70,7 +70,7 @@ impl View for Panel {
             let drawn = self.terminal.draw(|frame| self.screen.draw(frame));
             // A write fails when the terminal hangs up, which is no fault.
             drawn.map(drop).or_else(|error| check_output().and(Err(error)))?;
-            (self.is_stale, self.next_draw) = (false, Instant::now() + FRAME);
+            (self.is_stale, self.next_draw) = (false, Instant::now() + REDRAW_INTERVAL);
         }
         check_output()
     }

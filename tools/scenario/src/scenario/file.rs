@@ -10,7 +10,7 @@ use ldn_project::input_file;
 
 use super::parser::Parser;
 use super::runner::Runner;
-use super::{Case, Context, LARGEST, Mismatch};
+use super::{Case, Context, LARGEST_FILE_MIB, Mismatch};
 use crate::device::{Device, Setup};
 
 /// A scenario file in which every step is legal.
@@ -34,7 +34,7 @@ impl Scenario {
     /// Reads a file, with the errors of [`Context::load`]. A case that does not fit its product is
     /// one more.
     pub fn load(path: &Path, context: &Context) -> Result<Self> {
-        let text = input_file::read(path, LARGEST)?;
+        let text = input_file::read(path, LARGEST_FILE_MIB)?;
         let mut parser = Parser::new(path, &text, context);
         while let Some(case) = parser.next_case(&mut |_, _| {})? {
             if let Some(misfit) = case.misfit {

@@ -19,7 +19,7 @@ pub use file::{Outcome, Scenario};
 pub use runner::{Mismatch, run};
 
 /// The largest scenario file, in MiB.
-const LARGEST: u64 = 64;
+const LARGEST_FILE_MIB: u64 = 64;
 
 /// One `case`: a fresh display, and what is done to it.
 #[derive(Clone, Debug, PartialEq)]
@@ -70,7 +70,7 @@ pub enum Step {
     Light(u8),
     /// `expect text` or `expect segments`.
     ExpectRow {
-        /// From 0 at the top.
+        /// The row, from 0 at the top.
         row: usize,
         /// Its segments, or a matrix's columns, from the left.
         lit: Vec<u8>,
@@ -79,11 +79,11 @@ pub enum Step {
     },
     /// One `COLOUR=VALUE` of an `expect lamps`.
     ExpectLamp {
-        /// From 0 at the top.
+        /// The row, from 0 at the top.
         row: usize,
-        /// It is the green one, not the red.
+        /// The lamp is the green one, not the red.
         is_green: bool,
-        /// It is on.
+        /// The lamp is on.
         is_lit: bool,
     },
     /// `expect reply`.
@@ -97,7 +97,7 @@ pub enum Step {
 }
 
 impl Step {
-    /// Whether it is an `expect`.
+    /// Whether the step is an `expect`.
     pub fn is_expectation(&self) -> bool {
         matches!(
             self,
@@ -142,7 +142,7 @@ pub enum Property {
 }
 
 impl Property {
-    /// In the order of the variants.
+    /// Each property with its name, in the order of the variants.
     const NAMED: [(Self, &str); 8] = [
         (Self::Unit, "unit"),
         (Self::Net, "net"),
@@ -171,7 +171,7 @@ pub struct Context {
 impl Context {
     /// Reads a scenario file. An error is one line that names the place, the cause and what is legal.
     pub fn load(&self, path: &Path) -> Result<Vec<Case>> {
-        parser::Parser::new(path, &input_file::read(path, LARGEST)?, self).cases()
+        parser::Parser::new(path, &input_file::read(path, LARGEST_FILE_MIB)?, self).cases()
     }
 }
 

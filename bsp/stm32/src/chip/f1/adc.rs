@@ -10,7 +10,7 @@ const CALIBRATE: u32 = 1 << 2;
 const LONGEST_SAMPLES: [u32; 2] = [0x00FF_FFFF, 0x3FFF_FFFF];
 
 /// A conversion takes 42 us and the calibration 14 us.
-pub const PATIENCE: u32 = 100 * CYCLES_PER_MICROSECOND;
+pub const CONVERSION_TIMEOUT_CYCLES: u32 = 100 * CYCLES_PER_MICROSECOND;
 
 /// Makes it ready to convert `channel`.
 pub fn start(channel: u8) {
@@ -23,7 +23,7 @@ pub fn start(channel: u8) {
     // It needs 1 us to wake before it can be calibrated.
     cortex_m::asm::delay(2 * CYCLES_PER_MICROSECOND);
     write_bits!(adc.cr2(), ON | CALIBRATE);
-    wait_for(PATIENCE, || adc.cr2().read().bits() & CALIBRATE == 0);
+    wait_for(CONVERSION_TIMEOUT_CYCLES, || adc.cr2().read().bits() & CALIBRATE == 0);
     // The calibration leaves its code in the data register, which must not pass for a reading.
     write_bits!(adc.sr(), 0);
 }

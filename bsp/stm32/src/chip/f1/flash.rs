@@ -1,8 +1,8 @@
 //! An STM32F1's flash controller. It takes up to 70 us for a half-word and 40 ms for a page.
 
-use crate::chip::{CLOCK, registers, write_bits};
+use crate::chip::{CLOCK_HZ, registers, write_bits};
 
-pub const PAGE: u16 = 1024;
+pub const PAGE_BYTES: u16 = 1024;
 
 // CR
 pub const PROGRAM: u32 = 1 << 0;
@@ -11,16 +11,18 @@ const START: u32 = 1 << 6;
 pub const LOCK: u32 = 1 << 7;
 
 /// SR: the flags for the end of an operation and for its two errors. Writing them clears them.
-pub const OUTCOME: u32 = 0b11_0100;
+pub const RESULT_FLAGS: u32 = 0b11_0100;
 
 /// More than the longest erase, and less than the watchdog allows.
-pub const PATIENCE: u32 = CLOCK / 20;
+pub const BUSY_TIMEOUT_CYCLES: u32 = CLOCK_HZ / 20;
 
 /// Refuses a storage that the chip cannot give.
 pub const fn check(size: usize, page: u32) {
-    assert!(page == PAGE as u32, "board.toml needs page = 1024");
+    assert!(page == PAGE_BYTES as u32, "board.toml needs page = 1024");
     assert!(
-        size.is_multiple_of(PAGE as usize) && size >= 3 * PAGE as usize && size <= 0x8000,
+        size.is_multiple_of(PAGE_BYTES as usize)
+            && size >= 3 * PAGE_BYTES as usize
+            && size <= 0x8000,
         "the storage's size in board.toml must be from 3 to 32 whole pages"
     );
 }

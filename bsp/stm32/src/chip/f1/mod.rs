@@ -10,11 +10,11 @@ pub use stm32f1::stm32f100 as pac;
 
 /// The core's clock in Hz: the most that an STM32F100 can do, and the most that an STM32F103 can do
 /// without flash wait states.
-pub const CLOCK: u32 = 24_000_000;
+pub const CLOCK_HZ: u32 = 24_000_000;
 pub const WRONG_CLOCK: &str = "an STM32F1 board needs clock = 24_000_000 in board.toml";
 
 /// SysTick's clock in Hz.
-pub const SYSTICK_RATE: u32 = CLOCK;
+pub const SYSTICK_HZ: u32 = CLOCK_HZ;
 
 /// SPI's BR: an eighth of its bus's clock, which is 1.5 MHz.
 pub const SPI_DIVIDER: u16 = 0b010;

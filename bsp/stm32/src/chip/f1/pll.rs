@@ -1,16 +1,16 @@
 //! The settings of an STM32F1's PLL and buses.
 
-use crate::chip::{CLOCK, registers, write_bits};
+use crate::chip::{CLOCK_HZ, registers, write_bits};
 
 /// The internal oscillator, which runs the core from reset.
-pub const INTERNAL: u32 = 8_000_000;
+pub const INTERNAL_HZ: u32 = 8_000_000;
 
 // CFGR
 /// See [`crate::rate::bus_clock`]. The ADC gets half as much again.
 const HALVE_APB2: u32 = 0b100 << 11;
 const PLL_FROM_CRYSTAL: u32 = 1 << 16;
 
-pub const FROM_INTERNAL: u32 = multiply(INTERNAL / 2);
+pub const FROM_INTERNAL: u32 = multiply(INTERNAL_HZ / 2);
 
 pub const fn from_crystal(crystal: u32) -> u32 {
     PLL_FROM_CRYSTAL | multiply(crystal)
@@ -22,7 +22,7 @@ const fn multiply(input: u32) -> u32 {
         matches!(input, 4_000_000 | 6_000_000 | 8_000_000 | 12_000_000),
         "the crystal must be of 4, 6, 8 or 12 MHz"
     );
-    (CLOCK / input - 2) << 18
+    (CLOCK_HZ / input - 2) << 18
 }
 
 /// Call it while the PLL is off.

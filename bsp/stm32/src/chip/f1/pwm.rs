@@ -5,10 +5,10 @@ use core::convert::Infallible;
 use embedded_hal::pwm::{ErrorType, SetDutyCycle};
 
 use crate::chip::pins::{Mode, Pin};
-use crate::chip::{CLOCK, registers, switch_on, write_bits};
+use crate::chip::{CLOCK_HZ, registers, switch_on, write_bits};
 
 /// Cycles in a millisecond, which is a multiple of the 15 levels.
-const PERIOD: u16 = (CLOCK / 1000) as u16;
+const PERIOD_CYCLES: u16 = (CLOCK_HZ / 1000) as u16;
 
 /// CCMR1: high until the count reaches CCR1, whose new value waits for the next period.
 const PWM_PRELOADED: u32 = 0b110 << 4 | 1 << 3;
@@ -21,8 +21,8 @@ impl Pwm {
     pub fn high() -> Self {
         switch_on!(apb1enr.tim4en, apb1rstr.tim4rst);
         let timer = registers().TIM4;
-        write_bits!(timer.arr(), (PERIOD - 1).into());
-        write_bits!(timer.ccr1(), PERIOD.into());
+        write_bits!(timer.arr(), (PERIOD_CYCLES - 1).into());
+        write_bits!(timer.ccr1(), PERIOD_CYCLES.into());
         write_bits!(timer.ccmr1_output(), PWM_PRELOADED);
         timer.egr().write(|writer| writer.ug().set_bit());
         timer.ccer().write(|writer| writer.cc1e().set_bit());
@@ -39,7 +39,7 @@ impl ErrorType for Pwm {
 
 impl SetDutyCycle for Pwm {
     fn max_duty_cycle(&self) -> u16 {
-        PERIOD
+        PERIOD_CYCLES
     }
 
     fn set_duty_cycle(&mut self, duty: u16) -> Result<(), Infallible> {

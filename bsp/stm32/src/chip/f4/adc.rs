@@ -7,19 +7,19 @@ const ON: u32 = 1 << 0;
 const START: u32 = 1 << 30;
 
 /// CR1: results of eight bits.
-const BYTES: u32 = 0b10 << 24;
+const EIGHT_BIT_RESULTS: u32 = 0b10 << 24;
 
 /// SMPR1 and SMPR2: 480 cycles for each channel, which suits a source of up to 50 kilohms.
 const LONGEST_SAMPLES: [u32; 2] = [0x07FF_FFFF, 0x3FFF_FFFF];
 
 /// A conversion takes 93 us.
-pub const PATIENCE: u32 = 200 * CYCLES_PER_MICROSECOND;
+pub const CONVERSION_TIMEOUT_CYCLES: u32 = 200 * CYCLES_PER_MICROSECOND;
 
 /// Makes it ready to convert `channel`.
 pub fn start(channel: u8) {
     switch_on!(apb2enr.adc1en, apb2rstr.adcrst);
     let adc = registers().ADC1;
-    write_bits!(adc.cr1(), BYTES);
+    write_bits!(adc.cr1(), EIGHT_BIT_RESULTS);
     write_bits!(adc.cr2(), ON);
     write_bits!(adc.smpr1(), LONGEST_SAMPLES[0]);
     write_bits!(adc.smpr2(), LONGEST_SAMPLES[1]);

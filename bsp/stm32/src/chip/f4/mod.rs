@@ -8,11 +8,11 @@ pub mod pll;
 pub use stm32f4::stm32f405 as pac;
 
 /// The core's clock in Hz. QEMU's runs at this, whatever it is told.
-pub const CLOCK: u32 = 168_000_000;
+pub const CLOCK_HZ: u32 = 168_000_000;
 pub const WRONG_CLOCK: &str = "an STM32F405 board needs clock = 168_000_000 in board.toml";
 
 /// SysTick's clock in Hz. At the core's rate it would go round several times in one erase.
-pub const SYSTICK_RATE: u32 = CLOCK / 8;
+pub const SYSTICK_HZ: u32 = CLOCK_HZ / 8;
 
 /// SPI's BR: half of its bus's clock, which is 5.25 MHz.
 pub const SPI_DIVIDER: u16 = 0b000;
@@ -22,4 +22,4 @@ pub const WATCHDOG_CYCLES: u16 = 32_768;
 
 // Nothing feeds the watchdog or reads SysTick's 24 bits during an erase.
 const _: () = assert!(flash::ERASE_MILLISECONDS < WATCHDOG_CYCLES as u32 / 47);
-const _: () = assert!(flash::ERASE_MILLISECONDS < (1 << 24) / (SYSTICK_RATE / 1000));
+const _: () = assert!(flash::ERASE_MILLISECONDS < (1 << 24) / (SYSTICK_HZ / 1000));

@@ -18,7 +18,7 @@ use ldn_bsp::{Line, Micros, has_come};
 use ldn_drivers::{Rs485, Shared, SharedLine};
 
 /// The internal oscillator, on which the chip starts.
-const CLOCK: u32 = 12_000_000;
+const CLOCK_HZ: u32 = 12_000_000;
 
 /// Driver enable is PA6, and the TTY select PA7.
 static LINE: Shared<Rs485<uart::Uart, time::Timer, PinA<6>, PinA<7>>> =
@@ -35,7 +35,7 @@ impl Register {
     }
 
     fn write(self, value: u32) {
-        // SAFETY: as above, and none of those registers reaches memory.
+        // SAFETY: the address is from the datasheet, and no register used here reaches memory.
         unsafe { (self.0 as *mut u32).write_volatile(value) }
     }
 }

@@ -3,7 +3,7 @@
 use ldn_bsp::{LineConfig, Micros, has_come};
 use ldn_drivers::{QuietTimer, Shared};
 
-use crate::{CLOCK, Register};
+use crate::{CLOCK_HZ, Register};
 
 const CONTROL: Register = Register(0xE000_E010);
 const RELOAD: Register = Register(0xE000_E014);
@@ -29,7 +29,7 @@ pub fn now() -> Micros {
         *cycles += u64::from(counted.wrapping_sub(*cycles as u32) & FULL_COUNT);
         *cycles
     });
-    (cycles.unwrap_or(0) / u64::from(CLOCK / 1_000_000)) as Micros
+    (cycles.unwrap_or(0) / u64::from(CLOCK_HZ / 1_000_000)) as Micros
 }
 
 /// Whether the pause and the silence have come. Each is given once.

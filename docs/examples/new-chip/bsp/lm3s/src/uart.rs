@@ -5,7 +5,7 @@ use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use embedded_hal_nb::serial::{self, ErrorKind};
 use ldn_bsp::{Format, LineConfig, Parity, StopBits};
 
-use crate::{CLOCK, Register};
+use crate::{CLOCK_HZ, Register};
 
 const DATA: Register = Register(0x4000_C000);
 const FLAGS: Register = Register(0x4000_C018);
@@ -35,7 +35,7 @@ pub struct Uart(pub u8);
 
 impl ldn_drivers::Uart for Uart {
     fn supports(baud: u32, _format: Format) -> bool {
-        (300..=CLOCK / 16).contains(&baud)
+        (300..=CLOCK_HZ / 16).contains(&baud)
     }
 
     fn configure(&mut self, config: &LineConfig) {
@@ -48,7 +48,7 @@ impl ldn_drivers::Uart for Uart {
             Parity::Space => 0x86,
         };
         let two_stop_bits = u32::from(stop_bits != StopBits::One) << 3;
-        let sixty_fourths = (4 * CLOCK + config.baud / 2) / config.baud.max(1);
+        let sixty_fourths = (4 * CLOCK_HZ + config.baud / 2) / config.baud.max(1);
         CONTROL.write(0);
         DIVISOR.write(sixty_fourths / 64);
         FRACTION.write(sixty_fourths % 64);

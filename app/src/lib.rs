@@ -27,4 +27,7 @@ pub use display::matrix_font;
 pub use ldn_protocols::Dropped;
 pub use link::Monitor;
 pub use menu::MenuKind;
-pub use superloop::{App, run};
+#[cfg(feature = "host")]
+pub use plugins::register_protocols;
+pub use plugins::{ExternalProtocol, ProtocolSet};
+pub use superloop::{App, run, run_with};

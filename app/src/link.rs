@@ -1,11 +1,11 @@
 //! Joins a protocol to the line on one side and to the display on the other.
 
 use ldn_bsp::{BATCH, Board, Clock, Heard, Keys, Line, Micros, Panel};
+use ldn_protocols::catalogue::Effects;
 use ldn_protocols::{Attributes, Dropped, Event, Fault, Name, Output, Update, Value};
 
 use crate::brand::Brand;
 use crate::display::{Display, after};
-use crate::plugins::REPLIES;
 use crate::settings::Settings;
 
 /// Is told what became of each frame. `()` is told nothing, and costs nothing.
@@ -15,6 +15,10 @@ pub trait Monitor {
 
     /// A frame was dropped. `reason` works out why.
     fn dropped(&mut self, reason: impl FnOnce() -> Dropped);
+
+    /// The protocol that `settings` name has used the display's optional functions, and `effects`
+    /// works out which. Firmware has the code only for those that a protocol declares.
+    fn effects_used(&mut self, _settings: &Settings, _effects: impl FnOnce() -> Effects) {}
 }
 
 impl Monitor for () {
@@ -27,9 +31,9 @@ impl Monitor for () {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Timer {
     Idle,
-    /// It runs until [`Link::timer_end`].
+    /// The timer runs until [`Link::timer_end`].
     Running,
-    /// It has run out, and the protocol has not yet been told.
+    /// The timer has run out, and the protocol has not yet been told.
     Due,
 }
 
@@ -50,10 +54,14 @@ pub(crate) struct Link<B, M> {
 
 impl<B: Board, M> Link<B, M> {
     /// The next thing for the protocol to handle. The timer comes last, after all that the line
-    /// has heard before it ran out.
+    /// has heard before it ran out. `effects` are those of the image.
     #[inline(always)]
-    pub fn next_event<'a>(&mut self, buffer: &'a mut [u8; BATCH]) -> Option<Event<'a>> {
-        let is_due = REPLIES && matches!(self.timer, Timer::Due);
+    pub fn next_event<'a>(
+        &mut self,
+        buffer: &'a mut [u8; BATCH],
+        effects: Effects,
+    ) -> Option<Event<'a>> {
+        let is_due = effects.contains(Effects::TIMER) && matches!(self.timer, Timer::Due);
         Some(match self.board.line().read(buffer, is_due) {
             Some(Heard::Bytes(count)) => Event::Bytes(buffer.get(..count.into())?),
             Some(Heard::Spoiled(fault)) => Event::Spoiled(
@@ -77,6 +85,16 @@ impl<B: Board, M> Link<B, M> {
 }
 
 impl<B, M: Monitor> Link<B, M> {
+    /// Tells the monitor that the protocol has used these `effects`.
+    pub fn note_effects(&mut self, effects: Effects) {
+        self.monitor.effects_used(&self.settings, || effects);
+    }
+
+    /// Tells the monitor which effects the protocol has used by giving these `attributes`.
+    fn note_attributes(&mut self, attributes: Attributes) {
+        self.monitor.effects_used(&self.settings, || Effects::needed_for(attributes));
+    }
+
     #[inline(always)]
     fn accepted(&mut self) {
         self.display.age_splash(u8::MAX);
@@ -87,12 +105,14 @@ impl<B, M: Monitor> Link<B, M> {
 impl<B: Board, M: Monitor> Output for Link<B, M> {
     #[inline(always)]
     fn show(&mut self, update: &Update<'_>) {
+        self.note_attributes(update.attributes);
         self.display.accept(update, self.board.panel().shape());
         self.accepted();
     }
 
     #[inline(always)]
     fn show_lower(&mut self, update: &Update<'_>) -> bool {
+        self.note_attributes(update.attributes);
         let shape = self.board.panel().shape();
         let is_shown = self.display.put_lower(update.value, Some(update.attributes), shape);
         if is_shown {
@@ -116,15 +136,18 @@ impl<B: Board, M: Monitor> Output for Link<B, M> {
     }
 
     fn dress(&mut self, lower: bool, attributes: Attributes) {
+        self.note_attributes(attributes);
         self.display.dress(lower, attributes, self.board.panel().shape());
         self.accepted();
     }
 
     fn blink_only(&mut self, digits: u16) {
+        self.note_effects(Effects::BLINK_BY_DIGIT);
         self.display.blink_only(digits);
     }
 
     fn set_lamp(&mut self, lamp: u8, attributes: Attributes) {
+        self.note_attributes(attributes);
         self.display.set_lamp(lamp, attributes);
         self.accepted();
     }
@@ -144,11 +167,13 @@ impl<B: Board, M: Monitor> Output for Link<B, M> {
     }
 
     fn settings_written(&mut self) {
+        self.note_effects(Effects::WRITE_SETTINGS);
         self.settings_written = true;
     }
 
     #[inline(never)] // Three callers share it, all before the reply is due.
     fn new_reply(&mut self) -> &mut impl embedded_io::Write {
+        self.note_effects(Effects::REPLY);
         self.reply_waits = true;
         let line = self.board.line();
         line.discard();
@@ -163,6 +188,7 @@ impl<B: Board, M: Monitor> Output for Link<B, M> {
 
     #[inline(never)]
     fn set_timer(&mut self, delay: Micros) {
+        self.note_effects(Effects::TIMER);
         (self.timer, self.timer_end) = (Timer::Running, at_least(self.board.clock(), delay));
     }
 
@@ -172,6 +198,7 @@ impl<B: Board, M: Monitor> Output for Link<B, M> {
     }
 }
 
+/// A time that is surely no sooner than `delay` from now, although the clock moves in steps.
 fn at_least<C: Clock>(clock: &mut C, delay: Micros) -> Micros {
     after(clock, delay).wrapping_add(C::RESOLUTION)
 }

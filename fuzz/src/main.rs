@@ -14,6 +14,8 @@ use std::path::Path;
 use std::sync::LazyLock;
 use std::{env, fs, process};
 
+use ldn_protocols::catalogue::{BUILT_IN, Dialect, Framing};
+
 struct Target {
     name: &'static str,
     /// Panics if the input breaks a rule.
@@ -21,23 +23,27 @@ struct Target {
     seeds: fn() -> Vec<Vec<u8>>,
 }
 
-/// A target for the protocols with these names.
+/// A target for the protocols of the catalogue that match a pattern.
 macro_rules! on_the_wire {
-    ($name:literal: $($protocol:literal),+) => {
+    ($name:literal: $pattern:pat $(if $guard:expr)?) => {{
+        static PROTOCOLS: LazyLock<Vec<&str>> = LazyLock::new(|| {
+            let chosen = BUILT_IN.iter().filter(|it| matches!((it.framing, it.dialect), $pattern $(if $guard)?));
+            chosen.map(|protocol| protocol.name).collect()
+        });
         Target {
             name: $name,
-            check: |input| wire::check(&[$($protocol),+], input),
-            seeds: || wire::seeds(&[$($protocol),+]),
+            check: |input| wire::check(&PROTOCOLS, input),
+            seeds: || wire::seeds(&PROTOCOLS),
         }
-    };
+    }};
 }
 
 static TARGETS: [Target; 9] = [
-    on_the_wire!("framed": "ascii", "service", "signboard", "ascii-a2"),
-    on_the_wire!("precia": "precia"),
-    on_the_wire!("modbus": "modbus", "modbus-old", "modbus-m1", "modbus-m1-old", "zhongsheng"),
-    on_the_wire!("ssd1": "ssd1"),
-    on_the_wire!("scale": "scale"),
+    on_the_wire!("framed": (Framing::Markers, dialect) if dialect != Dialect::Precia),
+    on_the_wire!("precia": (_, Dialect::Precia)),
+    on_the_wire!("modbus": (Framing::ModbusRtu, _)),
+    on_the_wire!("ssd1": (Framing::DleStuffed, _)),
+    on_the_wire!("scale": (Framing::Detected, _)),
     Target { name: "record", check: record::check, seeds: record::seeds },
     Target { name: "settings", check: files::check_settings, seeds: seeds::settings_files },
     Target { name: "scenario", check: files::check_scenario, seeds: seeds::scenario_files },

@@ -20,7 +20,7 @@ pub const INFO: ProtocolInfo = ProtocolInfo {
     feature: "ascii",
     dialect: Dialect::Ascii,
     framing: Framing::Markers,
-    addressing: Addressing::Optional,
+    addressing: Addressing::OptionalWithBroadcast,
     effects: Effects::REPLY.union(Effects::TIMER),
 };
 
@@ -31,7 +31,7 @@ pub const SIGNBOARD_INFO: ProtocolInfo = ProtocolInfo {
     feature: "signboard",
     dialect: Dialect::Signboard,
     framing: Framing::Markers,
-    addressing: Addressing::Optional,
+    addressing: Addressing::OptionalWithBroadcast,
     effects: Effects::NONE,
 };
 

@@ -19,7 +19,7 @@ pub const INFO: ProtocolInfo = ProtocolInfo {
     feature: "ascii-a2",
     dialect: Dialect::AsciiA2,
     framing: Framing::Markers,
-    addressing: Addressing::Optional,
+    addressing: Addressing::OptionalWithBroadcast,
     effects: Effects::BLANK.union(Effects::SOUND),
 };
 

@@ -104,6 +104,9 @@ pub enum Addressing {
     None,
     /// Frames carry the setting `address`, or no address if that is `none`.
     Optional,
+    /// Frames carry the setting `address` or 0, which reaches every display. If `address` is `none`,
+    /// they carry no address.
+    OptionalWithBroadcast,
     /// Frames carry the setting `address`, or 0 to reach every display.
     WithBroadcast {
         /// `address` must be from 1 to this.

@@ -7,6 +7,7 @@ use anyhow::Result;
 use ldn_image::build;
 use ldn_image::elf::Elf;
 use ldn_project::board::Board;
+use ldn_protocols::catalogue::{BUILT_IN, Dialect};
 
 /// The board on which bytes count, and one that can hold every protocol.
 const SMALL: &str = "atmega328p";
@@ -15,12 +16,17 @@ const LARGE: &str = "stm32f103";
 /// The flash that a Nano's bootloader leaves.
 const NANO_FLASH_BYTES: i64 = 30_720;
 
+/// The dialect of the protocols that a Cargo feature builds in.
+fn dialect(feature: &str) -> Option<Dialect> {
+    BUILT_IN.iter().find(|protocol| protocol.feature == feature).map(|protocol| protocol.dialect)
+}
+
 /// The module that holds a protocol's own code.
 fn module(feature: &str) -> String {
-    match feature {
-        "modbus" => "a4_map".into(),
-        "modbus-m1" => "m1_map".into(),
-        "signboard" => "ascii".into(),
+    match dialect(feature) {
+        Some(Dialect::A4Map) => "a4_map".into(),
+        Some(Dialect::M1Map) => "m1_map".into(),
+        Some(Dialect::Signboard) => "ascii".into(),
         _ => feature.replace('-', "_"),
     }
 }
@@ -82,7 +88,8 @@ pub fn run() -> Result<ExitCode> {
             );
         }
     }
-    let manuals = Vec::from_iter(protocols.iter().filter(|it| *it != "scale").cloned());
+    let manuals =
+        Vec::from_iter(protocols.iter().filter(|it| dialect(it) != Some(Dialect::Scale)).cloned());
     let [nano_flash, nano_ram] = sizes(&compile(&small, &manuals)?)?;
     if nano_flash > NANO_FLASH_BYTES {
         faults.push(format!(

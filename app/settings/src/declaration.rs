@@ -103,61 +103,58 @@ declare! {
 
     /// How long an incomplete Modbus frame may pause, for radio links and serial servers.
     /// `standard` is T1.5.
-    FrameGap "frame-gap" "Fn22" "G", pub frame_gap_ms: u8 = 0, in number(255, Some("standard"), "ms"),
-        for "modbus" "modbus-m1" "zhongsheng";
+    FrameGap "frame-gap" "Fn22" "G", pub frame_gap_ms: u8 = 0, in number(255, Some("standard"), "ms"), optional;
 
     /// How much later than usual a reply starts, for a master that is slow to listen.
-    ReplyDelay "reply-delay" "Fn23" "r", pub reply_delay_ms: u8 = 0, in number(255, None, "ms"),
-        for "ascii" "modbus" "modbus-m1" "zhongsheng";
+    ReplyDelay "reply-delay" "Fn23" "r", pub reply_delay_ms: u8 = 0, in number(255, None, "ms"), optional;
 
     /// `ascii-a2`: data bytes to ignore after the value.
-    SkipAfter "skip-after" "Fn19" "J", pub skip_after: u8 = 0, in number(255, None, ""), for "ascii-a2";
+    SkipAfter "skip-after" "Fn19" "J", pub skip_after: u8 = 0, in number(255, None, ""), optional;
 
     /// `ascii-a2`: the value may be one byte shorter than `take`, for a number without its dot.
-    TakeOneLess "take-one-less" "Fn20" "dL", pub take_one_less: bool = false, in OFF_ON, for "ascii-a2";
+    TakeOneLess "take-one-less" "Fn20" "dL", pub take_one_less: bool = false, in OFF_ON, optional;
 
     /// `ascii-a2`: a damaged or malformed frame shows `Err`.
-    ShowErrors "show-errors" "Fn21" "Er", pub show_errors: bool = false, in OFF_ON, for "ascii-a2";
+    ShowErrors "show-errors" "Fn21" "Er", pub show_errors: bool = false, in OFF_ON, optional;
 
     /// `ascii-a2` on a dot matrix: where text stands, and whether what does not fit scrolls.
     Align "align" "Fd05" "AL", pub(crate) align_choice: choice::Align = choice::Align::Left, enum {
         Left "left" "L", Right "right" "P", LeftScroll "left-scroll" "LR", RightScroll "right-scroll" "PR",
-    }, for "ascii-a2";
+    }, optional;
 
     /// `ascii-a2` and `zhongsheng`: how many digits follow a fixed decimal point.
-    Decimals "decimals" "Fd06" "dEc", pub decimals: u8 = 0, in number(5, None, ""),
-        for "ascii-a2" "zhongsheng";
+    Decimals "decimals" "Fd06" "dEc", pub decimals: u8 = 0, in number(5, None, ""), optional;
 
     /// `zhongsheng`: a number in register 7 alone is negative.
-    Negative "negative" "Fd07" "nE", pub negative: bool = false, in OFF_ON, for "zhongsheng";
+    Negative "negative" "Fd07" "nE", pub negative: bool = false, in OFF_ON, optional;
 
     /// `zhongsheng`: what shows at power-on.
     PowerOn "power-on" "Fd08" "Pon", pub power_on: choice::PowerOn = choice::PowerOn::Zero,
-        enum { Zero "zero" "0", Address "address" "1", Stored "stored" "2" }, for "zhongsheng";
+        enum { Zero "zero" "0", Address "address" "1", Stored "stored" "2" }, optional;
 
     /// `zhongsheng`: the stored label, which register 9 writes. 0 is none, 1 text and 2 a number.
-    LabelKind "label-kind" "" "", pub label_kind: u8 = 0, in number(2, None, ""), for "zhongsheng";
+    LabelKind "label-kind" "" "", pub label_kind: u8 = 0, in number(2, None, ""), optional;
 
     /// The label's first two characters, or its register 6.
-    Label1 "label-1" "" "", pub label_1: u16 = 0, in number(u16::MAX, None, ""), for "zhongsheng";
+    Label1 "label-1" "" "", pub label_1: u16 = 0, in number(u16::MAX, None, ""), optional;
 
     /// The label's next two characters, or its register 7.
-    Label2 "label-2" "" "", pub label_2: u16 = 0, in number(u16::MAX, None, ""), for "zhongsheng";
+    Label2 "label-2" "" "", pub label_2: u16 = 0, in number(u16::MAX, None, ""), optional;
 
     /// The label's last two characters.
-    Label3 "label-3" "" "", pub label_3: u16 = 0, in number(u16::MAX, None, ""), for "zhongsheng";
+    Label3 "label-3" "" "", pub label_3: u16 = 0, in number(u16::MAX, None, ""), optional;
 
     /// `scale`: the indicator's output. `auto` takes any but `toledo-plain` and the two `equals`.
     ScaleFormat "scale-format" "Fn25" "", pub(crate) scale_format_number: u8 = 0,
-        in Values::Choice(&ldn_protocols::SCALE_FORMAT_WORDS), for "scale";
+        in Values::Choice(&ldn_protocols::SCALE_FORMAT_WORDS), optional;
 
     /// The rate that `baud=auto` last found, and tries first. `auto` until it has found one.
     FoundBaud "found-baud" "" "", pub(crate) found_baud_number: u8 = AUTO_BAUD,
-        in Values::Choice(&BAUD_WORDS), for "scale";
+        in Values::Choice(&BAUD_WORDS), optional;
 
     /// `modbus` and `modbus-old` also take functions 3, 6 and 43/14.
-    ModbusExtras "modbus-extras" "Fn24" "E", pub modbus_extras: bool = false, in OFF_ON, for "modbus";
+    ModbusExtras "modbus-extras" "Fn24" "E", pub modbus_extras: bool = false, in OFF_ON, optional;
 
     /// `zhongsheng`: what register 9 reads, which is what was last written to it.
-    StoreLabel "store-label" "" "", pub store_label: u8 = 0, in number(1, None, ""), for "zhongsheng";
+    StoreLabel "store-label" "" "", pub store_label: u8 = 0, in number(1, None, ""), optional;
 }

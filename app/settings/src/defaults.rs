@@ -3,43 +3,11 @@
 use ldn_bsp::rom;
 use ldn_protocols::catalogue;
 
-use crate::schema::{NO_BYTE, word};
-use crate::{COUNT, DECLARED, Key, Settings, choice};
-
-/// A default that stands for the width of the panel.
-pub(crate) const PANEL_WIDTH: u16 = u16::MAX;
+use crate::protocol::{PANEL_WIDTH, Profile};
+use crate::{COUNT, DECLARED, Key, Settings};
 
 /// The panel that defaults are for, where no other is known.
 pub(crate) const USUAL_WIDTH: u8 = 6;
-
-/// Where the defaults of the protocol with this Fn07 code differ from the declared ones.
-pub(crate) const fn of_protocol(code: u8) -> &'static [(Key, u16)] {
-    const ADDRESS_1: (Key, u16) = (Key::Address, 1);
-    const BAUD_19200: (Key, u16) = (Key::Baud, word(Key::Baud, "19200"));
-    const FORMAT_8E1: (Key, u16) = (Key::Format, word(Key::Format, "8E1"));
-    const BRIGHTEST: (Key, u16) = (Key::Brightness, 15);
-    match code {
-        2 => &[
-            (Key::Start, 0x01),
-            (Key::End, NO_BYTE),
-            (Key::Checksum, choice::Checksum::Xor0 as u16),
-        ],
-        3 | 4 => &[ADDRESS_1],
-        5 => &[
-            ADDRESS_1,
-            (Key::Start, 0x1F),
-            (Key::End, 0x04),
-            (Key::Checksum, choice::Checksum::Xor1 as u16),
-            (Key::Take, 5),
-        ],
-        6 => &[(Key::Take, PANEL_WIDTH), (Key::Zeros, choice::Zeros::Keep as u16), BRIGHTEST],
-        7 | 8 => &[ADDRESS_1, BAUD_19200, FORMAT_8E1, BRIGHTEST],
-        9 => &[ADDRESS_1, (Key::Brightness, 7)],
-        10 => &[BAUD_19200, FORMAT_8E1, BRIGHTEST],
-        11 => &[(Key::Timeout, 30)],
-        _ => &[],
-    }
-}
 
 /// The manual's protocol if it is built in, or else the first that is.
 const BUILT_IN_PROTOCOL: u8 = {
@@ -83,7 +51,7 @@ const fn list_exceptions(bytes: &mut [u8]) -> usize {
     }
     let mut protocols = catalogue::BUILT_IN;
     while let [protocol, other_protocols @ ..] = protocols {
-        let mut defaults = of_protocol(protocol.code);
+        let mut defaults = Profile::of_built_in(protocol).defaults;
         while let [(key, number), others @ ..] = defaults {
             let number = if *number == PANEL_WIDTH { USUAL_WIDTH as u16 } else { *number };
             (rows, defaults) = (put(bytes, rows, protocol.code, *key, number), others);
@@ -105,7 +73,13 @@ impl Default for Settings {
 
 impl Settings {
     /// The defaults of the protocol with this Fn07 code, on a panel of this width.
-    pub(crate) const fn for_protocol(code: u8, width: u8) -> Self {
+    #[cfg(feature = "host")]
+    pub(crate) fn for_protocol(code: u8, width: u8) -> Self {
+        Self::with_defaults(code, crate::protocol_list::own_defaults(code), width)
+    }
+
+    /// The declared defaults with a protocol's `code` and its own `defaults` laid over them.
+    pub(crate) const fn with_defaults(code: u8, mut defaults: &[(Key, u16)], width: u8) -> Self {
         let mut settings = Self::UNSET;
         let mut declared = DECLARED;
         while let [setting, others @ ..] = declared {
@@ -113,7 +87,6 @@ impl Settings {
             declared = others;
         }
         settings.set(Key::Protocol, code as u16);
-        let mut defaults = of_protocol(code);
         while let [(key, number), others @ ..] = defaults {
             settings.set(*key, if *number == PANEL_WIDTH { width as u16 } else { *number });
             defaults = others;
@@ -125,7 +98,13 @@ impl Settings {
 #[doc(hidden)]
 impl Settings {
     /// The built-in defaults, for use in constants.
-    pub const BUILT_IN: Self = Self::for_protocol(BUILT_IN_PROTOCOL, USUAL_WIDTH);
+    pub const BUILT_IN: Self = {
+        let own = match catalogue::by_code(BUILT_IN_PROTOCOL) {
+            Some(protocol) => Profile::of_built_in(protocol).defaults,
+            None => &[],
+        };
+        Self::with_defaults(BUILT_IN_PROTOCOL, own, USUAL_WIDTH)
+    };
 
     /// Goes back to the built-in defaults.
     pub fn reset(&mut self) {

@@ -15,6 +15,9 @@ mod defaults;
 mod identity;
 mod line;
 mod meaning;
+mod protocol;
+#[cfg(feature = "host")]
+mod protocol_list;
 #[cfg(feature = "host")]
 mod record;
 mod rules;
@@ -30,6 +33,9 @@ pub use declaration::{Key, choice};
 pub use identity::{Calibration, Identity};
 #[doc(hidden)]
 pub use line::AUTO_BAUD;
+#[cfg(feature = "host")]
+#[doc(hidden)]
+pub use protocol_list::register_protocol;
 #[cfg(feature = "host")]
 pub use record::Record;
 pub use rules::Conflict;

@@ -5,9 +5,9 @@ use ldn_protocols::checksum::Checksum;
 use ldn_protocols::framer::{EndMarker, Markers};
 #[cfg(feature = "scale")]
 use ldn_protocols::scale;
-use ldn_protocols::{Align, Colour, Style, Unit};
+use ldn_protocols::{Align, Colour, Style, Unit, a4};
 
-use crate::{Settings, choice};
+use crate::{Key, Settings, choice};
 
 impl Settings {
     /// The checksum of an ASCII frame, if it has one.
@@ -18,6 +18,12 @@ impl Settings {
             choice::Checksum::Lrc => Some(Checksum::Lrc),
             choice::Checksum::Xor1 => Some(Checksum::Xor1),
         }
+    }
+
+    /// The display's address, or 0 for `none`. A protocol that needs an address never has `none`.
+    pub fn bus_address(&self) -> u8 {
+        // `none` is stored as 256.
+        self.get(Key::Address) as u8
     }
 
     /// What starts and ends an ASCII frame.
@@ -39,6 +45,19 @@ impl Settings {
             choice::Overflow::Cut => true,
         };
         Style { keep_zeros, cut }
+    }
+
+    /// Which configuration bytes of the A4 manual count, and how the value is formatted.
+    #[inline(always)] // Called, it returns its result through memory, which costs an AVR more flash.
+    pub fn a4_options(&self) -> a4::Options {
+        a4::Options {
+            low: self.config_bytes().has_low(),
+            high: self.config_bytes().has_high(),
+            dots: self.dot() == choice::Dot::Byte,
+            status: self.status(),
+            style: self.style(),
+            fixed_dots: self.dot().fixed_bit(),
+        }
     }
 
     /// Where text stands on a dot matrix.

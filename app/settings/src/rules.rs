@@ -72,6 +72,12 @@ impl Rules {
         Self { flags, highest_address }
     }
 
+    /// The rules of the built-in protocol with this Fn07 code. If there is none, they refuse all.
+    pub fn of_built_in(code: u8) -> Self {
+        let [flags, highest_address] = RULES.word(code).to_le_bytes();
+        Self { flags: flags & USED_FLAGS, highest_address }
+    }
+
     /// Checks `settings` against these rules.
     pub fn check(self, settings: &Settings) -> Result<(), Conflict> {
         let has = |flag| self.flags & flag != 0;
@@ -138,7 +144,10 @@ rom! {
 impl Settings {
     /// Checks that the settings can work together.
     pub fn check(&self) -> Result<(), Conflict> {
-        let [flags, highest_address] = RULES.word(self.protocol()).to_le_bytes();
-        Rules { flags: flags & USED_FLAGS, highest_address }.check(self)
+        #[cfg(feature = "host")]
+        if let Some((protocol, _)) = crate::protocol_list::find(self.protocol()) {
+            return Rules::of(protocol).check(self);
+        }
+        Rules::of_built_in(self.protocol()).check(self)
     }
 }

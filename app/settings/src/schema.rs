@@ -1,7 +1,8 @@
 //! What a declaration says of a setting, and the macro that turns it into types.
 
-use ldn_protocols::catalogue;
+use ldn_protocols::catalogue::{self, Dialect};
 
+use crate::protocol::used_settings;
 use crate::{DECLARED, Key};
 
 /// The number of the stored format. It changes only when the meaning of stored bytes does, and then
@@ -60,8 +61,8 @@ pub struct Declaration {
     pub code: &'static str,
     /// What the A4 menu shows to the left of the value.
     pub symbol: &'static str,
-    /// The Cargo features that it belongs to. With none listed, every build has it.
-    pub features: &'static [&'static str],
+    /// Only a build with a protocol that uses it has it. `protocol.rs` says which protocols do.
+    pub is_optional: bool,
     /// What it can be.
     pub values: Values,
     /// The stored number of its default.
@@ -77,28 +78,28 @@ impl Declaration {
     pub const fn is_used(&self) -> bool {
         let mut protocols = catalogue::BUILT_IN;
         while let [protocol, others @ ..] = protocols {
-            if self.belongs_to(protocol.feature) {
+            if self.is_used_by(protocol.dialect) {
                 return true;
             }
             protocols = others;
         }
-        self.features.is_empty()
+        !self.is_optional
     }
 
     /// Whether [`Settings`](crate::Settings) has room for it. A PC keeps every setting.
     pub const fn is_in_ram(&self) -> bool {
-        let is_in_a2_menu = cfg!(feature = "menu-a2") && self.belongs_to("ascii-a2");
+        let is_in_a2_menu = cfg!(feature = "menu-a2") && self.is_used_by(Dialect::AsciiA2);
         cfg!(feature = "host") || is_in_a2_menu || self.is_used()
     }
 
-    /// Whether this Cargo feature is among its [`features`](Self::features).
-    pub const fn belongs_to(&self, feature: &str) -> bool {
-        let mut features = self.features;
-        while let [own, others @ ..] = features {
-            if own.eq_ignore_ascii_case(feature) {
+    /// Whether the built-in protocols of this dialect read the setting.
+    const fn is_used_by(&self, dialect: Dialect) -> bool {
+        let mut keys = used_settings(dialect);
+        while let [key, others @ ..] = keys {
+            if *key as u8 == self.key as u8 {
                 return true;
             }
-            features = others;
+            keys = others;
         }
         false
     }
@@ -189,7 +190,7 @@ impl Value for Option<u8> {
 /// type of the stored settings. Each entry reads:
 ///
 /// ```text
-/// Key "name" "menu code" "menu symbol", accessor: Type = default, VALUES [, for "feature"...];
+/// Key "name" "menu code" "menu symbol", accessor: Type = default, VALUES [, optional];
 /// ```
 ///
 /// where VALUES is `in` and a [`Values`], or `enum { Variant "name" "menu word", ... }`.
@@ -200,7 +201,7 @@ macro_rules! declare {
         $visibility:vis $accessor:ident: $type:ty = $default:expr,
         $(enum { $($variant:ident $word:literal $printed:literal),+ $(,)? })?
         $(in $values:expr)?
-        $(, for $($feature:literal)+)?;
+        $(, $optional:ident)?;
     )+) => {
         /// Names a setting.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -220,7 +221,7 @@ macro_rules! declare {
             name: $name,
             code: $code,
             symbol: $symbol,
-            features: &[$($($feature),+)?],
+            is_optional: crate::schema::is_optional!($($optional)?),
             values: $(Values::Choice(&[$(($word, $printed)),+]))? $($values)?,
             default: $default as u16,
             size: size_of::<<$type as Value>::Field>(),
@@ -285,4 +286,14 @@ macro_rules! choice {
     };
 }
 
-pub(crate) use {choice, declare};
+/// Whether a declaration ends in the word `optional`.
+macro_rules! is_optional {
+    () => {
+        false
+    };
+    (optional) => {
+        true
+    };
+}
+
+pub(crate) use {choice, declare, is_optional};

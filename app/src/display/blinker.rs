@@ -1,9 +1,8 @@
 //! The phase of something that blinks.
 
 use ldn_bsp::{Clock, Micros, has_come};
+use ldn_protocols::catalogue::Effects;
 use ldn_protocols::{Attributes, BlinkRate};
-
-use crate::plugins::HAS_EFFECTS;
 
 pub(super) struct Blinker {
     /// When it next changes, while it blinks.
@@ -20,12 +19,14 @@ impl Blinker {
     /// No change is due before the loop's next tick, so [`advance`](Self::advance) sees it in time.
     #[cfg_attr(feature = "two-rows", inline(never))]
     #[cfg_attr(not(feature = "two-rows"), inline(always))]
-    pub fn follow(&mut self, attributes: &Attributes, clock: &mut impl Clock) {
+    pub fn follow(&mut self, attributes: &Attributes, clock: &mut impl Clock, effects: Effects) {
         if !attributes.blink() {
             (self.next, self.dark) = (None, false);
-        } else if self.next.is_none() || (HAS_EFFECTS && self.rate != attributes.blink_rate()) {
+        } else if self.next.is_none()
+            || (effects.contains(Effects::BLINK_RATE) && self.rate != attributes.blink_rate())
+        {
             self.rate = attributes.blink_rate();
-            (self.next, self.dark) = (Some(after(clock, half_period(self.rate))), false);
+            (self.next, self.dark) = (Some(after(clock, half_period(self.rate, effects))), false);
         }
     }
 
@@ -36,22 +37,23 @@ impl Blinker {
     /// Changes over if that is due, and says so.
     #[cfg_attr(feature = "two-rows", inline(never))]
     #[cfg_attr(not(feature = "two-rows"), inline(always))]
-    pub fn advance(&mut self, now: &Micros, wake: &mut Micros) -> bool {
+    pub fn advance(&mut self, now: &Micros, wake: &mut Micros, effects: Effects) -> bool {
         let Some(time) = &mut self.next else { return false };
         let is_due = is_due(time, now, wake);
         if is_due {
-            (*time, self.dark) = (time.wrapping_add(half_period(self.rate)), !self.dark);
+            (*time, self.dark) = (time.wrapping_add(half_period(self.rate, effects)), !self.dark);
         }
         is_due
     }
 }
 
 #[inline(never)] // The start of a blink and each change share it.
-fn half_period(rate: BlinkRate) -> Micros {
+fn half_period(rate: BlinkRate, effects: Effects) -> Micros {
+    let has_rates = effects.contains(Effects::BLINK_RATE);
     match rate {
-        BlinkRate::TwoHertz if HAS_EFFECTS => 250_000,
-        BlinkRate::HalfHertz if HAS_EFFECTS => 1_000_000,
-        BlinkRate::QuarterHertz if HAS_EFFECTS => 2_000_000,
+        BlinkRate::TwoHertz if has_rates => 250_000,
+        BlinkRate::HalfHertz if has_rates => 1_000_000,
+        BlinkRate::QuarterHertz if has_rates => 2_000_000,
         _ => 500_000,
     }
 }

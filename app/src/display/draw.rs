@@ -3,6 +3,7 @@
 #[cfg(any(feature = "two-rows", feature = "matrix"))]
 use ldn_bsp::Shape;
 use ldn_bsp::{Board, MAX_BRIGHTNESS, MAX_DIGITS, MarkSet, Micros, OutputSet, Outputs, Panel};
+use ldn_protocols::catalogue::Effects;
 
 #[cfg(feature = "two-rows")]
 use super::lower;
@@ -11,7 +12,6 @@ use super::matrix;
 use super::row::Row;
 use super::{Display, EVERY_LED, after, has_sensor, marks};
 use crate::menu::MenuKind;
-use crate::plugins::{BLINKS_BY_DIGIT, HAS_EFFECTS};
 use crate::settings::Settings;
 
 const DARK: [u8; MAX_DIGITS] = [0; MAX_DIGITS];
@@ -23,8 +23,9 @@ impl Display {
         self.expires = self.timeout.map(|timeout| time.wrapping_add(timeout));
     }
 
-    /// Sends everything to the panel and the outputs.
-    pub fn draw(&mut self, board: &mut impl Board, settings: &Settings) {
+    /// Sends everything to the panel and the outputs. `effects` are those of the image: a constant, so
+    /// that the compiler leaves out the code for all others.
+    pub fn draw(&mut self, board: &mut impl Board, settings: &Settings, effects: Effects) {
         self.changed = false;
         if core::mem::take(&mut self.fresh)
             && let Some(timeout) = self.timeout
@@ -33,25 +34,26 @@ impl Display {
             self.expires = Some(after(board.clock(), timeout));
         }
         let Row { attributes, blinker, places } = &mut self.upper;
-        blinker.follow(attributes, board.clock());
+        blinker.follow(attributes, board.clock(), effects);
         let marks = marks::of(attributes, self.covered, settings);
         let brightness = match (attributes.brightness(), settings.brightness()) {
             (0, 0) if has_sensor(board.light()) => self.dimmer.level(),
             (0, 0) => MAX_BRIGHTNESS,
             (0, level) | (level, _) => level,
         };
-        board
-            .outputs()
-            .switch(OutputSet::of(attributes.alarm(), HAS_EFFECTS && attributes.sound()));
+        board.outputs().switch(OutputSet::of(
+            attributes.alarm(),
+            effects.contains(Effects::SOUND) && attributes.sound(),
+        ));
 
         let shape = board.panel().shape();
-        let is_blank = HAS_EFFECTS && attributes.blank();
+        let is_blank = effects.contains(Effects::BLANK) && attributes.blank();
         let mut partly_dark;
         let row = if self.covered {
             &self.cover.bytes
         } else if !is_blank && !blinker.is_dark() {
             &places.bytes
-        } else if is_blank || !BLINKS_BY_DIGIT {
+        } else if !effects.contains(Effects::BLINK_BY_DIGIT) || is_blank {
             &DARK
         } else {
             partly_dark = places.bytes;
@@ -69,7 +71,7 @@ impl Display {
             Shape::TwoRows(_) => {
                 self.lower.start_timeouts(&self.expires);
                 let picture = both_rows.get_mut(..shape.bytes().into()).unwrap_or_default();
-                self.lower.paint(picture, row, board.clock());
+                self.lower.paint(picture, row, board.clock(), effects);
                 if tested != 0 {
                     lower::paint_test(picture, tested);
                 }
@@ -77,7 +79,7 @@ impl Display {
             }
             #[cfg(feature = "matrix")]
             Shape::Matrix(width) => {
-                columns = self.matrix_picture(width, board.clock());
+                columns = self.matrix_picture(width, board.clock(), effects);
                 &columns[..]
             }
             _ => row,
@@ -87,7 +89,12 @@ impl Display {
     }
 
     #[cfg(feature = "matrix")]
-    fn matrix_picture(&mut self, width: u8, clock: &mut impl ldn_bsp::Clock) -> matrix::Picture {
+    fn matrix_picture(
+        &mut self,
+        width: u8,
+        clock: &mut impl ldn_bsp::Clock,
+        effects: Effects,
+    ) -> matrix::Picture {
         let Row { attributes, blinker, .. } = &self.upper;
         let scrolls = self.matrix.follow(attributes.scroll(), width, clock);
         if self.tested == EVERY_LED {
@@ -100,7 +107,7 @@ impl Display {
         }
         let dark = match (attributes.blank(), blinker.is_dark() && !scrolls) {
             (false, false) => 0,
-            (false, true) if BLINKS_BY_DIGIT => self.blinking_digits,
+            (false, true) if effects.contains(Effects::BLINK_BY_DIGIT) => self.blinking_digits,
             _ => u16::MAX,
         };
         self.matrix.picture(width, dark)

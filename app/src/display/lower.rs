@@ -2,6 +2,7 @@
 
 use ldn_bsp::{Clock, Micros};
 use ldn_protocols::Attributes;
+use ldn_protocols::catalogue::Effects;
 
 use super::EVERY_LED;
 use super::blinker::{Blinker, is_due};
@@ -89,22 +90,30 @@ impl Lower {
 
     /// Runs the blinking, and says whether anything has changed.
     #[inline(always)]
-    pub fn advance(&mut self, now: &Micros, wake: &mut Micros) -> bool {
-        let changed = self.row.blinker.advance(now, wake);
-        self.lamps.iter_mut().fold(changed, |changed, lamp| lamp.1.advance(now, wake) | changed)
+    pub fn advance(&mut self, now: &Micros, wake: &mut Micros, effects: Effects) -> bool {
+        let changed = self.row.blinker.advance(now, wake, effects);
+        self.lamps
+            .iter_mut()
+            .fold(changed, |changed, lamp| lamp.1.advance(now, wake, effects) | changed)
     }
 
     /// Fills in the whole panel's `picture`, which is dark, under this `upper` row.
-    pub fn paint(&mut self, picture: &mut [u8], upper: &[u8], clock: &mut impl Clock) {
+    pub fn paint(
+        &mut self,
+        picture: &mut [u8],
+        upper: &[u8],
+        clock: &mut impl Clock,
+        effects: Effects,
+    ) {
         let Some((top, [bottom @ .., lamps])) = picture.split_at_mut_checked(upper.len()) else {
             return;
         };
         top.copy_from_slice(upper);
-        if is_lit(&self.row.attributes, &mut self.row.blinker, clock) {
+        if is_lit(&self.row.attributes, &mut self.row.blinker, clock, effects) {
             bottom.iter_mut().zip(&self.row.places.bytes).for_each(|(digit, lit)| *digit = *lit);
         }
         for (attributes, blinker) in self.lamps.iter_mut().rev() {
-            *lamps = *lamps << 1 | u8::from(is_lit(attributes, blinker, clock));
+            *lamps = *lamps << 1 | u8::from(is_lit(attributes, blinker, clock, effects));
         }
     }
 }
@@ -119,7 +128,12 @@ pub(super) fn paint_test(picture: &mut [u8], segments: u8) {
 }
 
 #[inline(never)]
-fn is_lit(attributes: &Attributes, blinker: &mut Blinker, clock: &mut impl Clock) -> bool {
-    blinker.follow(attributes, clock);
+fn is_lit(
+    attributes: &Attributes,
+    blinker: &mut Blinker,
+    clock: &mut impl Clock,
+    effects: Effects,
+) -> bool {
+    blinker.follow(attributes, clock, effects);
     !attributes.blank() && !blinker.is_dark()
 }

@@ -17,9 +17,9 @@ pub mod matrix_font;
 mod row;
 
 use ldn_bsp::{Board, Clock, LightSensor, Micros, Panel, Shape};
+use ldn_protocols::catalogue::Effects;
 use ldn_protocols::{Attributes, Update, Value};
 
-use crate::plugins::BLINKS_BY_DIGIT;
 use crate::settings::Settings;
 use crate::store::Calibration;
 use blinker::take_if_due;
@@ -97,7 +97,13 @@ impl Display {
     };
 
     /// Takes up new settings. The value on show goes: it may mean something else under them.
-    pub fn start(&mut self, settings: &Settings, calibration: Calibration, board: &mut impl Board) {
+    pub fn start(
+        &mut self,
+        settings: &Settings,
+        calibration: Calibration,
+        board: &mut impl Board,
+        effects: Effects,
+    ) {
         let tenths = settings.timeout_tenths();
         self.timeout = (tenths != 0).then(|| Micros::from(tenths) * TENTH);
         if has_sensor(board.light()) {
@@ -106,7 +112,7 @@ impl Display {
         self.expire(board.panel().shape());
         self.upper.attributes = self.upper.attributes.alarm_only();
         self.fresh = true;
-        if BLINKS_BY_DIGIT {
+        if effects.contains(Effects::BLINK_BY_DIGIT) {
             self.blinking_digits = u16::MAX;
         }
         #[cfg(feature = "two-rows")]
@@ -231,14 +237,20 @@ impl Display {
 
     /// Runs the timeout, the blinking and the scrolling, and brings `wake` forward to when they need
     /// to run again. Says whether the timeout has just ended.
-    pub fn advance(&mut self, shape: Shape, now: &Micros, wake: &mut Micros) -> bool {
-        if self.upper.blinker.advance(now, wake) {
+    pub fn advance(
+        &mut self,
+        shape: Shape,
+        now: &Micros,
+        wake: &mut Micros,
+        effects: Effects,
+    ) -> bool {
+        if self.upper.blinker.advance(now, wake, effects) {
             self.changed = true;
         }
         self.changed |= match shape {
             #[cfg(feature = "two-rows")]
             Shape::TwoRows(_) => {
-                self.lower.advance(now, wake)
+                self.lower.advance(now, wake, effects)
                     | self.lower.run_out(&mut self.upper, room(shape, self.font), now, wake)
             }
             #[cfg(feature = "matrix")]

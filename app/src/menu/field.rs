@@ -7,8 +7,12 @@ use ldn_settings::schema::NO_BYTE;
 use super::table::{Entry, form};
 use super::text::Text;
 use crate::brand::Brand;
-use crate::plugins::FINDS_BAUD;
+use crate::plugins::{self, FINDS_BAUD, ProtocolSet};
 use crate::settings::{Key, Settings};
+
+/// The [`Field::option`] of a protocol from another crate. Its code is not in the menu's table, but
+/// in [`Field::digits`]. No option starts this far into an entry.
+const EXTERNAL_PROTOCOL: u8 = u8::MAX;
 
 /// What enter has done.
 pub(super) enum Entered {
@@ -37,11 +41,14 @@ impl Field {
 
     /// Starts from the value in `settings`.
     #[inline(never)]
-    pub fn load(&mut self, entry: &Entry, settings: &Settings) {
+    pub fn load<X: ProtocolSet>(&mut self, entry: &Entry, settings: &Settings) {
         let (form, mut value) = (entry.form(), settings.at(entry.key()));
         (self.edited, self.is_word, self.cursor) = (false, false, entry.width().wrapping_sub(1));
         if form < form::COUNT {
             let value = part_of(form, value as u8, settings);
+            if X::rules(value).is_some() && entry.lists_all_protocols() {
+                return self.set_external(value);
+            }
             self.option = Entry::FIRST_OPTION;
             while self.option != 0 && entry.byte(self.option) != value {
                 self.option = entry.option_after(self.option).unwrap_or(0);
@@ -78,19 +85,24 @@ impl Field {
 
     /// The change key. `L` says which rates and formats to offer, and `brand` which protocols.
     #[inline(never)]
-    pub fn change<L: Line>(&mut self, entry: &Entry, settings: &mut Settings, brand: &Brand) {
+    pub fn change<L: Line, X: ProtocolSet>(
+        &mut self,
+        entry: &Entry,
+        settings: &mut Settings,
+        brand: &Brand,
+    ) {
         self.edited = true;
         let form = entry.form();
         if form < form::COUNT {
             // The bound is for a board that can make none of them.
             for _ in 0..32u8 {
-                let next = entry.option_after(self.option).filter(|_| self.option != 0);
-                self.option = next.unwrap_or(Entry::FIRST_OPTION);
+                self.next_option::<X>(entry);
                 let before = settings.at(entry.key());
-                self.store(entry, settings);
+                self.store::<X>(entry, settings);
                 let is_offered = L::supports(settings.baud(), settings.format())
                     || (entry.key() != Key::Baud as u8 && entry.key() != Key::Format as u8);
                 let is_offered = is_offered
+                    && plugins::can_run::<X>(settings.protocol())
                     && brand.offers(settings.protocol())
                     && (!settings.finds_baud() || FINDS_BAUD.is_some_and(|it| brand.offers(it)));
                 settings.set_at(entry.key(), before);
@@ -114,13 +126,35 @@ impl Field {
         }
     }
 
+    /// Steps to the next option of a choice. Fn07's external protocols follow those of its table.
+    fn next_option<X: ProtocolSet>(&mut self, entry: &Entry) {
+        let external = self.external_code::<X>();
+        let is_in_table = self.option != 0 && external.is_none();
+        let next = if is_in_table { entry.option_after(self.option) } else { None };
+        match (next, X::code_after(external.unwrap_or(0))) {
+            (None, Some(code)) if entry.lists_all_protocols() => self.set_external(code),
+            _ => self.option = next.unwrap_or(Entry::FIRST_OPTION),
+        }
+    }
+
+    /// Chooses the external protocol with this Fn07 code.
+    fn set_external(&mut self, code: u8) {
+        self.option = EXTERNAL_PROTOCOL;
+        self.set_number(code, 10);
+    }
+
+    /// The Fn07 code of the external protocol that is chosen, if one is.
+    fn external_code<X: ProtocolSet>(&self) -> Option<u8> {
+        if X::ANY && self.option == EXTERNAL_PROTOCOL { self.number(10) } else { None }
+    }
+
     /// The enter key.
     #[inline(never)]
-    pub fn enter(&mut self, entry: &Entry, settings: &mut Settings) -> Entered {
+    pub fn enter<X: ProtocolSet>(&mut self, entry: &Entry, settings: &mut Settings) -> Entered {
         if entry.form() > form::COUNT && !self.is_word && self.option != 0 && self.cursor > 0 {
             self.cursor -= 1;
-        } else if self.edited && !self.store(entry, settings) {
-            self.load(entry, settings);
+        } else if self.edited && !self.store::<X>(entry, settings) {
+            self.load::<X>(entry, settings);
         } else {
             return Entered::Accepted;
         }
@@ -129,9 +163,11 @@ impl Field {
 
     /// Puts the value in `settings`, if it is in the entry's range.
     #[inline(never)]
-    fn store(&self, entry: &Entry, settings: &mut Settings) -> bool {
+    fn store<X: ProtocolSet>(&self, entry: &Entry, settings: &mut Settings) -> bool {
         let form = entry.form();
-        let value = if form < form::COUNT {
+        let value = if let Some(code) = self.external_code::<X>() {
+            code.into()
+        } else if form < form::COUNT {
             with_part(form, entry.byte(self.option), settings).into()
         } else if self.is_word {
             word_value(form)
@@ -148,14 +184,14 @@ impl Field {
 
     /// Adds the value and its symbol to `text`. What change would alter is left out if `dark`.
     #[inline(never)]
-    pub fn show(&self, entry: &Entry, dark: bool, text: &mut Text) {
+    pub fn show<X: ProtocolSet>(&self, entry: &Entry, dark: bool, text: &mut Text) {
         let (form, width) = (entry.form(), entry.width());
         let whole = form <= form::COUNT || self.is_word || self.option == 0;
         let blinking = if whole { u8::MAX } else { 1u8.wrapping_shl(self.cursor.into()) };
         text.darken(if dark { blinking } else { 0 });
         if self.option == 0 {
             text.push(b'?');
-        } else if form < form::COUNT {
+        } else if form < form::COUNT && self.external_code::<X>().is_none() {
             text.push_from(entry, self.option + 1, width);
         } else if self.is_word {
             text.push_from(entry, Entry::WORD, 2);

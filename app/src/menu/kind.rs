@@ -54,9 +54,11 @@ impl MenuKind {
     #[cfg(feature = "host")]
     pub(super) fn hides(self, index: u8, brand: &Brand) -> bool {
         let needs = match (ldn_settings::DECLARED.get(usize::from(index)), self.has_switch()) {
-            (Some(declared), false) => declared.features,
-            (Some(declared), true) if declared.key == ldn_settings::Key::Protocol => &["modbus-m1"],
-            _ => &[],
+            (Some(declared), false) if declared.is_optional => declared.key.used_by(),
+            (Some(declared), true) if declared.key == ldn_settings::Key::Protocol => {
+                alloc::vec!["modbus-m1"]
+            }
+            _ => alloc::vec![],
         };
         let has = brand.protocol_features();
         !needs.is_empty() && !needs.iter().any(|feature| has.contains(feature))

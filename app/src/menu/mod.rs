@@ -21,6 +21,7 @@ use ldn_bsp::{Board, KeySet, Line, Panel};
 
 use crate::brand::Brand;
 use crate::link::Link;
+use crate::plugins::{self, ProtocolSet};
 use crate::settings::{Conflict, Key, Settings};
 use crate::store::Store;
 use crate::ticks::TICKS_PER_SECOND;
@@ -131,11 +132,11 @@ impl Menu {
     }
 
     /// Takes in a setting that the bus has changed, unless it cannot work with what has been saved.
-    pub fn follow(&mut self, key: Key, value: u16) {
+    pub fn follow<X: ProtocolSet>(&mut self, key: Key, value: u16) {
         let before = self.saved.at(key as u8);
         self.draft.set_at(key as u8, value);
         self.saved.set_at(key as u8, value);
-        if self.saved.check().is_err() {
+        if plugins::check::<X>(&self.saved).is_err() {
             self.saved.set_at(key as u8, before);
         }
     }
@@ -143,12 +144,12 @@ impl Menu {
     /// Acts on the keys and shows the result. Says whether it has changed the settings in force.
     /// It opens and closes only while the rest of the display `is_free`.
     #[inline(always)]
-    pub fn tick<M>(
+    pub fn tick<X: ProtocolSet>(
         &mut self,
         keys: KeySet,
         is_free: bool,
         store: &mut Store,
-        link: &mut Link<impl Board, M>,
+        link: &mut Link<impl Board, impl Sized>,
     ) -> bool {
         let Link { board, brand, display, settings, .. } = link;
         let press = self.keypad.read(keys);
@@ -163,13 +164,13 @@ impl Menu {
             (self.idle_ticks, self.scroll) = (0, 0);
         }
         if was_open {
-            self.act(press, board.line(), keys, brand);
-            self.keep_saving(store, board, brand);
+            self.act::<_, X>(press, board.line(), keys, brand);
+            self.keep_saving::<X>(store, board, brand);
         } else if is_free {
             self.open(press, keys, settings);
         }
         if !matches!(self.screen, Screen::Closed | Screen::Closing) {
-            self.show(display, board.panel().shape(), brand);
+            self.show::<X>(display, board.panel().shape(), brand);
         } else if was_open && is_free && !board.line().is_sending() {
             self.screen = Screen::Closed;
             display.uncover();
@@ -196,7 +197,13 @@ impl Menu {
     }
 
     #[inline(always)]
-    fn act<L: Line>(&mut self, mut press: Press, _line: &L, keys: KeySet, brand: &Brand) {
+    fn act<L: Line, X: ProtocolSet>(
+        &mut self,
+        mut press: Press,
+        _line: &L,
+        keys: KeySet,
+        brand: &Brand,
+    ) {
         let has_switch = self.kind.has_switch();
         if matches!(
             self.screen,
@@ -225,17 +232,19 @@ impl Menu {
                 Screen::Entry
             }
             (Screen::Entry, Press::Escape) | (Screen::Failed, _) => Screen::Welcome,
-            (Screen::Entry, Press::Change) => self.next_entry(brand),
-            (Screen::Entry, Press::Enter) => self.open_entry(),
+            (Screen::Entry, Press::Change) => self.next_entry::<X>(brand),
+            (Screen::Entry, Press::Enter) => self.open_entry::<X>(),
             (Screen::Value, Press::Change) if brand.locks(self.entry.key()) => return,
             (Screen::Value, Press::Enter) if brand.locks(self.entry.key()) => Screen::Entry,
             (Screen::Value, Press::Change) => {
-                return self.field.change::<L>(&self.entry, &mut self.draft, brand);
+                return self.field.change::<L, X>(&self.entry, &mut self.draft, brand);
             }
-            (Screen::Value, Press::Enter) => match self.field.enter(&self.entry, &mut self.draft) {
-                Entered::StillEditing => return,
-                Entered::Accepted => Screen::Entry,
-            },
+            (Screen::Value, Press::Enter) => {
+                match self.field.enter::<X>(&self.entry, &mut self.draft) {
+                    Entered::StillEditing => return,
+                    Entered::Accepted => Screen::Entry,
+                }
+            }
             (Screen::Code, Press::Enter) if self.step < 3 => return self.step += 1,
             (Screen::Code | Screen::Restore, Press::Enter) => {
                 self.step = 0;
@@ -258,7 +267,7 @@ impl Menu {
     }
 
     #[inline(always)]
-    fn next_entry(&mut self, brand: &Brand) -> Screen {
+    fn next_entry<X: ProtocolSet>(&mut self, brand: &Brand) -> Screen {
         if self.entry.form() == form::END {
             self.entry = Entry::first(self.kind);
         } else {
@@ -268,20 +277,20 @@ impl Menu {
             self.entry.advance();
         }
         if self.kind.has_switch() && self.entry.form() == form::END {
-            self.open_entry()
+            self.open_entry::<X>()
         } else {
             Screen::Entry
         }
     }
 
-    fn open_entry(&mut self) -> Screen {
+    fn open_entry<X: ProtocolSet>(&mut self) -> Screen {
         self.step = 0;
         match self.entry.form() {
             form::RESET => Screen::Code,
             form::TEST => Screen::Test,
             form::END => {
                 self.may_jump = false;
-                let Err(conflict) = self.draft.check() else { return Screen::Saving };
+                let Err(conflict) = plugins::check::<X>(&self.draft) else { return Screen::Saving };
                 // Of two markers that clash, the one that was changed is at fault.
                 let end_stays = self.draft.get(Key::End) == self.saved.get(Key::End);
                 let key = if conflict == Conflict::EqualMarkers && end_stays {
@@ -296,7 +305,7 @@ impl Menu {
                 Screen::Entry
             }
             _ => {
-                self.field.load(&self.entry, &self.draft);
+                self.field.load::<X>(&self.entry, &self.draft);
                 Screen::Value
             }
         }
@@ -313,7 +322,12 @@ impl Menu {
 
     /// Takes a save or a reset one step further, whenever the store is free.
     #[inline(always)]
-    fn keep_saving(&mut self, store: &mut Store, board: &mut impl Board, brand: &Brand) {
+    fn keep_saving<X: ProtocolSet>(
+        &mut self,
+        store: &mut Store,
+        board: &mut impl Board,
+        brand: &Brand,
+    ) {
         let resetting = self.screen == Screen::Resetting;
         let must_wait = if self.step == 0 { store.is_saving() } else { store.is_at_risk() };
         if !(resetting || self.screen == Screen::Saving) || must_wait {

@@ -7,10 +7,11 @@ use super::text::Message;
 use super::{HALF_BLINK_TICKS, Menu, Screen};
 use crate::brand::Brand;
 use crate::display::{Display, EVERY_LED};
+use crate::plugins::ProtocolSet;
 
 impl Menu {
     #[inline(never)]
-    pub(super) fn show(&mut self, display: &mut Display, shape: Shape, brand: &Brand) {
+    pub(super) fn show<X: ProtocolSet>(&mut self, display: &mut Display, shape: Shape, brand: &Brand) {
         let phase = self.idle_ticks as u8 % (2 * HALF_BLINK_TICKS);
         let dark = phase >= HALF_BLINK_TICKS;
         let (text, has_switch) = (&mut self.text, self.kind.has_switch());
@@ -36,7 +37,7 @@ impl Menu {
             }
             // Only what can be changed blinks.
             Screen::Value => {
-                self.field.show(&self.entry, dark && !brand.locks(self.entry.key()), text)
+                self.field.show::<X>(&self.entry, dark && !brand.locks(self.entry.key()), text)
             }
             Screen::Code => text.push_message(Message::Code, self.step),
             Screen::Test => {

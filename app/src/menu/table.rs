@@ -88,6 +88,11 @@ impl Entry {
         self.byte(HIGHEST)
     }
 
+    /// Whether this is the A4 menu's Fn07. M1.17's entry for the protocol has only its own two.
+    pub fn lists_all_protocols(&self) -> bool {
+        self.key() == Key::Protocol as u8 && !self.kind.has_switch()
+    }
+
     pub fn has_word(&self) -> bool {
         self.byte(WORD) != 0
     }

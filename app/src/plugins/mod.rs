@@ -1,184 +1,175 @@
-//! The Fn07 table: the one place where the application knows a protocol by name.
+//! Passes each call on to the running protocol. Each built-in protocol has an adapter file here.
 
-mod config;
+#[cfg(feature = "modbus")]
+mod a4_map;
+mod adapter;
+#[cfg(any(feature = "ascii", feature = "signboard"))]
+mod ascii;
+#[cfg(feature = "ascii-a2")]
+mod ascii_a2;
+mod external;
+mod image;
+#[cfg(feature = "modbus-m1")]
+mod m1_map;
+#[cfg(feature = "precia")]
+mod precia;
 #[cfg(any(feature = "modbus", feature = "modbus-m1", feature = "zhongsheng"))]
-mod modbus;
+mod rtu;
 #[cfg(feature = "scale")]
 mod scale;
+#[cfg(feature = "service")]
+mod service;
+#[cfg(feature = "ssd1")]
+mod ssd1;
 #[cfg(feature = "zhongsheng")]
 mod zhongsheng;
 
 use ldn_bsp::{Format, Shape};
-#[allow(unused_imports, reason = "a build may have few protocols")]
-use ldn_protocols::{self as protocols, Event, Output, Protocol, Timing};
+use ldn_protocols::{Event, Output, Protocol, Speed, Timing};
+use ldn_settings::{Key, Settings};
 
 use crate::brand::Brand;
-use crate::settings::{Key, Settings};
+pub(crate) use adapter::Context;
+use adapter::{Adapter, ProtocolInfo};
+#[cfg(feature = "host")]
+pub use external::register_protocols;
+pub use external::{ExternalProtocol, ProtocolSet};
+pub(crate) use image::{FINDS_BAUD, can_run, check, effects, is_usable};
 
-/// The Fn07 code of the protocol that can work with `baud=auto`, if it is built in.
-pub(crate) const FINDS_BAUD: Option<u8> = code_of("scale");
-
-/// What a protocol is started from.
-#[allow(dead_code, reason = "a build may have few protocols")]
-pub(crate) struct Context<'a, F> {
-    pub settings: &'a Settings,
-    pub brand: &'a Brand,
-    pub shape: Shape,
-    /// Whether the board can make a rate and a format.
-    pub supports: F,
-}
-
-/// Whether this image can run with these settings.
-pub(crate) fn is_usable(settings: &Settings) -> bool {
-    settings.check().is_ok() && Brand::COMPILED.offers(settings.protocol())
-}
-
-/// The Fn07 code of the protocol with this name, if it is built in.
-const fn code_of(name: &str) -> Option<u8> {
-    let mut rows = protocols::catalogue::BUILT_IN;
-    while let [row, rest @ ..] = rows {
-        if row.name.eq_ignore_ascii_case(name) {
-            return Some(row.code);
-        }
-        rows = rest;
-    }
-    None
-}
-
-/// Builds [`Plugin`]. Each entry gives a variant with its state, and one or more ways
-/// to start it. Each of those gives the function that makes the state, the
-/// function that hands over settings written on the bus if there can be any, and its Fn07 codes with
-/// their Cargo features.
+/// Makes [`Plugin`]. Each entry is a variant with its state, and the adapters that make that state,
+/// each with the Cargo features that build it in.
 macro_rules! plugins {
-    ($(
-        $variant:ident($state:ty) $(= $start:path $(, $written:path)? {
-            $($code:literal in $feature:literal)+
-        })+
-    )*) => {
-        /// The active protocol. Only its state takes RAM.
+    ($($variant:ident($state:ty) { $($adapter:ty: $($feature:literal)|+),+ $(,)? })*) => {
+        /// The running protocol. Only its state takes RAM.
         #[allow(clippy::large_enum_variant, reason = "there is one, and no heap to box it on")]
         #[repr(u8)]
-        pub(crate) enum Plugin {
-            /// The line is not served.
-            Deaf,
+        pub(crate) enum Plugin<X: ProtocolSet> {
+            /// No protocol runs, and the line is ignored.
+            Idle,
             $(#[cfg(any($($(feature = $feature),+),+))] $variant($state),)*
+            External(X::State),
         }
 
-        /// Whether any protocol that is built in has [`Protocol::HAS_EFFECTS`].
-        pub(crate) const HAS_EFFECTS: bool = any(&[$(#[cfg(any($($(feature = $feature),+),+))] <$state>::HAS_EFFECTS,)*]);
+        /// The protocols of each adapter in this build.
+        const ADAPTED: &[&[ProtocolInfo]] =
+            &[$($(#[cfg(any($(feature = $feature),+))] <$adapter>::PROTOCOLS,)+)*];
 
-        /// The same for [`Protocol::BLINKS_BY_DIGIT`].
-        pub(crate) const BLINKS_BY_DIGIT: bool = any(&[$(#[cfg(any($($(feature = $feature),+),+))] <$state>::BLINKS_BY_DIGIT,)*]);
+        /// Whether an adapter in this build makes the protocol with this Fn07 code.
+        fn has_adapter(code: u8) -> bool {
+            let makers: [bool; _] = [$($(#[cfg(any($(feature = $feature),+))] makes::<$adapter>(code),)+)*];
+            makers.into_iter().any(|makes| makes)
+        }
 
-        /// The same for [`Protocol::REPLIES`].
-        pub(crate) const REPLIES: bool = any(&[$(#[cfg(any($($(feature = $feature),+),+))] <$state>::REPLIES,)*]);
-
-        /// Whether any protocol that is built in lets the bus write settings.
-        pub(crate) const WRITES_SETTINGS: bool =
-            any(&[$($(#[cfg(any($(feature = $feature),+))] !concat!($(stringify!($written))?).is_empty(),)+)*]);
+        /// Evaluates `$call` with `$running` bound to the state in `$plugin`, or else `$idle`.
+        macro_rules! dispatch {
+            ($plugin:expr, $running:ident => $call:expr, $idle:expr) => {
+                match $plugin {
+                    Plugin::Idle => $idle,
+                    $(#[cfg(any($($(feature = $feature),+),+))] Plugin::$variant($running) => $call,)*
+                    Plugin::External($running) => $call,
+                }
+            };
+        }
 
         #[allow(unused_variables, reason = "a build may have few protocols")]
-        impl Plugin {
+        impl<X: ProtocolSet> Plugin<X> {
             /// Becomes the protocol that the settings name.
             #[inline(always)]
             pub fn choose<F: Fn(u32, Format) -> bool>(&mut self, context: &Context<'_, F>) {
-                match context.settings.protocol() {
-                    $($(#[cfg(any($(feature = $feature),+))] code if false $(|| code == $code)+ => {
-                        // Each on its own, or the compiler spills all their values at once.
-                        #[inline(never)]
-                        fn make(plugin: &mut Plugin, settings: &Settings, brand: &Brand, shape: Shape, supports: impl Fn(u32, Format) -> bool) {
-                            *plugin = Plugin::$variant($start(&Context { settings, brand, shape, supports }));
-                        }
-                        make(self, context.settings, context.brand, context.shape, &context.supports);
+                let &Context { settings, brand, shape, ref supports } = context;
+                match settings.protocol() {
+                    $($(#[cfg(any($(feature = $feature),+))] code if makes::<$adapter>(code) => {
+                        self.make::<$adapter>(Self::$variant, settings, brand, shape, supports);
                     })+)*
-                    _ => *self = Self::Deaf,
+                    _ => *self = X::make(settings, shape).map_or(Self::Idle, Self::External),
                 }
             }
 
-            /// See [`Protocol::start`].
-            pub fn start(&mut self, speed: &protocols::Speed) -> Timing {
-                match self {
-                    Self::Deaf => Timing { pause: None, silence: 50_000 },
-                    $(#[cfg(any($($(feature = $feature),+),+))] Self::$variant(state) => state.start(speed),)*
-                }
-            }
-
-            #[inline(always)]
-            pub fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
-                match self {
-                    Self::Deaf => {}
-                    $(#[cfg(any($($(feature = $feature),+),+))] Self::$variant(state) => state.handle(event, output),)*
-                }
-            }
-
-            pub fn started(&mut self, power_on: bool, output: &mut impl Output) {
-                match self {
-                    Self::Deaf => {}
-                    $(#[cfg(any($($(feature = $feature),+),+))] Self::$variant(state) => state.started(power_on, output),)*
-                }
-            }
-
-            #[inline(never)]
-            pub fn timed_out(&mut self, output: &mut impl Output) {
-                match self {
-                    Self::Deaf => {}
-                    $(#[cfg(any($($(feature = $feature),+),+))] Self::$variant(state) => state.timed_out(output),)*
-                }
-            }
-
-            /// Gives `set` each setting that the bus has written, under `format` as it is now.
-            /// Returns a value of `baud` that is only to be tried, and not stored.
+            /// Asks the running protocol's adapter for what the bus has written, as
+            /// [`Adapter::take_written`] describes.
             pub fn take_written(&mut self, format: Format, set: &mut impl FnMut(Key, u16)) -> Option<u8> {
-                match self {
-                    Self::Deaf => None,
-                    $(#[cfg(any($($(feature = $feature),+),+))] Self::$variant(state) => {
-                        $(#[cfg(any($(feature = $feature),+))] {
-                            $(if let Some(trial) = $written(state, format, set) {
-                                return Some(trial);
-                            })?
-                        })+
-                        None
-                    })*
-                }
+                $($(#[cfg(any($(feature = $feature),+))]
+                if let Self::$variant(state) = self
+                    && let Some(trial) = <$adapter>::take_written(state, format, set)
+                {
+                    return Some(trial);
+                })+)*
+                None
             }
         }
     };
 }
 
-const fn any(flags: &[bool]) -> bool {
-    matches!(flags, [first, rest @ ..] if *first || any(rest))
+plugins! {
+    Service(ldn_protocols::service::Service) { service::ServiceAdapter: "service" }
+    Ascii(ldn_protocols::ascii::Ascii) { ascii::AsciiAdapter: "ascii" | "signboard" }
+    Precia(ldn_protocols::precia::Precia) { precia::PreciaAdapter: "precia" }
+    Modbus(rtu::Server) {
+        a4_map::A4MapAdapter: "modbus",
+        m1_map::M1MapAdapter: "modbus-m1",
+        zhongsheng::ZhongshengAdapter: "zhongsheng",
+    }
+    AsciiA2(ldn_protocols::ascii_a2::AsciiA2) { ascii_a2::AsciiA2Adapter: "ascii-a2" }
+    Ssd1(ldn_protocols::ssd1::Ssd1) { ssd1::Ssd1Adapter: "ssd1" }
+    Scale(ldn_protocols::scale::Scale) { scale::ScaleAdapter: "scale" }
 }
 
-plugins! {
-    Service(protocols::service::Service) = config::service {
-        0 in "service"
+/// Whether the adapter `A` makes the protocol with this Fn07 code.
+#[allow(dead_code, reason = "a build may have no built-in protocol")]
+fn makes<A: Adapter>(code: u8) -> bool {
+    // Two constants, so that no table is read at run time.
+    let [first, last] = const {
+        let protocols = A::PROTOCOLS;
+        assert!(protocols.len() <= 2, "an adapter makes one protocol, or two variants of it");
+        [protocols[0].code, protocols[protocols.len() - 1].code]
+    };
+    code == first || code == last
+}
+
+impl<X: ProtocolSet> Plugin<X> {
+    /// Becomes the `variant` that holds what the adapter `A` makes.
+    #[allow(dead_code, reason = "a build may have no built-in protocol")]
+    #[inline(never)] // In one function, the compiler spills the values of all adapters at once.
+    fn make<A: Adapter>(
+        &mut self,
+        variant: impl FnOnce(A::State) -> Self,
+        settings: &Settings,
+        brand: &Brand,
+        shape: Shape,
+        supports: impl Fn(u32, Format) -> bool,
+    ) {
+        *self = variant(A::make(&Context { settings, brand, shape, supports }));
     }
-    Ascii(protocols::ascii::Ascii) = config::ascii {
-        1 in "ascii"
-        5 in "signboard"
+}
+
+impl<X: ProtocolSet> Protocol for Plugin<X> {
+    fn start(&mut self, speed: &Speed) -> Timing {
+        dispatch!(self, protocol => protocol.start(speed), Timing { pause: None, silence: 50_000 })
     }
-    Precia(protocols::precia::Precia) = config::precia {
-        2 in "precia"
+
+    #[inline(always)]
+    fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
+        dispatch!(self, protocol => protocol.handle(event, output), ());
     }
-    Modbus(modbus::Server)
-    = modbus::a4 {
-        3 in "modbus"
-        4 in "modbus"
+
+    fn started(&mut self, power_on: bool, output: &mut impl Output) {
+        dispatch!(self, protocol => protocol.started(power_on, output), ());
     }
-    = modbus::m1 {
-        7 in "modbus-m1"
-        8 in "modbus-m1"
+
+    #[inline(never)]
+    fn timed_out(&mut self, output: &mut impl Output) {
+        dispatch!(self, protocol => protocol.timed_out(output), ());
     }
-    = zhongsheng::start, zhongsheng::take_written {
-        9 in "zhongsheng"
-    }
-    AsciiA2(protocols::ascii_a2::AsciiA2) = config::ascii_a2 {
-        6 in "ascii-a2"
-    }
-    Ssd1(protocols::ssd1::Ssd1) = config::ssd1 {
-        10 in "ssd1"
-    }
-    Scale(protocols::scale::Scale) = scale::start, scale::take_written {
-        11 in "scale"
+}
+
+#[cfg(test)]
+mod tests {
+    use ldn_protocols::catalogue::BUILT_IN;
+
+    #[test]
+    fn every_protocol_of_the_catalogue_has_an_adapter() {
+        for protocol in BUILT_IN {
+            assert!(super::has_adapter(protocol.code), "{} has no adapter", protocol.name);
+        }
     }
 }

@@ -1,27 +1,49 @@
-//! Makes the scale protocol, and joins its search for a rate to the settings.
+//! The adapter of `scale`, which also joins its search for a rate to the settings.
 
 use ldn_bsp::Format;
-use ldn_protocols::scale::{Config, RateChange, Rates, Scale};
+use ldn_protocols::scale::{Config, INFO, RateChange, Rates, Scale};
 use ldn_settings::{AUTO_BAUD, Key, Settings};
 
-use super::Context;
+use super::adapter::{Adapter, Context, ProtocolInfo};
 
-#[inline(always)]
-pub fn start<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Scale {
-    let settings = context.settings;
-    let usable = if settings.finds_baud() { usable_rates(settings, &context.supports) } else { 0 };
-    let config = Config {
-        format: settings.scale_format(),
-        weight: settings.weight().for_scale(),
-        dots: settings.dot().fixed_bit(),
-        style: settings.style(),
-    };
-    let rates = settings.finds_baud().then(|| Rates {
-        usable,
-        first: settings.first_baud(),
-        is_known: settings.has_found_baud(),
-    });
-    Scale::new(config, rates)
+pub struct ScaleAdapter;
+
+impl Adapter for ScaleAdapter {
+    const PROTOCOLS: &[ProtocolInfo] = &[INFO];
+    type State = Scale;
+
+    #[inline(always)] // Or the state is built on the stack and then copied.
+    fn make<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Scale {
+        let settings = context.settings;
+        let usable =
+            if settings.finds_baud() { usable_rates(settings, &context.supports) } else { 0 };
+        let config = Config {
+            format: settings.scale_format(),
+            weight: settings.weight().for_scale(),
+            dots: settings.dot().fixed_bit(),
+            style: settings.style(),
+        };
+        let rates = settings.finds_baud().then(|| Rates {
+            usable,
+            first: settings.first_baud(),
+            is_known: settings.has_found_baud(),
+        });
+        Scale::new(config, rates)
+    }
+
+    fn take_written(
+        scale: &mut Scale,
+        _format: Format,
+        set: &mut impl FnMut(Key, u16),
+    ) -> Option<u8> {
+        match scale.take_rate_change()? {
+            RateChange::Try(value) => Some(value),
+            RateChange::Found(value) => {
+                set(Key::FoundBaud, value.into());
+                None
+            }
+        }
+    }
 }
 
 /// A bit for each value of `baud` that the search may try.
@@ -37,18 +59,4 @@ fn usable_rates(settings: &Settings, supports: impl Fn(u32, Format) -> bool) -> 
         }
     }
     bits
-}
-
-pub fn take_written(
-    scale: &mut Scale,
-    _format: Format,
-    set: &mut impl FnMut(Key, u16),
-) -> Option<u8> {
-    match scale.take_rate_change()? {
-        RateChange::Try(value) => Some(value),
-        RateChange::Found(value) => {
-            set(Key::FoundBaud, value.into());
-            None
-        }
-    }
 }

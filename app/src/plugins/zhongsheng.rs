@@ -1,11 +1,11 @@
-//! Joins the Zhongsheng registers 9 to 17 to the settings that they stand for.
+//! The adapter of `zhongsheng`, which joins its registers 9 to 17 to the settings that they stand for.
 
 use ldn_bsp::{Format, Parity, StopBits};
 use ldn_protocols::modbus::zhongsheng::{self as map, NO_CODE, RATES, ZhongshengMap};
+use ldn_settings::{Key, Settings};
 
-use super::Context;
-use super::modbus::{self, AnyMap, Server};
-use crate::settings::{Key, Settings};
+use super::adapter::{Adapter, Context, ProtocolInfo};
+use super::rtu::{self, AnyMap, Server};
 
 const LABEL: [Key; 4] = [Key::LabelKind, Key::Label1, Key::Label2, Key::Label3];
 
@@ -28,74 +28,75 @@ fn usable_rates(settings: &Settings, supports: impl Fn(u32, Format) -> bool) -> 
     bits
 }
 
-#[inline(always)]
-pub fn start<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Server {
-    let settings = context.settings;
-    let rates = usable_rates(settings, &context.supports);
-    let rate = code_of_rate(Settings::hundreds_of(settings.first_baud()));
-    let format = settings.format();
-    let registers = [
-        settings.get(Key::Address),
-        rate,
-        match format.stop_bits {
-            StopBits::One => 0,
-            StopBits::OneAndHalf => 1,
-            StopBits::Two => 2,
-        },
-        match format.parity {
-            Parity::None => 0,
-            Parity::Odd => 1,
-            Parity::Even => 2,
-            Parity::Mark | Parity::Space => NO_CODE,
-        },
-        // Level n is 2n + 1, and `auto` reads as the brightest.
-        settings.get(Key::Brightness).wrapping_sub(1) / 2 % 8,
-        settings.get(Key::PowerOn),
-        settings.get(Key::Decimals),
-        settings.get(Key::Negative),
-    ];
-    let [kind, first, second, third] = LABEL;
-    let label =
-        [settings.get(kind), settings.get(first), settings.get(second), settings.get(third)];
-    let mut map = ZhongshengMap::new(registers, label, rates);
-    map.restore_store_label(settings.get(Key::StoreLabel));
-    let mut lock = |key: Key, register| {
-        if context.brand.locks(key as u8) {
-            map.lock(register);
+pub struct ZhongshengAdapter;
+
+impl Adapter for ZhongshengAdapter {
+    const PROTOCOLS: &[ProtocolInfo] = &[map::INFO];
+    type State = Server;
+
+    #[inline(always)] // Or the state is built on the stack and then copied.
+    fn make<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Server {
+        let settings = context.settings;
+        let rates = usable_rates(settings, &context.supports);
+        let rate = code_of_rate(Settings::hundreds_of(settings.first_baud()));
+        let format = settings.format();
+        let registers = [
+            settings.bus_address().into(),
+            rate,
+            map::stop_bits_code(format.stop_bits),
+            map::parity_code(format.parity),
+            // Level n is 2n + 1, and `auto` reads as the brightest.
+            (settings.brightness().wrapping_sub(1) / 2 % 8).into(),
+            settings.power_on() as u16,
+            settings.decimals().into(),
+            settings.negative().into(),
+        ];
+        let label = [
+            settings.label_kind().into(),
+            settings.label_1(),
+            settings.label_2(),
+            settings.label_3(),
+        ];
+        let mut map = ZhongshengMap::new(registers, label, rates);
+        map.restore_store_label(settings.store_label().into());
+        let mut lock = |key: Key, register| {
+            if context.brand.locks(key as u8) {
+                map.lock(register);
+            }
+        };
+        lock(Key::Address, map::ADDRESS);
+        lock(Key::Baud, map::RATE);
+        lock(Key::Format, map::STOP_BITS);
+        lock(Key::Format, map::PARITY);
+        lock(Key::Brightness, map::BRIGHTNESS);
+        lock(Key::PowerOn, map::POWER_ON);
+        lock(Key::Decimals, map::DECIMALS);
+        lock(Key::Negative, map::NEGATIVE);
+        lock(Key::StoreLabel, map::STORE_LABEL);
+        LABEL.into_iter().for_each(|key| lock(key, map::STORE_LABEL));
+        rtu::server(settings, true, AnyMap::Zhongsheng(map))
+    }
+
+    fn take_written(
+        server: &mut Server,
+        format: Format,
+        set: &mut impl FnMut(Key, u16),
+    ) -> Option<u8> {
+        let mut written = Written::new();
+        collect_written(map_of(server)?, format, &mut written);
+        // With one call of `set`, an image has one copy of it.
+        for &(key, value) in &written {
+            if key == Key::Address {
+                server.set_address(value as u8);
+            }
+            set(key, value);
         }
-    };
-    lock(Key::Address, map::ADDRESS);
-    lock(Key::Baud, map::RATE);
-    lock(Key::Format, map::STOP_BITS);
-    lock(Key::Format, map::PARITY);
-    lock(Key::Brightness, map::BRIGHTNESS);
-    lock(Key::PowerOn, map::POWER_ON);
-    lock(Key::Decimals, map::DECIMALS);
-    lock(Key::Negative, map::NEGATIVE);
-    lock(Key::StoreLabel, map::STORE_LABEL);
-    LABEL.into_iter().for_each(|key| lock(key, map::STORE_LABEL));
-    modbus::server(settings, true, AnyMap::Zhongsheng(map))
+        None
+    }
 }
 
 /// Room for every setting that the map has, and the words of the label.
 type Written = heapless::Vec<(Key, u16), 12, u8>;
-
-pub fn take_written(
-    server: &mut Server,
-    format: Format,
-    set: &mut impl FnMut(Key, u16),
-) -> Option<u8> {
-    let mut written = Written::new();
-    collect_written(map_of(server)?, format, &mut written);
-    // With one call of `set`, an image has one copy of it.
-    for &(key, value) in &written {
-        if key == Key::Address {
-            server.set_address(value as u8);
-        }
-        set(key, value);
-    }
-    None
-}
 
 /// Adds the settings that the bus has written to `written`.
 fn collect_written(map: &mut ZhongshengMap, mut format: Format, written: &mut Written) {
@@ -109,20 +110,12 @@ fn collect_written(map: &mut ZhongshengMap, mut format: Format, written: &mut Wr
                 (Key::Baud, Settings::value_of_hundreds(RATES[place.min(RATES.len() - 1)]).into())
             }
             map::STOP_BITS => {
-                format.stop_bits = match value {
-                    0 => StopBits::One,
-                    1 => StopBits::OneAndHalf,
-                    _ => StopBits::Two,
-                };
+                format.stop_bits = map::stop_bits_of(value).unwrap_or(StopBits::Two);
                 is_new_format = true;
                 continue;
             }
             map::PARITY => {
-                format.parity = match value {
-                    0 => Parity::None,
-                    1 => Parity::Odd,
-                    _ => Parity::Even,
-                };
+                format.parity = map::parity_of(value).unwrap_or(Parity::Even);
                 is_new_format = true;
                 continue;
             }

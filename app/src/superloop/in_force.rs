@@ -1,22 +1,23 @@
 //! Brings settings into force: all of them at a start, or those that the bus has written.
 
 use ldn_bsp::{Board, Format, Line, LineConfig, Panel};
-use ldn_protocols::Speed;
+use ldn_protocols::catalogue::Effects;
+use ldn_protocols::{Protocol, Speed};
 
 use super::App;
 use crate::link::{Link, Monitor, Timer};
-use crate::plugins::{Context, Plugin};
+use crate::plugins::{Context, Plugin, ProtocolSet};
 use crate::settings::{Key, Settings};
 
-impl<B: Board, M: Monitor> App<B, M> {
+impl<B: Board, M: Monitor, X: ProtocolSet> App<B, M, X> {
     /// Starts the protocol, the line and the display afresh, at `power_on` or after the menu.
     #[inline(never)]
     pub(super) fn apply_settings(&mut self, power_on: bool) {
         let Link { board, brand, display, settings, timer, .. } = &mut self.link;
         *timer = Timer::Idle;
-        display.start(settings, self.store.calibration(), board);
+        display.start(settings, self.store.calibration(), board, Self::EFFECTS);
         if self.startup.is_deaf() {
-            self.plugin = Plugin::Deaf;
+            self.plugin = Plugin::Idle;
         } else {
             let shape = board.panel().shape();
             let supports = supports_of(board.line());
@@ -53,13 +54,17 @@ impl<B: Board, M: Monitor> App<B, M> {
         let trial = self.plugin.take_written(settings.format(), &mut |key, value| {
             if settings.at(key as u8) != value && !brand.locks(key as u8) {
                 settings.set_at(key as u8, value);
-                self.menu.follow(key, value);
+                self.menu.follow::<X>(key, value);
                 self.unsaved = true;
                 display.touch();
                 is_new_line |= matches!(key, Key::Baud | Key::Format);
             }
         });
-        if let Some(baud) = trial.or(is_new_line.then(|| settings.first_baud())) {
+        let baud = trial.or(is_new_line.then(|| settings.first_baud()));
+        if trial.is_some() {
+            self.link.note_effects(Effects::FIND_BAUD);
+        }
+        if let Some(baud) = baud {
             self.start_line(baud);
         }
     }

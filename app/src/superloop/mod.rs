@@ -3,18 +3,20 @@
 mod in_force;
 
 use ldn_bsp::{BATCH, Board, Clock, KeySet, Keys, Micros, Panel, Watchdog, has_come};
+use ldn_protocols::Protocol;
+use ldn_protocols::catalogue::Effects;
 
 use crate::brand::Brand;
 use crate::display::{Display, after, is_due};
 use crate::link::{Link, Monitor, Timer};
 use crate::menu::{Menu, MenuKind};
-use crate::plugins::{Plugin, REPLIES, WRITES_SETTINGS, is_usable};
+use crate::plugins::{self, Plugin, ProtocolSet, is_usable};
 use crate::settings::Settings;
 use crate::startup::Startup;
 use crate::store::{Condition, Loaded, Store, is_writable};
 
 /// How often the keys and the light are read and the watchdog is fed: 32 times a second.
-const TICK: Micros = 31_250;
+const TICK_PERIOD: Micros = 31_250;
 
 /// The power-on text stays for a second, which the tick at power-on starts.
 const SPLASH_TICKS: u8 = 33;
@@ -23,10 +25,10 @@ const SPLASH_TICKS: u8 = 33;
 const REFRESH_TICKS: u8 = 28;
 
 /// How often a save asks whether the memory is ready for more.
-const SAVE_POLL: Micros = 500;
+const SAVE_POLL_PERIOD: Micros = 500;
 
 /// How long all else waits for the silence that starts a reply, so that nothing is in its way.
-const HUSH: Micros = 40_000;
+const REPLY_HOLD_OFF: Micros = 40_000;
 
 /// Runs the firmware on `board`.
 #[inline(always)]
@@ -34,22 +36,30 @@ pub fn run(board: impl Board) -> ! {
     App::new(board, ()).run()
 }
 
+/// Runs the firmware on `board`, with the external protocols of `X` beside the built-in ones.
+#[inline(always)] // Or the board is built on the stack and then copied.
+pub fn run_with<X: ProtocolSet>(board: impl Board) -> ! {
+    App::<_, _, X>::with_protocols(board, ()).run()
+}
+
 /// The firmware, for a caller that has its own loop or its own place for it. Others use [`run`].
-pub struct App<B, M = ()> {
-    /// When [`App::do_chores`] is next due.
-    next_chore: Micros,
+///
+/// `X` is the set of its protocols that live in other crates.
+pub struct App<B, M = (), X: ProtocolSet = ()> {
+    /// When [`App::run_timed_work`] is next due.
+    next_deadline: Micros,
     next_tick: Micros,
-    /// When the clock was last read for the chores or the timer. Kept here, it is not passed down.
+    /// When the clock was last read for the timed work or the timer. Kept here, it is not passed down.
     now: Micros,
     /// Ticks since the panel was drawn.
-    ticks: u8,
+    ticks_since_draw: u8,
     /// Settings that the bus has written are in force, and wait for their save.
     unsaved: bool,
     menu: Menu,
     startup: Startup,
     link: Link<B, M>,
     buffer: [u8; BATCH],
-    plugin: Plugin,
+    plugin: Plugin<X>,
     store: Store,
 }
 
@@ -57,11 +67,28 @@ impl<B: Board, M: Monitor> App<B, M> {
     /// Takes the board and leaves it untouched until [`power_on`](Self::power_on).
     #[inline(always)]
     pub fn new(board: B, monitor: M) -> Self {
+        Self::with_protocols(board, monitor)
+    }
+}
+
+impl<B: Board, M: Monitor, X: ProtocolSet> App<B, M, X> {
+    /// The effects that the protocols declare. The code for any other is left out.
+    const EFFECTS: Effects = plugins::effects::<X>();
+    const REPLIES: bool = Self::EFFECTS.contains(Effects::REPLY);
+    const HAS_TIMER: bool = Self::EFFECTS.contains(Effects::TIMER);
+    const WRITES_SETTINGS: bool = Self::EFFECTS.contains(Effects::WRITE_SETTINGS);
+
+    /// Takes the board, for firmware that has the protocols of `X` beside the built-in ones. The
+    /// board stays untouched until [`power_on`](Self::power_on).
+    #[inline(always)] // Or the firmware is built on the stack and then copied.
+    pub fn with_protocols(board: B, monitor: M) -> Self {
+        // Naming the codes has the compiler check the protocols, also in an image with no menu.
+        let _ = X::ANY;
         Self {
-            next_chore: 0,
+            next_deadline: 0,
             next_tick: 0,
             now: 0,
-            ticks: 0,
+            ticks_since_draw: 0,
             unsaved: false,
             menu: Menu::new(),
             startup: Startup::new(Loaded::GOOD),
@@ -77,7 +104,7 @@ impl<B: Board, M: Monitor> App<B, M> {
                 monitor,
             },
             buffer: [0; BATCH],
-            plugin: Plugin::Deaf,
+            plugin: Plugin::Idle,
             store: Store::UNLOADED,
         }
     }
@@ -119,8 +146,8 @@ impl<B: Board, M: Monitor> App<B, M> {
     pub fn power_on(&mut self) {
         let Link { board, brand, display, settings, .. } = &mut self.link;
         let now = after(board.clock(), 0);
-        (self.next_chore, self.next_tick) = (now, now);
-        self.store.load_if(board.storage(), settings, is_usable);
+        (self.next_deadline, self.next_tick) = (now, now);
+        self.store.load_if(board.storage(), settings, is_usable::<X>);
         let records = self.store.records();
         if records.factory != Condition::Good && records.user != Condition::Good {
             brand.restore(settings);
@@ -139,33 +166,33 @@ impl<B: Board, M: Monitor> App<B, M> {
     /// wakes the board first.
     #[inline(always)]
     pub fn step(&mut self) -> Micros {
-        while let Some(event) = self.link.next_event(&mut self.buffer) {
+        while let Some(event) = self.link.next_event(&mut self.buffer, Self::EFFECTS) {
             self.link.reply_waits = false;
             self.plugin.handle(event, &mut self.link);
         }
         let now = self.link.board.clock().now();
-        if REPLIES && core::mem::take(&mut self.link.reply_waits) {
-            return now.wrapping_add(HUSH);
+        if Self::REPLIES && core::mem::take(&mut self.link.reply_waits) {
+            return now.wrapping_add(REPLY_HOLD_OFF);
         }
-        let settings_written = WRITES_SETTINGS && self.link.settings_written;
-        if settings_written || has_come(self.next_chore, now) {
+        let settings_written = Self::WRITES_SETTINGS && self.link.settings_written;
+        if settings_written || has_come(self.next_deadline, now) {
             self.now = now;
-            self.do_chores();
+            self.run_timed_work();
         }
         if self.link.display.has_changed() {
             self.draw();
         }
-        if REPLIES && self.link.timer == Timer::Running && self.run_timer() {
+        if Self::HAS_TIMER && self.link.timer == Timer::Running && self.run_timer() {
             return self.link.timer_end;
         }
-        self.next_chore
+        self.next_deadline
     }
 
     /// Says whether the protocol's timer has run out, or else has the loop wake when it does.
     #[inline(never)]
     fn run_timer(&mut self) -> bool {
         self.now = after(self.link.board.clock(), 0);
-        let is_due = is_due(&self.link.timer_end, &self.now, &mut self.next_chore);
+        let is_due = is_due(&self.link.timer_end, &self.now, &mut self.next_deadline);
         if is_due {
             self.link.timer = Timer::Due;
         }
@@ -191,33 +218,38 @@ impl<B: Board, M: Monitor> App<B, M> {
     #[inline(never)]
     fn draw(&mut self) {
         let Link { board, display, settings, .. } = &mut self.link;
-        self.ticks = 0;
-        display.draw(board, settings);
+        self.ticks_since_draw = 0;
+        display.draw(board, settings, Self::EFFECTS);
     }
 
+    /// Does all that time makes due: the tick, a save, blinking, scrolling and the timeout.
     #[inline(never)]
-    fn do_chores(&mut self) {
+    fn run_timed_work(&mut self) {
         if has_come(self.next_tick, self.now) {
-            self.next_tick = self.next_tick.wrapping_add(TICK);
+            self.next_tick = self.next_tick.wrapping_add(TICK_PERIOD);
             self.tick();
         }
-        let is_written = WRITES_SETTINGS && self.link.settings_written;
+        let is_written = Self::WRITES_SETTINGS && self.link.settings_written;
         if is_written {
             self.take_up_written();
         }
-        if WRITES_SETTINGS && self.unsaved {
+        if Self::WRITES_SETTINGS && self.unsaved {
             self.save_written();
         }
         let is_saving = is_writable(self.link.board.storage()) && self.store.is_saving();
         if is_saving {
             self.store.continue_save(self.link.board.storage());
         }
-        self.next_chore =
-            if is_written || is_saving { self.now.wrapping_add(SAVE_POLL) } else { self.next_tick };
+        self.next_deadline = if is_written || is_saving {
+            self.now.wrapping_add(SAVE_POLL_PERIOD)
+        } else {
+            self.next_tick
+        };
         if self.link.display.advance(
             self.link.board.panel().shape(),
             &self.now,
-            &mut self.next_chore,
+            &mut self.next_deadline,
+            Self::EFFECTS,
         ) {
             self.plugin.timed_out(&mut self.link);
         }
@@ -228,8 +260,8 @@ impl<B: Board, M: Monitor> App<B, M> {
         let Link { board, display, .. } = &mut self.link;
         board.watchdog().feed();
         display.age_splash(1);
-        self.ticks += 1;
-        if self.ticks >= REFRESH_TICKS {
+        self.ticks_since_draw += 1;
+        if self.ticks_since_draw >= REFRESH_TICKS {
             display.touch();
         } else {
             display.follow_light(board);
@@ -246,23 +278,23 @@ impl<B: Board, M: Monitor> App<B, M> {
     #[inline(never)]
     fn tick_startup(&mut self, enter: bool) {
         let Link { board, brand, display, settings, .. } = &mut self.link;
-        let was_deaf = self.startup.is_deaf();
+        let ignored_line = self.startup.is_deaf();
         let enter = board.keys().are_present().then_some(enter);
         self.startup.tick(enter, &mut self.store, board.storage(), settings, brand);
         match self.startup.message() {
             Some([a, b, c, d]) => display.cover(&[d, c, b, a], board.panel().shape()),
             None => display.uncover(),
         }
-        if was_deaf && !self.startup.is_deaf() {
+        if ignored_line && !self.startup.is_deaf() {
             self.apply_settings(true);
         }
     }
 
     #[inline(never)]
     fn tick_menu(&mut self, keys: KeySet) {
-        let is_written = WRITES_SETTINGS && self.link.settings_written;
+        let is_written = Self::WRITES_SETTINGS && self.link.settings_written;
         let is_free = self.startup.message().is_none() && !is_written;
-        if self.menu.tick(keys, is_free, &mut self.store, &mut self.link) {
+        if self.menu.tick::<X>(keys, is_free, &mut self.store, &mut self.link) {
             self.apply_settings(false);
         }
     }

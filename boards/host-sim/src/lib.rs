@@ -4,11 +4,15 @@
 //! kind of [`Device`](ldn_scenario::device::Device), which is all that scenario files and the live
 //! front panel need.
 
+#[cfg(feature = "live")]
+mod command_line;
 pub mod host;
 mod old_paths;
 #[cfg(all(unix, feature = "live"))]
 mod simulated;
 
+#[cfg(feature = "live")]
+pub use command_line::main;
 #[doc(hidden)]
 pub use old_paths::*;
 #[cfg(all(unix, feature = "live"))]

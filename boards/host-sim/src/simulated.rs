@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow};
-use ldn_app::MenuKind;
 use ldn_app::settings::{Key, quote};
 use ldn_app::store::Condition;
+use ldn_app::{MenuKind, ProtocolSet};
 use ldn_live::{Extras, Options, StorageFile, serve, unused_setting_warnings, with_frame_gap};
 use ldn_project::product::{Catalogue, Product, menu_named};
 use ldn_project::sets::Sets;
@@ -44,7 +44,16 @@ pub struct Simulated {
 
 impl Simulated {
     /// Runs it, as [`ldn_live::run`] does any device. A `product` brings its own panel and menu.
-    pub fn run(&self, mut product: Option<Product>, boards: Catalogue) -> Result<()> {
+    pub fn run(&self, product: Option<Product>, boards: Catalogue) -> Result<()> {
+        self.run_with::<()>(product, boards)
+    }
+
+    /// Runs it with the external protocols of `X`, which must have been registered.
+    pub(crate) fn run_with<X: ProtocolSet + 'static>(
+        &self,
+        mut product: Option<Product>,
+        boards: Catalogue,
+    ) -> Result<()> {
         let named = self.sets.assignments()?;
         let fresh =
             product.clone().map_or_else(|| self.plain(), |product| Ok(Setup::of(product)))?;
@@ -80,7 +89,8 @@ impl Simulated {
         }
 
         let title = product.as_ref().map(Product::title).unwrap_or_default();
-        let mut host = Host::built_to(&product.map_or(fresh, Setup::of), memory);
+        let mut host =
+            Host::built_to(&product.map_or(fresh, Setup::of), memory).with_protocols::<X>();
         let warnings = unused_setting_warnings(&chosen, &settings);
         let extras = Extras { storage, joins_pieces, dip, title, warnings };
         serve(&mut host, &settings, &self.options, extras)

@@ -56,6 +56,8 @@ fn main() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").canonicalize().unwrap();
     let mut files = Vec::new();
     find(&root, ".scn", &mut files);
+    // An external protocol's crate runs its own scenarios: this firmware lacks the protocol.
+    files.retain(|path| !path.starts_with(root.join("protocols")));
     assert!(!files.is_empty(), "no scenario files under {}", root.display());
     files.sort();
     let name = |path: &Path| path.strip_prefix(&root).unwrap().display().to_string();

@@ -8,6 +8,7 @@ use ldn_app::store::Loaded;
 use ldn_bsp::Shape;
 use ldn_oracle::Rules;
 use ldn_project::memory::Memory;
+use ldn_protocols::catalogue::{Dialect, Effects};
 use ldn_scenario::device::{Device, Event};
 use ldn_scenario::wire::{Character, MILLISECOND, Nanos};
 use ldn_sim::host::Host;
@@ -29,7 +30,7 @@ pub fn check(protocols: &[&str], bytes: &[u8]) {
     bench.settle();
     assert!(!bench.display.is_sending(), "it keeps the line");
 
-    if settings.protocol_feature() == "zhongsheng" || settings.finds_baud() {
+    if bus_writes_settings(&settings) || settings.finds_baud() {
         bench.wait(1000 * MILLISECOND);
         let stored = bench.display.memory().unwrap().load();
         assert_eq!(stored, (Loaded::GOOD, bench.display.settings().unwrap().clone()));
@@ -38,10 +39,13 @@ pub fn check(protocols: &[&str], bytes: &[u8]) {
     }
 
     // Where a frame stands alone, what came before makes no difference to it.
-    let stands_alone = match settings.protocol_feature() {
-        "service" | "ascii" | "signboard" | "precia" => settings.text(Key::Start) != "none",
+    let stands_alone = match settings.protocol_info().dialect {
+        Dialect::Service | Dialect::Ascii | Dialect::Signboard | Dialect::Precia => {
+            settings.markers().start.is_some()
+        }
         // With the extras, a read gives what was last written.
-        feature => feature == "modbus" && settings.get(Key::ModbusExtras) == 0,
+        Dialect::A4Map => !settings.modbus_extras(),
+        _ => false,
     };
     if let Some(last) = input.bursts.last().filter(|last| stands_alone && last.is_sealed) {
         let last = Burst { restarts: false, pause: 0, ..*last };
@@ -59,6 +63,12 @@ pub fn check(protocols: &[&str], bytes: &[u8]) {
         let may_blink = [&seen, &wanted].iter().any(|it| it.iter().all(|&lit| lit == 0));
         assert!(used.accepted == 0 || may_blink || seen == wanted, "{seen:02X?}, {wanted:02X?}");
     }
+}
+
+/// Whether frames may change the settings. A search for the rate writes only under `baud=auto`.
+fn bus_writes_settings(settings: &Settings) -> bool {
+    let effects = settings.protocol_info().effects;
+    effects.contains(Effects::WRITE_SETTINGS) && !effects.contains(Effects::FIND_BAUD)
 }
 
 /// A display whose every deed is held against what it has heard.
@@ -93,10 +103,12 @@ impl Bench {
             display,
             rules: Rules::of(settings),
             dip: input.surroundings.dip,
-            repeats_digits: matches!(settings.protocol_feature(), "scale" | "precia")
-                && matches!(input.panel, Shape::Row(_)),
+            repeats_digits: matches!(
+                settings.protocol_info().dialect,
+                Dialect::Scale | Dialect::Precia
+            ) && matches!(input.panel, Shape::Row(_)),
             quiet: (60 + Nanos::from(delays)) * MILLISECOND,
-            may_change_address: settings.protocol_feature() == "zhongsheng",
+            may_change_address: bus_writes_settings(settings),
             heard: Vec::new(),
             sent: Vec::new(),
             accepted: 0,

@@ -19,6 +19,7 @@ mod zhongsheng;
 use anyhow::{Result, bail, ensure};
 use ldn_app::settings::{Key, Settings};
 use ldn_bsp::Shape;
+use ldn_protocols::catalogue::{Addressing, Dialect, Framing};
 
 pub use look::{Colour, Look, Unit};
 pub use value::{Number, Value};
@@ -55,7 +56,7 @@ impl Frame {
 
 /// Whether the protocol of these settings is Modbus RTU.
 pub fn is_modbus(settings: &Settings) -> bool {
-    matches!(settings.protocol_feature(), "modbus" | "modbus-m1" | "zhongsheng")
+    settings.protocol_info().framing == Framing::ModbusRtu
 }
 
 impl Display {
@@ -80,34 +81,39 @@ impl Display {
     }
 
     fn frames(&self, value: &Value, look: &Look) -> Result<Vec<Frame>> {
-        let frame = match self.settings.protocol_feature() {
-            "service" => ascii::service(self, value, look),
-            "ascii" => ascii::ascii(self, value, look),
-            "signboard" => ascii::signboard(self, value, look),
-            "ascii-a2" => ascii_a2::frame(self, value, look),
-            "precia" => precia::frame(self, value, look),
-            "modbus" => modbus::a4(self, value, look),
-            "modbus-m1" => modbus::m1(self, value, look),
-            "zhongsheng" => return zhongsheng::frames(self, value, look),
-            "ssd1" => return ssd1::frames(self, value, look),
-            "scale" => return scale::frames(self, value, look),
+        let frame = match self.settings.protocol_info().dialect {
+            Dialect::Service => ascii::service(self, value, look),
+            Dialect::Ascii => ascii::ascii(self, value, look),
+            Dialect::Signboard => ascii::signboard(self, value, look),
+            Dialect::AsciiA2 => ascii_a2::frame(self, value, look),
+            Dialect::Precia => precia::frame(self, value, look),
+            Dialect::A4Map => modbus::a4(self, value, look),
+            Dialect::M1Map => modbus::m1(self, value, look),
+            Dialect::ZhongshengMap => return zhongsheng::frames(self, value, look),
+            Dialect::Ssd1 => return ssd1::frames(self, value, look),
+            Dialect::Scale => return scale::frames(self, value, look),
             _ => bail!("there is no sender for {}", self.named(Key::Protocol)),
         };
         Ok(vec![frame?])
     }
 
     fn check_addressing(&self) -> Result<()> {
-        let (feature, protocol) = (self.settings.protocol_feature(), self.named(Key::Protocol));
-        if self.broadcast && !is_modbus(&self.settings) {
-            let has_one = matches!(feature, "ascii" | "signboard" | "ascii-a2");
-            ensure!(has_one, "{protocol} has no broadcast");
+        let (info, protocol) = (self.settings.protocol_info(), self.named(Key::Protocol));
+        if self.broadcast && !matches!(info.addressing, Addressing::WithBroadcast { .. }) {
+            ensure!(
+                info.addressing == Addressing::OptionalWithBroadcast,
+                "{protocol} has no broadcast"
+            );
             ensure!(
                 self.byte(Key::Address).is_some(),
                 "a broadcast needs an address other than none"
             );
         }
         let is_plain = self.dip == 0 && !self.lower_row;
-        ensure!(is_plain || feature == "ssd1", "--dip and --row need protocol=ssd1");
+        ensure!(
+            is_plain || info.addressing == Addressing::Switch,
+            "--dip and --row need protocol=ssd1"
+        );
         ensure!(self.dip < 16, "--dip runs from 0 to 15");
         let has_two_rows = matches!(self.panel, Shape::TwoRows(_));
         ensure!(has_two_rows || !self.lower_row, "--row 2 needs two rows, as in --panel 2x6");

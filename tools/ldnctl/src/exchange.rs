@@ -6,6 +6,7 @@ use anyhow::Result;
 use ldn_app::settings::{Key, Settings};
 use ldn_encoder::Frame;
 use ldn_encoder::modbus::with_crc;
+use ldn_protocols::catalogue::Dialect;
 use ldn_scenario::state::hex;
 
 use crate::line::Line;
@@ -47,20 +48,20 @@ impl Miss {
     /// Says what to check. `settings` are what the display was taken to have.
     pub fn explain(&self, line: &dyn Line, settings: &Settings) -> String {
         let named = |key: Key| format!("{}={}", key.name(), settings.text(key));
-        let feature = settings.protocol_feature();
+        let dialect = settings.protocol_info().dialect;
         let cause = match self {
             Self::Exception(code) => {
-                let check = match (code, feature) {
+                let check = match (code, dialect) {
                     (1, _) => format!(
                         "it lacks the function, so it does not have {}",
                         named(Key::Protocol)
                     ),
-                    (2, "modbus") => format!(
+                    (2, Dialect::A4Map) => format!(
                         "check that it has {} and {}",
                         named(Key::Protocol),
                         named(Key::ValueType)
                     ),
-                    (2, "modbus-m1") => {
+                    (2, Dialect::M1Map) => {
                         format!("check --panel, and that it has {}", named(Key::Protocol))
                     }
                     (3, _) => "it does not take that value, or the setting is locked".into(),
@@ -74,9 +75,11 @@ impl Miss {
                     ([], true) => ", only the adapter's echo".into(),
                     _ => format!(", only other bytes ({})", hex(&other[..other.len().min(16)])),
                 };
-                let cure = match feature {
-                    "ascii" => "reply=on, and these markers and checksum",
-                    _ => "that no other master is sending; ldnctl scan finds its address and rate",
+                let cure = match settings.uses(Key::Reply) {
+                    true => "reply=on, and these markers and checksum",
+                    false => {
+                        "that no other master is sending; ldnctl scan finds its address and rate"
+                    }
                 };
                 let server = if line.is_serial() { "" } else { " (the server too, in raw mode)" };
                 format!(

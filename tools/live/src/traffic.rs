@@ -1,7 +1,7 @@
 //! Turns what a device does into reports for a view.
 
 use ldn_app::settings::{Key, Settings};
-use ldn_encoder::is_modbus;
+use ldn_protocols::catalogue::Framing;
 use ldn_scenario::device::Event;
 use ldn_scenario::snapshot::Snapshot;
 use ldn_scenario::wire::{MILLISECOND, Nanos};
@@ -70,16 +70,15 @@ impl Traffic {
         (self.open_bytes, self.has_told_unended) = (0, false);
         self.settings.clone_from(settings);
         self.last_warning.clear();
-        self.trailing_bytes = usize::from(settings.protocol_feature() == "scale");
-        (self.start_marker, self.awaited) = if is_modbus(settings) {
-            (None, "a silence".into())
-        } else if settings.protocol_feature() == "ssd1" {
-            (None, "an STX or ETX".into())
-        } else if settings.protocol_feature() == "scale" {
-            (None, "a whole frame".into())
-        } else {
-            let end = format!("the end marker {}", settings.text(Key::End));
-            (settings.get(Key::Start).try_into().ok(), end)
+        let framing = settings.protocol_info().framing;
+        self.trailing_bytes = usize::from(framing == Framing::Detected);
+        (self.start_marker, self.awaited) = match framing {
+            Framing::Markers => {
+                (settings.markers().start, format!("the end marker {}", settings.text(Key::End)))
+            }
+            Framing::ModbusRtu => (None, "a silence".into()),
+            Framing::DleStuffed => (None, "an STX or ETX".into()),
+            _ => (None, "a whole frame".into()),
         };
     }
 

@@ -1,35 +1,7 @@
 //! Warns of settings that someone has named and that the protocol does not use.
 
-use ldn_app::settings::{Assignments, Key, Settings};
-
-/// Each protocol's Cargo feature, and the settings that it uses beside those that all do.
-const USED: &[(&str, &str)] = &[
-    ("service", "start end"),
-    (
-        "ascii",
-        "address start end checksum reply reply-delay skip take config-bytes dot status zeros \
-         overflow",
-    ),
-    ("precia", "address start end checksum weight zeros"),
-    (
-        "modbus",
-        "address frame-gap reply-delay config-bytes dot value-type modbus-extras zeros overflow",
-    ),
-    ("signboard", "address start end checksum skip take zeros overflow"),
-    (
-        "ascii-a2",
-        "address start end skip take skip-after take-one-less show-errors config-bytes dot \
-         decimals zeros align",
-    ),
-    ("modbus-m1", "address frame-gap reply-delay"),
-    (
-        "zhongsheng",
-        "address frame-gap reply-delay decimals negative power-on label-kind label-1 label-2 \
-         label-3 store-label",
-    ),
-    ("ssd1", ""),
-    ("scale", "scale-format found-baud weight dot zeros overflow"),
-];
+use ldn_app::settings::{Assignments, Key, Settings, choice};
+use ldn_protocols::catalogue::{Addressing, Dialect};
 
 /// A warning for each `named` setting that is not at its default and changes nothing.
 pub fn warnings(named: &Assignments, settings: &Settings) -> Vec<String> {
@@ -39,39 +11,31 @@ pub fn warnings(named: &Assignments, settings: &Settings) -> Vec<String> {
 }
 
 fn warning(key: Key, settings: &Settings) -> Option<String> {
-    let (protocol, value) = (settings.protocol_feature(), settings.text(key));
-    let users = users_of(key);
+    let (protocol, value) = (settings.protocol_info(), settings.text(key));
     // A2.03 has its own setting for a fixed point, and one configuration byte.
-    let is_unused_value = protocol == "ascii-a2"
+    let is_unused_value = protocol.dialect == Dialect::AsciiA2
         && match key {
-            Key::Dot => value != "byte",
-            Key::ConfigBytes => value == "high",
+            Key::Dot => settings.dot() != choice::Dot::Byte,
+            Key::ConfigBytes => settings.config_bytes() == choice::ConfigBytes::High,
             _ => false,
         };
-    let is_listed = USED.iter().any(|&(feature, _)| feature == protocol);
-    if !is_unused_value && (!is_listed || users.is_empty() || users.contains(&protocol)) {
+    if settings.uses(key) && !is_unused_value {
         return None;
     }
     let cure = match (key, value.parse::<u8>()) {
-        (Key::Decimals, Ok(decimals)) if users_of(Key::Dot).contains(&protocol) => {
+        (Key::Decimals, Ok(decimals)) if settings.uses(Key::Dot) => {
             format!("use dot={}", decimals + 1)
         }
-        (Key::Dot, Ok(digit @ ..=6)) if users_of(Key::Decimals).contains(&protocol) => {
+        (Key::Dot, Ok(digit @ ..=6)) if settings.uses(Key::Decimals) => {
             format!("use decimals={}", digit - 1)
         }
         (Key::ConfigBytes, _) if is_unused_value => "use config-bytes=low".into(),
         (Key::Dot, _) if is_unused_value => "use decimals, which goes up to 5".into(),
-        (Key::Address, _) if protocol == "ssd1" => "use --dip".into(),
-        _ => format!("it is for {}", users.join(", ")),
+        (Key::Address, _) if protocol.addressing == Addressing::Switch => "use --dip".into(),
+        _ => format!("it is for {}", key.used_by().join(", ")),
     };
-    let protocol = settings.text(Key::Protocol);
-    Some(format!("{}={value} has no effect with protocol={protocol}; {cure}", key.name()))
-}
-
-/// The protocols that use `key`, or none if they all do.
-fn users_of(key: Key) -> Vec<&'static str> {
-    let uses = |names: &str| names.split_whitespace().any(|name| name == key.name());
-    USED.iter().filter(|(_, names)| uses(names)).map(|&(feature, _)| feature).collect()
+    let (name, protocol) = (key.name(), protocol.name);
+    Some(format!("{name}={value} has no effect with protocol={protocol}; {cure}"))
 }
 
 #[cfg(test)]
@@ -114,14 +78,6 @@ mod tests {
             "preset=siwarex-u",
         ] {
             assert_eq!(warned(pairs), "");
-        }
-    }
-
-    #[test]
-    fn the_table_has_only_real_names() {
-        for (feature, names) in USED {
-            assert!(Settings::protocol_features().any(|known| known == *feature), "{feature}");
-            assert!(names.split_whitespace().all(|name| Key::named(name).is_ok()), "{names}");
         }
     }
 }

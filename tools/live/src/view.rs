@@ -3,7 +3,7 @@
 use std::io;
 
 use ldn_app::settings::Key;
-use ldn_encoder::is_modbus;
+use ldn_protocols::catalogue::{Addressing, Effects};
 use ldn_scenario::device::Surroundings;
 use ldn_scenario::wire::{MILLISECOND, Nanos};
 
@@ -28,6 +28,19 @@ pub trait View {
     fn invalidate(&mut self) {}
 }
 
+/// The settings that a sender must most often match. The heading has those that the protocol uses.
+const SENDER_KEYS: [Key; 9] = [
+    Key::Address,
+    Key::Start,
+    Key::End,
+    Key::Checksum,
+    Key::Take,
+    Key::ValueType,
+    Key::FrameGap,
+    Key::Baud,
+    Key::ScaleFormat,
+];
+
 /// What a user needs to reach the display. None of it holds a control character.
 #[derive(Clone)]
 pub struct Heading {
@@ -41,18 +54,16 @@ pub struct Heading {
 impl Heading {
     pub fn new(title: &str, port: &Port, replay: &Replay<'_>, dip: u8) -> Self {
         let (settings, device) = (replay.settings(), replay.device());
-        let keys: &[Key] = match settings.protocol_feature() {
-            "service" => &[Key::Start, Key::End],
-            "modbus" => &[Key::Address, Key::ValueType, Key::FrameGap],
-            _ if is_modbus(settings) => &[Key::Address, Key::FrameGap],
-            "ascii-a2" => &[Key::Address, Key::Start, Key::End, Key::Take],
-            "ssd1" => &[],
-            "scale" => &[Key::Baud, Key::ScaleFormat],
-            _ => &[Key::Address, Key::Start, Key::End, Key::Checksum],
+        let protocol = settings.protocol_info();
+        let is_shown = |&key: &Key| match key {
+            Key::Baud => protocol.effects.contains(Effects::FIND_BAUD),
+            Key::Take => settings.uses(key) && settings.take() != 0,
+            _ => settings.uses(key),
         };
+        let keys = SENDER_KEYS.into_iter().filter(is_shown);
         let mut text = format!("{} {}", settings.text(Key::Protocol), device.framing());
-        text.extend(keys.iter().map(|&key| format!(" {}={}", key.name(), settings.text(key))));
-        if settings.protocol_feature() == "ssd1" {
+        text.extend(keys.map(|key| format!(" {}={}", key.name(), settings.text(key))));
+        if protocol.addressing == Addressing::Switch {
             text += &format!(" dip={dip}");
         }
         if replay.is_joining() {

@@ -1,10 +1,12 @@
 //! The outside of each protocol's frames, from `docs/protocols`: markers, address and checksum.
 //!
 //! The tests, the fuzzer and `cargo xtask compare` hold the firmware against this. So it takes only
-//! the settings from the firmware, and must never use `ldn-protocols` or `ldn-encoder`.
+//! the settings and the catalogue from the firmware, and must never use a protocol's own code or
+//! `ldn-encoder`.
 
 use crc::{CRC_16_MODBUS, Crc};
 use ldn_app::settings::{Key, Settings};
+use ldn_protocols::catalogue::{Dialect, Framing};
 
 static CRC: Crc<u16> = Crc::<u16>::new(&CRC_16_MODBUS);
 
@@ -112,24 +114,33 @@ fn starts_with_ssd1_frame(bytes: &[u8], dip: u8) -> bool {
 
 impl Rules {
     /// The rules of a display with these settings.
+    ///
+    /// # Panics
+    ///
+    /// If the protocol has a framing that has no rules here.
     pub fn of(settings: &Settings) -> Self {
         let byte = |key| u8::try_from(settings.get(key)).ok();
-        let protocol = settings.text(Key::Protocol);
-        let is_one_of = |names: &[&str]| names.contains(&&protocol[..]);
-        match settings.protocol_feature() {
-            "modbus" | "modbus-m1" | "zhongsheng" => Self::Modbus(byte(Key::Address).unwrap()),
-            "ssd1" => Self::Ssd1,
-            "scale" => Self::Scale,
-            _ => Self::Marked(Marked {
+        let protocol = settings.protocol_info();
+        // Precia's address is not at the start of a frame, and is not in hex.
+        let starts_with_address =
+            settings.uses(Key::Address) && protocol.dialect != Dialect::Precia;
+        match protocol.framing {
+            Framing::ModbusRtu => Self::Modbus(byte(Key::Address).unwrap()),
+            Framing::DleStuffed => Self::Ssd1,
+            Framing::Detected => Self::Scale,
+            Framing::Markers => Self::Marked(Marked {
                 start: byte(Key::Start),
                 end: byte(Key::End).map_or(b"\r\n".into(), |end| vec![end]),
-                address: byte(Key::Address).filter(|_| !is_one_of(&["service", "precia"])),
-                checksum: match is_one_of(&["service", "ascii-a2"]) {
-                    true => "none".into(),
-                    false => settings.text(Key::Checksum),
+                address: byte(Key::Address).filter(|_| starts_with_address),
+                checksum: match settings.uses(Key::Checksum) {
+                    true => settings.text(Key::Checksum),
+                    false => "none".into(),
                 },
-                replies: protocol == "ascii" && settings.get(Key::Reply) != 0,
+                replies: settings.uses(Key::Reply) && settings.reply(),
             }),
+            other => {
+                panic!("the oracle has no rules for the framing of {}: {other:?}", protocol.name)
+            }
         }
     }
 

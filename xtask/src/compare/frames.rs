@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use ldn_app::settings::{Key, Settings};
 use ldn_oracle::{Rules, hex, sum};
+use ldn_protocols::catalogue::Dialect;
 
 use super::values::{byte, digits, number, one_in, pick, single, text, weight, word};
 
@@ -16,17 +17,17 @@ pub struct Sender<'a> {
 
 impl Sender<'_> {
     pub fn frame(&mut self) -> Vec<u8> {
-        match &*self.settings.text(Key::Protocol) {
-            "service" => self.service(),
-            "ascii" | "signboard" => self.ascii(),
-            "ascii-a2" => self.ascii_a2(),
-            "precia" => self.precia(),
-            "modbus" | "modbus-old" => self.a4_map(),
-            "modbus-m1" | "modbus-m1-old" => self.m1_map(),
-            "zhongsheng" => self.zhongsheng(),
-            "ssd1" => self.ssd1(),
-            "scale" => self.scale(),
-            _ => text(self.rng),
+        match self.settings.protocol_info().dialect {
+            Dialect::Service => self.service(),
+            Dialect::Ascii | Dialect::Signboard => self.ascii(),
+            Dialect::AsciiA2 => self.ascii_a2(),
+            Dialect::Precia => self.precia(),
+            Dialect::A4Map => self.a4_map(),
+            Dialect::M1Map => self.m1_map(),
+            Dialect::ZhongshengMap => self.zhongsheng(),
+            Dialect::Ssd1 => self.ssd1(),
+            Dialect::Scale => self.scale(),
+            other => panic!("add frames for {other:?} to xtask/src/compare/frames.rs"),
         }
     }
 

@@ -11,6 +11,7 @@ use ldn_bsp::{Format, Parity, Shape};
 use ldn_image::build::check_line;
 use ldn_project::board::Board;
 use ldn_project::shape;
+use ldn_protocols::catalogue::{self, Dialect, ProtocolInfo};
 use ldn_scenario::state::hex;
 use ldn_scenario::wire::{Framing, MILLISECOND, Nanos};
 
@@ -18,9 +19,6 @@ use super::frames::Sender;
 use super::values::{byte, one_in, word};
 
 const BURSTS: usize = 20;
-
-const PROTOCOLS: &str = "service ascii precia modbus-old modbus signboard ascii-a2 modbus-m1-old \
-    modbus-m1 zhongsheng ssd1 scale";
 
 const INDICATORS: &str = "toledo condec ranger yaohua laumas text equals equals-reversed flintec \
     digi nci sma cardinal toledo-8217 shinko";
@@ -79,14 +77,15 @@ pub struct Script {
 impl Script {
     pub fn many(board: &Board, seed: u64, count: u32) -> Vec<Self> {
         // No other protocol uses a second row.
-        let protocols = if has_two_rows(board) { "ssd1" } else { PROTOCOLS };
+        let suits_panel = |it: &&ProtocolInfo| !has_two_rows(board) || it.dialect == Dialect::Ssd1;
+        let protocols = catalogue::BUILT_IN.iter().filter(suits_panel);
         let mut rng = Rng::with_seed(seed);
         let new = |(at, protocol)| Self::new(board, format!("{seed}-{at}"), protocol, rng.fork());
-        (0..count).zip(protocols.split(' ').cycle()).map(new).collect()
+        (0..count).zip(protocols.cycle()).map(new).collect()
     }
 
-    fn new(board: &Board, name: String, protocol: &'static str, mut rng: Rng) -> Self {
-        let rng = &mut rng;
+    fn new(board: &Board, name: String, info: &ProtocolInfo, mut rng: Rng) -> Self {
+        let (rng, protocol, is_scale) = (&mut rng, info.name, info.dialect == Dialect::Scale);
         let indicator = word(rng, INDICATORS);
         let is_named = indicator.starts_with("equals") || rng.bool();
         let scale_format = if is_named { indicator } else { "auto" };
@@ -99,7 +98,7 @@ impl Script {
             }
             // DIGI's frame is longer than the chip's inbox, and outruns the chip above 115200 baud.
             let is_too_fast =
-                |it: &Settings| protocol == "scale" && indicator == "digi" && it.baud() > 115_200;
+                |it: &Settings| is_scale && indicator == "digi" && it.baud() > 115_200;
             if let Some(settings) = resolve(board, &pairs).filter(|it| !is_too_fast(it)) {
                 break (pairs, settings);
             }
@@ -112,7 +111,7 @@ impl Script {
             + (60 + Nanos::from(settings.get(Key::ReplyDelay))) * MILLISECOND;
         let burst = |_| {
             let frame = Sender { rng, settings: &settings, indicator }.frame();
-            let steps = traffic(rng, frame, framing, protocol);
+            let steps = traffic(rng, frame, framing, is_scale);
             format!("{steps}wait {}us\nprint\nwait 40ms\nprint\n", rest / 1000)
         };
         Self { name, protocol, set_up, bursts: (0..BURSTS).map(burst).collect() }
@@ -147,13 +146,13 @@ fn stream(bytes: &[u8]) -> String {
 }
 
 /// The steps that send `frame`, which a third of the time meets with an accident.
-fn traffic(rng: &mut Rng, frame: Vec<u8>, framing: Framing, protocol: &str) -> String {
+fn traffic(rng: &mut Rng, frame: Vec<u8>, framing: Framing, is_scale: bool) -> String {
     let (head, rest) = frame.split_at(rng.usize(..frame.len()));
     let (before, hit, after, whole) = (stream(head), rest[0], stream(&rest[1..]), stream(&frame));
     let length = if one_in(rng, 8) { rng.usize(250..270) } else { rng.usize(1..12) };
     let noise = stream(&Vec::from_iter((0..length).map(|_| byte(rng))));
     // The chip can fall behind in such noise, and then rightly drops a frame that follows at once.
-    let respite = if protocol == "scale" && framing.baud > 57_600 { "wait 20ms\n" } else { "" };
+    let respite = if is_scale && framing.baud > 57_600 { "wait 20ms\n" } else { "" };
     // Above that the chip is 2.3% slow, and may sample a stop bit after the simulated error in it.
     let broken = if framing.baud <= 115_200 { "!" } else { "" };
     let stray = format!("stream {}{}\n", word(rng, "00 FF"), if rng.bool() { broken } else { "" });

@@ -5,13 +5,11 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
-use ldn_protocols::catalogue;
-
 use super::names::{find, quote};
 use super::value::either;
 use super::{Product, conflict};
 use crate::schema::{Declaration, Values};
-use crate::{Conflict, Key, Settings, defaults};
+use crate::{Conflict, Key, Settings, defaults, protocol_list};
 
 /// Names that stand for several settings.
 pub(super) const PRESETS: &[(&str, &str)] =
@@ -150,6 +148,11 @@ impl Assignments {
         self.get(key).is_some()
     }
 
+    /// Each named setting with its stored number.
+    pub(crate) fn stored_numbers(&self) -> impl Iterator<Item = (Key, u16)> {
+        self.all().map(|(key, assignment)| (*key, assignment.value))
+    }
+
     fn get(&self, key: Key) -> Option<&Assignment> {
         self.last_of(&[key])
     }
@@ -191,7 +194,7 @@ impl Assignments {
         let named = self.get(Key::Protocol).map(|protocol| protocol.value as u8);
         if let Some(new) = named.filter(|&new| new != old) {
             let new_defaults = Settings::for_protocol(new, width);
-            let own = [old, new].into_iter().flat_map(defaults::of_protocol);
+            let own = [old, new].into_iter().flat_map(protocol_list::own_defaults);
             for &(key, _) in own.filter(|(key, _)| !product.is_locked(*key)) {
                 settings.set(key, new_defaults.get(key));
             }
@@ -204,7 +207,7 @@ impl Assignments {
         if product.has_protocol(settings.protocol()) {
             return Ok(());
         }
-        let offered = catalogue::BUILT_IN.iter().filter(|it| product.has_protocol(it.code));
+        let offered = protocol_list::all().into_iter().filter(|it| product.has_protocol(it.code));
         let legal = either(offered.map(|protocol| protocol.name.into()));
         let name = settings.text(Key::Protocol);
         Err(error(

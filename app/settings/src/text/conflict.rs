@@ -4,6 +4,8 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
 
+use ldn_protocols::catalogue::Framing;
+
 use crate::schema::Values;
 use crate::{Conflict, Key, Settings};
 
@@ -32,6 +34,18 @@ pub fn explain(conflict: Conflict, settings: &Settings) -> (Vec<Key>, String) {
                 text(Key::Format)
             ),
         ),
+        Conflict::ModbusAddress(highest)
+            if settings.protocol_info().framing != Framing::ModbusRtu =>
+        {
+            (
+                vec![Key::Address],
+                format!(
+                    "address {} does not suit protocol {}; use 1 to {highest}",
+                    text(Key::Address),
+                    text(Key::Protocol)
+                ),
+            )
+        }
         Conflict::ModbusAddress(highest) => (
             vec![Key::Address],
             format!("address {} is not a Modbus address; use 1 to {highest}", text(Key::Address)),

@@ -7,7 +7,8 @@ use alloc::vec::Vec;
 use ldn_protocols::catalogue;
 
 use super::assignments::PRESETS;
-use crate::defaults::{self, PANEL_WIDTH, USUAL_WIDTH};
+use crate::defaults::USUAL_WIDTH;
+use crate::protocol::{PANEL_WIDTH, Profile};
 use crate::{DECLARED, Settings};
 
 const INTRODUCTION: &str = "\
@@ -37,10 +38,11 @@ pub fn reference_page() -> String {
         order.\n\n| Fn07 | `protocol` | Defaults that differ |\n|---|---|---|\n";
     for protocol in catalogue::BUILT_IN {
         let own = Settings::for_protocol(protocol.code, USUAL_WIDTH);
-        let pairs = defaults::of_protocol(protocol.code).iter().map(|&(key, value)| match value {
-            PANEL_WIDTH => format!("`{}` = the panel's width", key.name()),
-            _ => format!("`{}={}`", key.name(), own.text(key)),
-        });
+        let pairs =
+            Profile::of_built_in(protocol).defaults.iter().map(|&(key, value)| match value {
+                PANEL_WIDTH => format!("`{}` = the panel's width", key.name()),
+                _ => format!("`{}={}`", key.name(), own.text(key)),
+            });
         let pairs = pairs.collect::<Vec<_>>().join(" ");
         page += &format!("| {:03} | `{}` | {pairs} |\n", protocol.code, protocol.name);
     }

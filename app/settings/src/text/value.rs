@@ -5,10 +5,9 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
 use ldn_bsp::Format;
-use ldn_protocols::catalogue::{BUILT_IN, by_code};
 
-use crate::line;
 use crate::schema::{NO_BYTE, Values};
+use crate::{line, protocol_list};
 
 /// The longest timeout in the A4 menu, in seconds.
 const MENU_TIMEOUT: u32 = 180;
@@ -59,7 +58,7 @@ impl Values {
     pub(super) fn parse(&self, text: &str) -> Option<u16> {
         let is = |word: &str| word.eq_ignore_ascii_case(text);
         let value = match *self {
-            Self::Protocol => BUILT_IN.iter().find(|it| is(it.name))?.code.into(),
+            Self::Protocol => protocol_list::all().into_iter().find(|it| is(it.name))?.code.into(),
             Self::Choice(words) => {
                 let same = |name| is(name) || number(name).is_some_and(|n| number(text) == Some(n));
                 words.iter().position(|&(name, _)| same(name))? as u32
@@ -82,7 +81,9 @@ impl Values {
         let is = |word: &str| word.eq_ignore_ascii_case(text);
         let decimal = digits(text, 10);
         let value = match *self {
-            Self::Protocol if decimal.is_some() => by_code(decimal?.try_into().ok()?)?.code.into(),
+            Self::Protocol if decimal.is_some() => {
+                protocol_list::find(decimal?.try_into().ok()?)?.0.code.into()
+            }
             Self::Choice(words) => {
                 let same = |word| is(word) || (decimal.is_some() && digits(word, 10) == decimal);
                 match words.iter().position(|&(_, printed)| same(printed)) {
@@ -106,7 +107,9 @@ impl Values {
 
     pub(super) fn text(&self, value: u16) -> String {
         match *self {
-            Self::Protocol => by_code(value as u8).map_or(value.to_string(), |it| it.name.into()),
+            Self::Protocol => {
+                protocol_list::find(value as u8).map_or(value.to_string(), |(it, _)| it.name.into())
+            }
             Self::Choice(words) => words.get(usize::from(value)).map_or("", |word| word.0).into(),
             Self::Byte((word, _)) if value == NO_BYTE => word.into(),
             Self::Byte(_) => value.to_string(),
@@ -120,7 +123,7 @@ impl Values {
 
     pub(super) fn legal(&self) -> String {
         match *self {
-            Self::Protocol => either(BUILT_IN.iter().map(|it| it.name.into())),
+            Self::Protocol => either(protocol_list::all().into_iter().map(|it| it.name.into())),
             Self::Choice(words) => {
                 let mut names: Vec<_> = words.iter().map(|word| word.0).collect();
                 names.sort_by_key(|name| number(name));
@@ -137,9 +140,9 @@ impl Values {
 
     pub(super) fn legal_printed(&self) -> String {
         match *self {
-            Self::Protocol => {
-                either(BUILT_IN.iter().map(|it| format!("{:03} ({})", it.code, it.name)))
-            }
+            Self::Protocol => either(
+                protocol_list::all().into_iter().map(|it| format!("{:03} ({})", it.code, it.name)),
+            ),
             Self::Choice(words) => either(words.iter().map(|&(name, printed)| {
                 if name == printed { name.into() } else { format!("{printed} ({name})") }
             })),

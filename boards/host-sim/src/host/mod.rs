@@ -3,6 +3,7 @@
 mod fittings;
 mod hardware;
 mod pins;
+mod program;
 mod serial;
 mod storage;
 
@@ -12,8 +13,8 @@ use std::sync::Arc;
 use anyhow::Result;
 use ldn_app::settings::Settings;
 use ldn_app::store::{self, Identity};
-use ldn_app::{App, Dropped, MenuKind, Monitor};
-use ldn_bsp::{Board, Clock, Parts, Shape};
+use ldn_app::{MenuKind, ProtocolSet};
+use ldn_bsp::{Parts, Shape};
 use ldn_drivers::{Rs485, Shared, SharedLine, ShiftRegisterPanel};
 use ldn_project::memory::{EEPROM_SIZE, Memory};
 use ldn_project::product::Product;
@@ -25,6 +26,7 @@ use ldn_scenario::wire::{Character, Framing, Nanos};
 use fittings::Fittings;
 use hardware::{Handle, Hardware};
 use pins::{Pin, Signal, Switches};
+use program::{MakeProgram, Program};
 use serial::Interrupt;
 
 type Driver = Rc<Shared<Rs485<Handle, Handle, Pin, Pin>>>;
@@ -42,7 +44,7 @@ type HostBoard = Parts<
 
 /// What a power cut takes away.
 struct Firmware {
-    app: App<HostBoard, Handle>,
+    program: Box<dyn Program>,
     line: Driver,
 }
 
@@ -53,6 +55,7 @@ pub struct Host {
     /// Its menu, from the next power-on.
     pub menu: MenuKind,
     product: Option<Arc<Product>>,
+    make_program: MakeProgram,
     firmware: Option<Firmware>,
 }
 
@@ -88,8 +91,16 @@ impl Host {
             panel,
             menu: MenuKind::FIRST,
             product: None,
+            make_program: program::with_protocols::<()>,
             firmware: None,
         }
+    }
+
+    /// This display with the external protocols of `X` in its firmware, from the next power-on.
+    /// Call [`ldn_app::register_protocols`] first, so that settings can name them.
+    #[must_use]
+    pub fn with_protocols<X: ProtocolSet + 'static>(self) -> Self {
+        Self { make_program: program::with_protocols::<X>, ..self }
     }
 
     /// The bytes of its storage.
@@ -99,7 +110,7 @@ impl Host {
 
     /// The settings in force, while it is on.
     pub fn settings(&self) -> Option<&Settings> {
-        self.firmware.as_ref().map(|firmware| firmware.app.settings())
+        self.firmware.as_ref().map(|firmware| firmware.program.settings())
     }
 
     /// Starts to send it a character now, over any that are on their way, as on a shared bus. Where
@@ -125,7 +136,7 @@ impl Host {
             storage: handle(),
             watchdog: (),
         };
-        Firmware { app: App::new(board, handle()), line }
+        Firmware { program: (self.make_program)(board, handle()), line }
     }
 }
 
@@ -133,14 +144,7 @@ impl Device for Host {
     fn power_on(&mut self) -> Result<()> {
         self.hardware.get().reset();
         let mut firmware = self.wire_up();
-        firmware.app.use_menu(self.menu);
-        if let Some(product) = &self.product {
-            firmware.app.use_brand(product.brand.clone());
-            if product.menu.is_none() {
-                firmware.app.use_no_menu();
-            }
-        }
-        firmware.app.power_on();
+        firmware.program.power_on(self.menu, self.product.as_deref())?;
         self.firmware = Some(firmware);
         self.run_until(self.now())
     }
@@ -150,7 +154,7 @@ impl Device for Host {
     }
 
     fn run_until(&mut self, time: Nanos) -> Result<()> {
-        while let Some(Firmware { app, line }) = &mut self.firmware {
+        while let Some(Firmware { program, line }) = &mut self.firmware {
             let Some(interrupt) = self.hardware.get().advance(time) else { break };
             let wakes = interrupt.is_none_or(|interrupt| {
                 let handled = line.with(|line| {
@@ -166,8 +170,7 @@ impl Device for Host {
                 handled == Some(true)
             });
             if wakes {
-                let next = app.step();
-                app.board().clock().sleep_until(next);
+                program.step()?;
             }
         }
         let mut hardware = self.hardware.get();
@@ -216,15 +219,5 @@ impl Device for Host {
 
     fn take_events(&mut self) -> Vec<(Nanos, Event)> {
         std::mem::take(&mut self.hardware.get().events)
-    }
-}
-
-impl Monitor for Handle {
-    fn accepted(&mut self) {
-        self.get().record(Event::Accepted);
-    }
-
-    fn dropped(&mut self, reason: impl FnOnce() -> Dropped) {
-        self.get().record(Event::Dropped(reason()));
     }
 }

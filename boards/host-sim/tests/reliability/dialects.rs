@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use ldn_app::settings::{Key, Settings};
 use ldn_oracle::Rules;
+use ldn_protocols::catalogue::{self, BUILT_IN};
 use ldn_scenario::device::Surroundings;
 
 use crate::bench::{Bench, settings};
@@ -150,6 +151,7 @@ impl Sender {
 #[test]
 fn every_protocol_but_scale_has_a_dialect() {
     let codes = DIALECTS.iter().map(|dialect| dialect.sender().settings.get(Key::Protocol) as u8);
-    let features = Settings::protocol_features().filter(|&feature| feature != "scale");
-    assert_eq!(BTreeSet::from_iter(codes), features.flat_map(Settings::protocol_codes).collect());
+    let framed =
+        BUILT_IN.iter().filter(|protocol| protocol.framing != catalogue::Framing::Detected);
+    assert_eq!(BTreeSet::from_iter(codes), framed.map(|protocol| protocol.code).collect());
 }

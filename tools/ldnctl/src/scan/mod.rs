@@ -8,7 +8,8 @@ use anyhow::Result;
 use ldn_app::settings::{Key, Settings, parse_format};
 use ldn_bsp::Format;
 use ldn_encoder::modbus::with_crc;
-use ldn_protocols::modbus::zhongsheng::ADDRESS;
+use ldn_protocols::modbus::zhongsheng::{self, ADDRESS};
+use ldn_protocols::modbus::{A4Map, M1Map};
 use ldn_scenario::wire::{Framing, format_name};
 use serde_json::{Value, json};
 
@@ -209,10 +210,10 @@ impl Scanner<'_> {
                 if keys.contains(&Key::Baud) && keys.contains(&Key::Format) {
                     framing = Some(Framing::of(&settings));
                 }
-                &["zhongsheng"]
+                &[zhongsheng::INFO.name]
             }
-            (_, Some(_)) => &["modbus"],
-            (Err(Miss::Exception(1)), None) => &["modbus", "modbus-m1"],
+            (_, Some(_)) => &[A4Map::INFO.name],
+            (Err(Miss::Exception(1)), None) => &[A4Map::INFO.name, M1Map::INFO.name],
             _ => &[],
         };
         let (baud, format) = framing.map(|it| (it.baud, format_name(it.format))).unzip();

@@ -9,6 +9,7 @@ use anyhow::{Result, ensure};
 use ldn_app::settings::{Assignments, Key, Settings};
 use ldn_encoder::modbus;
 use ldn_project::sets::Sets;
+use ldn_protocols::catalogue::Dialect;
 use ldn_protocols::modbus::zhongsheng::ADDRESS;
 use ldn_scenario::wire::Framing;
 use serde_json::json;
@@ -47,7 +48,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, output: Output) -> Result<()> {
     let now = arguments.sets.assignments()?.over(zhongsheng()?).resolve()?;
     ensure!(
-        now.protocol_feature() == "zhongsheng",
+        now.protocol_info().dialect == Dialect::ZhongshengMap,
         "only protocol=zhongsheng has its settings on the bus; use the display's menu"
     );
     let changes = changes(&arguments.changes)?;

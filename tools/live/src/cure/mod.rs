@@ -3,6 +3,7 @@
 use ldn_app::Dropped;
 use ldn_app::settings::{Key, Settings};
 use ldn_encoder::is_modbus;
+use ldn_protocols::catalogue::Dialect;
 use ldn_scenario::wire::MODBUS_CRC;
 
 /// The bytes before the unit's address in a Modbus TCP request.
@@ -29,7 +30,7 @@ pub fn for_dropped(
 /// ignore register 3, where a master may have put half of its number.
 pub fn for_accepted(frame: &[u8], settings: &Settings) -> Option<String> {
     let kind = settings.text(Key::ValueType);
-    if settings.protocol_feature() != "modbus" || !matches!(&kind[..], "int" | "uint") {
+    if settings.protocol_info().dialect != Dialect::A4Map || !matches!(&kind[..], "int" | "uint") {
         return None;
     }
     let &[_, 16, 0, start, 0, count, .., a, b, c, d] = last_rtu_request(frame)? else {
@@ -62,35 +63,35 @@ pub fn for_heard(heard: &[u8], settings: &Settings) -> Option<String> {
 }
 
 fn legal_functions(function: u8, settings: &Settings) -> String {
-    let has_extras = settings.text(Key::ModbusExtras) == "on";
+    let has_extras = settings.modbus_extras();
     let kind = settings.text(Key::ValueType);
-    match (settings.protocol_feature(), function) {
-        ("modbus", 6) if has_two_registers(&kind) => format!(
+    match (settings.protocol_info().dialect, function) {
+        (Dialect::A4Map, 6) if has_two_registers(&kind) => format!(
             "write with function 16: value-type={kind} has two registers, and function 6 writes \
              one, even with modbus-extras=on"
         ),
-        ("modbus", 6) => "set modbus-extras=on, or write with function 16".into(),
-        ("modbus", 3 | 43) if !has_extras => "set modbus-extras=on".into(),
-        ("modbus", 1 | 2 | 4) if !has_extras => {
+        (Dialect::A4Map, 6) => "set modbus-extras=on, or write with function 16".into(),
+        (Dialect::A4Map, 3 | 43) if !has_extras => "set modbus-extras=on".into(),
+        (Dialect::A4Map, 1 | 2 | 4) if !has_extras => {
             "set modbus-extras=on, and read with function 3".into()
         }
-        ("modbus", _) if !has_extras => "write with function 16".into(),
-        ("modbus-m1", _) => "write with function 6 or 16; this map cannot be read".into(),
+        (Dialect::A4Map, _) if !has_extras => "write with function 16".into(),
+        (Dialect::M1Map, _) => "write with function 6 or 16; this map cannot be read".into(),
         _ => "read with function 3, and write with 6 or 16".into(),
     }
 }
 
 fn legal_registers(function: u8, settings: &Settings, width: u8) -> Option<String> {
-    let legal = match settings.protocol_feature() {
-        "modbus" if function == 43 => return Some("the objects are 0 to 2".into()),
-        "modbus" => legal_a4_registers(function, &settings.text(Key::ValueType)),
-        "modbus-m1" => {
+    let legal = match settings.protocol_info().dialect {
+        Dialect::A4Map if function == 43 => return Some("the objects are 0 to 2".into()),
+        Dialect::A4Map => legal_a4_registers(function, &settings.text(Key::ValueType)),
+        Dialect::M1Map => {
             let last = 1 + width.div_ceil(2);
             format!(
                 "{width} digits have registers 0 to {last}, and function 16 must write them all"
             )
         }
-        "zhongsheng" => "the registers are 0 to 17".into(),
+        Dialect::ZhongshengMap => "the registers are 0 to 17".into(),
         _ => return None,
     };
     Some(format!("{legal} (as on the wire: a PLC may call register 2 40003)"))

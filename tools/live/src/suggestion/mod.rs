@@ -5,6 +5,7 @@ use std::net::SocketAddr;
 use ldn_app::settings::{Key, Settings};
 use ldn_bsp::{Parity, Shape, StopBits};
 use ldn_encoder::{Display, Frame, Look, Value, is_modbus};
+use ldn_protocols::catalogue::{Addressing, Dialect};
 
 use super::shell::{printf, quote};
 
@@ -29,9 +30,10 @@ pub struct Suggestion {
 
 /// `dip` is the address switch.
 pub fn suggest(settings: &Settings, panel: Shape, dip: u8, target: &Target) -> Suggestion {
-    let protocol = settings.protocol_feature();
+    let protocol = settings.protocol_info();
     let is_matrix = matches!(panel, Shape::Matrix(_));
-    let has_dot = matches!(protocol, "ascii" | "modbus");
+    // Only these two fix a dot whatever the frame says. A2.03 has `decimals`, and a scale sends its own.
+    let has_dot = matches!(protocol.dialect, Dialect::Ascii | Dialect::A4Map);
     // A fixed dot brings zeros up to its digit, and on a matrix takes a place itself.
     let dot = settings.text(Key::Dot).parse().ok().filter(|_| has_dot).unwrap_or(0);
     let digits = usize::from(panel.width()) - usize::from(dot > 0 && is_matrix);
@@ -39,7 +41,7 @@ pub fn suggest(settings: &Settings, panel: Shape, dip: u8, target: &Target) -> S
         let label = "no number fits: dot names a digit that this panel lacks";
         return Suggestion { label, command: None };
     }
-    let dip = if protocol == "ssd1" { dip } else { 0 };
+    let dip = if protocol.addressing == Addressing::Switch { dip } else { 0 };
     let display = Display { dip, ..Display::new(settings.clone(), panel) };
     let frames = sample(&display, dot.saturating_sub(1));
     let command = frames.map(|frames| command(&display, &frames, target));
@@ -107,9 +109,9 @@ fn mbpoll(settings: &Settings, request: &[u8], target: &Target) -> Option<String
         Vec::from_iter(data.chunks(2).map(|pair| u16::from_be_bytes([pair[0], pair[1]])));
     // It would send one register with function 6. A second is ignored, or is padding.
     registers.resize(registers.len().max(2), 0);
-    let is_text = match settings.protocol_feature() {
-        "modbus" => settings.text(Key::ValueType).starts_with("str"),
-        other => other == "modbus-m1",
+    let is_text = match settings.protocol_info().dialect {
+        Dialect::A4Map => settings.text(Key::ValueType).starts_with("str"),
+        other => other == Dialect::M1Map,
     };
     let values = registers.iter().map(|register| match is_text {
         true => format!(" 0x{register:04X}"),

@@ -1,17 +1,14 @@
-//! Makes the Modbus servers. They are one type, so that an image holds one copy of the RTU engine.
+//! What the Modbus servers' adapters share. They make one type, so that an image holds one copy of the RTU engine.
 
 use ldn_protocols::Output;
+#[cfg(feature = "modbus")]
+use ldn_protocols::modbus::A4Map;
 #[cfg(feature = "modbus-m1")]
 use ldn_protocols::modbus::M1Map;
 #[cfg(feature = "zhongsheng")]
 use ldn_protocols::modbus::zhongsheng::ZhongshengMap;
-#[cfg(feature = "modbus")]
-use ldn_protocols::modbus::{A4Map, ValueType};
 use ldn_protocols::modbus::{Config, Exception, LONGEST_REPLY, Map, Rtu, Write};
-
-#[cfg(any(feature = "modbus", feature = "modbus-m1"))]
-use super::{Context, code_of, config};
-use crate::settings::{Key, Settings};
+use ldn_settings::Settings;
 
 pub type Server = Rtu<AnyMap>;
 
@@ -41,15 +38,6 @@ macro_rules! with_map {
 }
 
 impl Map for AnyMap {
-    const HAS_EFFECTS: bool = super::any(&[
-        #[cfg(feature = "modbus")]
-        A4Map::HAS_EFFECTS,
-        #[cfg(feature = "modbus-m1")]
-        M1Map::HAS_EFFECTS,
-        #[cfg(feature = "zhongsheng")]
-        ZhongshengMap::HAS_EFFECTS,
-    ]);
-
     fn writes_single(&self) -> bool {
         with_map!(self, map => map.writes_single())
     }
@@ -79,25 +67,12 @@ impl Map for AnyMap {
     }
 }
 
-#[cfg(feature = "modbus")]
-pub fn a4<F>(&Context { settings, .. }: &Context<'_, F>) -> Server {
-    let value_type = ValueType::from_code(settings.value_type() as u8);
-    let extras = settings.modbus_extras();
-    let map = A4Map::new(config::a4_options(settings, true), value_type, extras);
-    server(settings, config::is(settings, const { code_of("modbus") }), AnyMap::A4(map))
-}
-
-#[cfg(feature = "modbus-m1")]
-pub fn m1<F>(&Context { settings, shape, .. }: &Context<'_, F>) -> Server {
-    let fixed_times = config::is(settings, const { code_of("modbus-m1") });
-    server(settings, fixed_times, AnyMap::M1(M1Map::new(shape.width())))
-}
-
+/// The server for `map`. With `fixed_times` its silences stop shrinking above 19200 baud.
 #[inline(always)] // Or the map is built on the stack and then copied.
 pub fn server(settings: &Settings, fixed_times: bool, map: AnyMap) -> Server {
     const { assert!(LONGEST_REPLY <= ldn_bsp::CAPACITY) };
     let config = Config {
-        address: settings.get(Key::Address) as u8,
+        address: settings.bus_address(),
         fixed_times,
         frame_gap: frame_gap_ms(settings),
         reply_delay: settings.reply_delay_ms(),

@@ -45,7 +45,7 @@ impl Startup {
 
     /// Whether the line must be left alone. Settings that nobody chose could show a wrong number,
     /// or answer in another device's place.
-    pub fn is_deaf(&self) -> bool {
+    pub fn ignores_line(&self) -> bool {
         self.records.factory == Condition::Damaged || self.records.user == Condition::Damaged
     }
 

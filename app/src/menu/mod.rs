@@ -165,7 +165,7 @@ impl Menu {
         }
         if was_open {
             self.act::<_, X>(press, board.line(), keys, brand);
-            self.keep_saving::<X>(store, board, brand);
+            self.keep_saving(store, board, brand);
         } else if is_free {
             self.open(press, keys, settings);
         }
@@ -322,12 +322,7 @@ impl Menu {
 
     /// Takes a save or a reset one step further, whenever the store is free.
     #[inline(always)]
-    fn keep_saving<X: ProtocolSet>(
-        &mut self,
-        store: &mut Store,
-        board: &mut impl Board,
-        brand: &Brand,
-    ) {
+    fn keep_saving(&mut self, store: &mut Store, board: &mut impl Board, brand: &Brand) {
         let resetting = self.screen == Screen::Resetting;
         let must_wait = if self.step == 0 { store.is_saving() } else { store.is_at_risk() };
         if !(resetting || self.screen == Screen::Saving) || must_wait {

@@ -11,7 +11,12 @@ use crate::plugins::ProtocolSet;
 
 impl Menu {
     #[inline(never)]
-    pub(super) fn show<X: ProtocolSet>(&mut self, display: &mut Display, shape: Shape, brand: &Brand) {
+    pub(super) fn show<X: ProtocolSet>(
+        &mut self,
+        display: &mut Display,
+        shape: Shape,
+        brand: &Brand,
+    ) {
         let phase = self.idle_ticks as u8 % (2 * HALF_BLINK_TICKS);
         let dark = phase >= HALF_BLINK_TICKS;
         let (text, has_switch) = (&mut self.text, self.kind.has_switch());

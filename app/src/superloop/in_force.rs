@@ -16,7 +16,7 @@ impl<B: Board, M: Monitor, X: ProtocolSet> App<B, M, X> {
         let Link { board, brand, display, settings, timer, .. } = &mut self.link;
         *timer = Timer::Idle;
         display.start(settings, self.store.calibration(), board, Self::EFFECTS);
-        if self.startup.is_deaf() {
+        if self.startup.ignores_line() {
             self.plugin = Plugin::Idle;
         } else {
             let shape = board.panel().shape();

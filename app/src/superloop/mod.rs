@@ -278,14 +278,14 @@ impl<B: Board, M: Monitor, X: ProtocolSet> App<B, M, X> {
     #[inline(never)]
     fn tick_startup(&mut self, enter: bool) {
         let Link { board, brand, display, settings, .. } = &mut self.link;
-        let ignored_line = self.startup.is_deaf();
+        let ignored_line = self.startup.ignores_line();
         let enter = board.keys().are_present().then_some(enter);
         self.startup.tick(enter, &mut self.store, board.storage(), settings, brand);
         match self.startup.message() {
             Some([a, b, c, d]) => display.cover(&[d, c, b, a], board.panel().shape()),
             None => display.uncover(),
         }
-        if ignored_line && !self.startup.is_deaf() {
+        if ignored_line && !self.startup.ignores_line() {
             self.apply_settings(true);
         }
     }

@@ -48,7 +48,7 @@ impl Settings {
     }
 
     /// Which configuration bytes of the A4 manual count, and how the value is formatted.
-    #[inline(always)] // Called, it returns its result through memory, which costs an AVR more flash.
+    #[inline(always)] // As a call it takes 70 bytes more on the AVR.
     pub fn a4_options(&self) -> a4::Options {
         a4::Options {
             low: self.config_bytes().has_low(),

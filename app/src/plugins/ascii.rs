@@ -17,7 +17,6 @@ impl Adapter for AsciiAdapter {
     ];
     type State = Ascii;
 
-    #[inline(always)] // Or the state is built on the stack and then copied.
     fn make<F>(&Context { settings, .. }: &Context<'_, F>) -> Ascii {
         let (mut options, mut reply) = (settings.a4_options(), settings.reply());
         if cfg!(feature = "signboard") && settings.protocol() == SIGNBOARD_INFO.code {

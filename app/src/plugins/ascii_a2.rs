@@ -13,7 +13,6 @@ impl Adapter for AsciiA2Adapter {
     const PROTOCOLS: &[ProtocolInfo] = &[INFO];
     type State = AsciiA2;
 
-    #[inline(always)] // Or the state is built on the stack and then copied.
     fn make<F>(&Context { settings, shape, .. }: &Context<'_, F>) -> AsciiA2 {
         let config = Config {
             address: settings.address(),

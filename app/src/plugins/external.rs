@@ -8,13 +8,10 @@ use ldn_protocols::catalogue::{self, Effects, ProtocolInfo};
 use ldn_protocols::{Event, Output, Protocol, Speed, Timing};
 use ldn_settings::{DECLARED, Key, Rules, Settings};
 
-/// The lowest Fn07 code that ldn leaves to other crates.
-const LOWEST_CODE: u8 = 100;
-
 /// A protocol in another crate than ldn's. A board's `main` names it in
 /// [`App::with_protocols`](crate::App::with_protocols).
 ///
-/// The compiler refuses a code below 100, a code that another protocol of the image has, and the
+/// The compiler refuses a code outside 100 to 254, a code that another protocol of the image has, and the
 /// name of a built-in protocol of the image.
 pub trait ExternalProtocol: Protocol + Sized {
     /// What it is. The rules that its settings must keep follow from this, and firmware has the code
@@ -83,8 +80,10 @@ impl Codes {
 
     /// The code of one protocol. Stops the compiler if the image cannot have that protocol.
     const fn of(protocol: &ProtocolInfo, mut uses: &[Key]) -> Self {
-        assert!(protocol.code >= LOWEST_CODE, "an external protocol needs a code from 100 to 254");
-        assert!(protocol.code < u8::MAX, "an external protocol needs a code from 100 to 254");
+        assert!(
+            matches!(protocol.code, 100..=254),
+            "an external protocol needs a code from 100 to 254"
+        );
         assert!(
             !protocol.effects.intersects(Effects::WRITE_SETTINGS.union(Effects::FIND_BAUD)),
             "an external protocol cannot have Effects::WRITE_SETTINGS or Effects::FIND_BAUD"

@@ -24,11 +24,10 @@ mod ssd1;
 #[cfg(feature = "zhongsheng")]
 mod zhongsheng;
 
-use ldn_bsp::{Format, Shape};
+use ldn_bsp::Format;
 use ldn_protocols::{Event, Output, Protocol, Speed, Timing};
-use ldn_settings::{Key, Settings};
+use ldn_settings::Key;
 
-use crate::brand::Brand;
 pub(crate) use adapter::Context;
 use adapter::{Adapter, ProtocolInfo};
 #[cfg(feature = "host")]
@@ -55,6 +54,7 @@ macro_rules! plugins {
             &[$($(#[cfg(any($(feature = $feature),+))] <$adapter>::PROTOCOLS,)+)*];
 
         /// Whether an adapter in this build makes the protocol with this Fn07 code.
+        #[allow(unused_variables, reason = "a build may have no built-in protocol")]
         fn has_adapter(code: u8) -> bool {
             let makers: [bool; _] = [$($(#[cfg(any($(feature = $feature),+))] makes::<$adapter>(code),)+)*];
             makers.into_iter().any(|makes| makes)
@@ -76,12 +76,11 @@ macro_rules! plugins {
             /// Becomes the protocol that the settings name.
             #[inline(always)]
             pub fn choose<F: Fn(u32, Format) -> bool>(&mut self, context: &Context<'_, F>) {
-                let &Context { settings, brand, shape, ref supports } = context;
-                match settings.protocol() {
+                match context.settings.protocol() {
                     $($(#[cfg(any($(feature = $feature),+))] code if makes::<$adapter>(code) => {
-                        self.make::<$adapter>(Self::$variant, settings, brand, shape, supports);
+                        *self = Self::$variant(<$adapter>::make(context));
                     })+)*
-                    _ => *self = X::make(settings, shape).map_or(Self::Idle, Self::External),
+                    _ => *self = X::make(context.settings, context.shape).map_or(Self::Idle, Self::External),
                 }
             }
 
@@ -124,22 +123,6 @@ fn makes<A: Adapter>(code: u8) -> bool {
         [protocols[0].code, protocols[protocols.len() - 1].code]
     };
     code == first || code == last
-}
-
-impl<X: ProtocolSet> Plugin<X> {
-    /// Becomes the `variant` that holds what the adapter `A` makes.
-    #[allow(dead_code, reason = "a build may have no built-in protocol")]
-    #[inline(never)] // In one function, the compiler spills the values of all adapters at once.
-    fn make<A: Adapter>(
-        &mut self,
-        variant: impl FnOnce(A::State) -> Self,
-        settings: &Settings,
-        brand: &Brand,
-        shape: Shape,
-        supports: impl Fn(u32, Format) -> bool,
-    ) {
-        *self = variant(A::make(&Context { settings, brand, shape, supports }));
-    }
 }
 
 impl<X: ProtocolSet> Protocol for Plugin<X> {

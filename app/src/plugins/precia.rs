@@ -11,7 +11,6 @@ impl Adapter for PreciaAdapter {
     const PROTOCOLS: &[ProtocolInfo] = &[INFO];
     type State = Precia;
 
-    #[inline(always)] // Or the state is built on the stack and then copied.
     fn make<F>(&Context { settings, shape, .. }: &Context<'_, F>) -> Precia {
         let config = Config {
             address: settings.address(),

@@ -12,7 +12,6 @@ impl Adapter for ScaleAdapter {
     const PROTOCOLS: &[ProtocolInfo] = &[INFO];
     type State = Scale;
 
-    #[inline(always)] // Or the state is built on the stack and then copied.
     fn make<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Scale {
         let settings = context.settings;
         let usable =

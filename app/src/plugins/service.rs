@@ -10,7 +10,6 @@ impl Adapter for ServiceAdapter {
     const PROTOCOLS: &[ProtocolInfo] = &[INFO];
     type State = Service;
 
-    #[inline(always)] // Or the state is built on the stack and then copied.
     fn make<F>(context: &Context<'_, F>) -> Service {
         Service::new(context.settings.markers())
     }

@@ -11,7 +11,6 @@ impl Adapter for Ssd1Adapter {
     const PROTOCOLS: &[ProtocolInfo] = &[INFO];
     type State = Ssd1;
 
-    #[inline(always)] // Or the state is built on the stack and then copied.
     fn make<F>(&Context { shape, .. }: &Context<'_, F>) -> Ssd1 {
         Ssd1::new(shape.width(), matches!(shape, Shape::Matrix(_)))
     }

@@ -34,7 +34,6 @@ impl Adapter for ZhongshengAdapter {
     const PROTOCOLS: &[ProtocolInfo] = &[map::INFO];
     type State = Server;
 
-    #[inline(always)] // Or the state is built on the stack and then copied.
     fn make<F: Fn(u32, Format) -> bool>(context: &Context<'_, F>) -> Server {
         let settings = context.settings;
         let rates = usable_rates(settings, &context.supports);

@@ -14,12 +14,13 @@ use crate::plugins::{self, Plugin, ProtocolSet, is_usable};
 use crate::settings::Settings;
 use crate::startup::Startup;
 use crate::store::{Condition, Loaded, Store, is_writable};
+use crate::ticks::TICKS_PER_SECOND;
 
-/// How often the keys and the light are read and the watchdog is fed: 32 times a second.
-const TICK_PERIOD: Micros = 31_250;
+/// The time from one reading of the keys and the light, and feeding of the watchdog, to the next.
+const TICK_PERIOD: Micros = 1_000_000 / TICKS_PER_SECOND as Micros;
 
 /// The power-on text stays for a second, which the tick at power-on starts.
-const SPLASH_TICKS: u8 = 33;
+const SPLASH_TICKS: u8 = TICKS_PER_SECOND + 1;
 
 /// Ticks between two redraws of a panel that has not changed.
 const REFRESH_TICKS: u8 = 28;
@@ -37,7 +38,6 @@ pub fn run(board: impl Board) -> ! {
 }
 
 /// Runs the firmware on `board`, with the external protocols of `X` beside the built-in ones.
-#[inline(always)] // Or the board is built on the stack and then copied.
 pub fn run_with<X: ProtocolSet>(board: impl Board) -> ! {
     App::<_, _, X>::with_protocols(board, ()).run()
 }
@@ -80,7 +80,6 @@ impl<B: Board, M: Monitor, X: ProtocolSet> App<B, M, X> {
 
     /// Takes the board, for firmware that has the protocols of `X` beside the built-in ones. The
     /// board stays untouched until [`power_on`](Self::power_on).
-    #[inline(always)] // Or the firmware is built on the stack and then copied.
     pub fn with_protocols(board: B, monitor: M) -> Self {
         // Naming the codes has the compiler check the protocols, also in an image with no menu.
         let _ = X::ANY;

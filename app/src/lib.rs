@@ -31,3 +31,6 @@ pub use menu::MenuKind;
 pub use plugins::register_protocols;
 pub use plugins::{ExternalProtocol, ProtocolSet};
 pub use superloop::{App, run, run_with};
+
+/// Whether this build has any key menu.
+const HAS_MENU: bool = cfg!(any(feature = "menu-a4", feature = "menu-m1", feature = "menu-a2"));

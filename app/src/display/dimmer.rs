@@ -2,7 +2,7 @@
 
 use ldn_bsp::MAX_BRIGHTNESS;
 
-use crate::store::Calibration;
+use ldn_settings::Calibration;
 
 /// Readings between two steps of brightness: a tenth of a second.
 const READINGS_PER_STEP: u8 = 3;

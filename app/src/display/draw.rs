@@ -11,7 +11,6 @@ use super::lower;
 use super::matrix;
 use super::row::Row;
 use super::{Display, EVERY_LED, after, has_sensor, marks};
-use crate::menu::MenuKind;
 use crate::settings::Settings;
 
 const DARK: [u8; MAX_DIGITS] = [0; MAX_DIGITS];
@@ -61,7 +60,7 @@ impl Display {
             &partly_dark
         };
         let row = row.get(..shape.width().into()).unwrap_or_default();
-        let tested = if MenuKind::ANY { self.tested } else { 0 };
+        let tested = if crate::HAS_MENU { self.tested } else { 0 };
         #[cfg(feature = "two-rows")]
         let mut both_rows = [0; 2 * MAX_DIGITS + 1];
         #[cfg(feature = "matrix")]

@@ -21,12 +21,12 @@ use ldn_protocols::catalogue::Effects;
 use ldn_protocols::{Attributes, Update, Value};
 
 use crate::settings::Settings;
-use crate::store::Calibration;
 use blinker::take_if_due;
 pub(crate) use blinker::{after, is_due};
 pub(crate) use cover::EVERY_LED;
 use dimmer::Dimmer;
 use font::{Font, Glyphs};
+use ldn_settings::Calibration;
 use row::{Places, Room, Row};
 
 const TENTH: Micros = 100_000;

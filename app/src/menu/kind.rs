@@ -36,9 +36,6 @@ impl MenuKind {
     /// The first that is built in.
     pub const FIRST: Self = Self::ALL[0].1;
 
-    pub(crate) const ANY: bool =
-        cfg!(any(feature = "menu-a4", feature = "menu-m1", feature = "menu-a2"));
-
     /// Whether it opens by the program switch, and has no escape key.
     #[inline(always)]
     pub(crate) const fn has_switch(self) -> bool {

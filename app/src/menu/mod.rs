@@ -119,7 +119,7 @@ impl Menu {
         if self.is_left_out {
             return false;
         }
-        MenuKind::ANY
+        crate::HAS_MENU
             && (keys != KeySet::NONE
                 || self.keypad.is_active()
                 || self.screen != Screen::Closed

@@ -18,7 +18,7 @@ fn with_user_body(body: &[u8]) -> (Condition, Settings) {
 fn changed(changes: &[(Key, u16)]) -> [Vec<u8>; 2] {
     let mut values = values(&Settings::default());
     changes.iter().for_each(|&(key, value)| values[key as usize] = value);
-    [format_1_body(&[1, 0], &values), body_of_numbers(USER, &values)]
+    [format_1_body(&[1, 0], &values[..FORMAT_1_COUNT]), body_of_numbers(USER, &values)]
 }
 
 #[test]
@@ -47,6 +47,7 @@ fn a_good_crc_does_not_excuse_an_illegal_value_or_combination() {
     // A label's words may hold anything.
     let limited = Key::all()
         .into_iter()
+        .take(FORMAT_1_COUNT)
         .filter(|key| !matches!(key, Key::Label1 | Key::Label2 | Key::Label3));
     for key in limited {
         let [format_1, format_2] = changed(&[(key, u16::MAX)]);
@@ -63,17 +64,18 @@ fn a_good_crc_does_not_excuse_an_illegal_value_or_combination() {
 
 #[test]
 fn a_good_crc_does_not_excuse_a_body_of_the_wrong_shape() {
-    let (good, values) = (changed(&[]), values(&Settings::default()));
+    let values = &values(&Settings::default())[..FORMAT_1_COUNT];
+    let good = [format_1_body(&[1, 0], values), body_of_numbers(USER, values)];
     let cut_short =
         |good: &Vec<u8>| Vec::from_iter((0..good.len()).map(|end| good[..end].to_vec()));
     let mut bodies = Vec::from_iter(good.iter().flat_map(cut_short));
     bodies.push([&good[0][..], &[0]].concat());
-    bodies.push(format_1_body(&[1, 0], &[&values[..], &[0]].concat()));
+    bodies.push(format_1_body(&[1, 0], &[values, &[0]].concat()));
     for head in [&[0, 0][..], &[1, 1], &[1, 2], &[1, 1, 0, 0, 0, 0, 0, 255]] {
-        bodies.push(format_1_body(head, &values));
+        bodies.push(format_1_body(head, values));
     }
     for head in [&[0, 0][..], &[2, 1], &[2, 2], FACTORY] {
-        bodies.push(body_of_numbers(head, &values));
+        bodies.push(body_of_numbers(head, values));
     }
     bodies.push([&[1, 0, 255], &[0; 114][..]].concat());
     for body in bodies {

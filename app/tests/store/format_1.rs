@@ -106,7 +106,7 @@ fn a_record_survives_the_addition_of_a_setting() {
     let (saved, defaults) = (settings(USER_SETTINGS), settings("protocol=modbus"));
     assert_eq!(defaults.get(Key::Address), 1, "this default is the protocol's own");
     let (saved, defaults) = (values(&saved), values(&defaults));
-    for count in 1..saved.len() {
+    for count in 1..=FORMAT_1_COUNT {
         let mut memory = in_format_1(EEPROM, 0);
         memory.put(128, &slot(1, &format_1_body(&[1, 0], &saved[..count])));
         let (mut store, old) = start(&mut memory);

@@ -23,12 +23,12 @@ const USER_RECORD: &str = "
     0F 02 32 FF 81 01 01 03 05 01 02 02 34 12 FF FF 00 01 01 04 01 01
     4C C3 9D 1E";
 
-/// Storage with the frozen records, each twice.
-fn frozen(chip: Chip, user_at: usize) -> Memory {
+/// Storage with each of these copies twice.
+fn twice(chip: Chip, user_at: usize, factory: &[u8], user: &[u8]) -> Memory {
     let mut memory = Memory::blank(chip);
     for twin in [0, 128] {
-        memory.put(twin, &bytes(FACTORY_RECORD));
-        memory.put(user_at + twin, &bytes(USER_RECORD));
+        memory.put(twin, factory);
+        memory.put(user_at + twin, user);
     }
     memory
 }
@@ -46,7 +46,7 @@ fn frozen_settings() -> Settings {
 #[test]
 fn the_frozen_records_are_read_and_left_as_they_are() {
     for (chip, user_at) in LAYOUTS {
-        let mut memory = frozen(chip, user_at);
+        let mut memory = twice(chip, user_at, &bytes(FACTORY_RECORD), &bytes(USER_RECORD));
         let (mut store, found) = start(&mut memory);
         let mut settings = frozen_settings();
         assert_eq!((found.records, found.light), (Loaded::GOOD, IDENTITY.light));
@@ -60,13 +60,24 @@ fn the_frozen_records_are_read_and_left_as_they_are() {
     }
 }
 
-/// When a setting is added, its bytes follow these: compare only the frozen part of each body then.
 #[test]
-fn the_frozen_records_are_written() {
+fn the_frozen_records_are_written_with_any_added_settings_behind_them() {
+    let (defaults, user) = (factory_defaults(), frozen_settings());
+    let grown = |record: &str, sequence, settings: &Settings| {
+        let (record, first) = (bytes(record), &values(settings)[..FORMAT_1_COUNT]);
+        let frozen_body = &record[7..record.len() - 4];
+        assert_eq!(slot(sequence, frozen_body), record, "the tests frame a body as Python did");
+        let added = &body(&[], settings)[body_of_numbers(&[], first).len()..];
+        slot(sequence, &[frozen_body, added].concat())
+    };
     for (chip, user_at) in LAYOUTS {
-        let image =
-            store::image(chip.size, chip.page, &IDENTITY, &factory_defaults(), &frozen_settings());
-        assert_eq!(image, frozen(chip, user_at).bytes);
+        let wanted = twice(
+            chip,
+            user_at,
+            &grown(FACTORY_RECORD, 0, &defaults),
+            &grown(USER_RECORD, 1, &user),
+        );
+        assert_eq!(store::image(chip.size, chip.page, &IDENTITY, &defaults, &user), wanted.bytes);
     }
 }
 
@@ -132,8 +143,9 @@ pub fn later_settings() -> Vec<u8> {
 
 #[test]
 fn settings_of_a_later_release_are_passed_over_and_outlast_saves() {
+    let room = 235 - body(&[], &numbered(0)).len();
     // From one byte more, through the end of a slot, to the end of the next.
-    for (chip, extra) in roomy_chips().flat_map(|chip| (1..=189).map(move |extra| (chip, extra))) {
+    for (chip, extra) in roomy_chips().flat_map(|chip| (1..=room).map(move |extra| (chip, extra))) {
         let later = Vec::from_iter(later_settings().into_iter().cycle().take(extra));
         let mut memory = with_later_settings(chip, &later);
         let (mut store, seen) = start(&mut memory);

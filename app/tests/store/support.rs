@@ -2,6 +2,7 @@
 
 use ldn_app::settings::{Assignments, Key, Settings};
 use ldn_app::store::{self, Calibration, Identity, Loaded, Store};
+use ldn_settings::DECLARED;
 
 use crate::memory::{CHIPS, Chip, Memory, SLOT};
 
@@ -134,20 +135,19 @@ pub const USER: &[u8] = &[2, 0];
 /// What opens the body of a factory's record in format 2, with [`IDENTITY`].
 pub const FACTORY: &[u8] = &[2, 1, 0x78, 0x56, 0x34, 0x12, 10, 200];
 
-/// The settings that take two bytes in format 2, from `docs/storage.md`.
-pub const WIDE: [Key; 7] =
-    [Key::Address, Key::Start, Key::End, Key::Timeout, Key::Label1, Key::Label2, Key::Label3];
-
 pub fn body(head: &[u8], settings: &Settings) -> Vec<u8> {
     body_of_numbers(head, &values(settings))
 }
 
 pub fn body_of_numbers(head: &[u8], values: &[u16]) -> Vec<u8> {
-    let fields = Key::all().into_iter().zip(values).flat_map(|(key, value)| {
-        value.to_le_bytes().into_iter().take(if WIDE.contains(&key) { 2 } else { 1 })
-    });
+    let fields = DECLARED.iter().zip(values);
+    let fields =
+        fields.flat_map(|(setting, value)| value.to_le_bytes().into_iter().take(setting.size));
     head.iter().copied().chain(fields).collect()
 }
+
+/// The settings that format 1 can hold, which every record of format 2 has too.
+pub const FORMAT_1_COUNT: usize = 39;
 
 pub fn format_1_body(head: &[u8], values: &[u16]) -> Vec<u8> {
     let bytes = values.iter().flat_map(|value| value.to_le_bytes());

@@ -5,9 +5,9 @@ use ldn_bsp::{BATCH, Fault, Heard};
 
 /// How many characters the loop may sleep through. The rest of the room covers its reaction time.
 /// The longest write of packed text, at 45 bytes, then wakes it once.
-const PATIENCE: u8 = 23;
+const MAX_WAITING_BYTES: u8 = 23;
 
-const NOTES: usize = 8;
+const MAX_NOTES: usize = 8;
 
 /// Anything heard but a good character.
 #[derive(Clone, Copy)]
@@ -20,21 +20,22 @@ pub enum Kind {
 }
 
 /// Good characters are the common case and cost an interrupt one store each. All else is a note
-/// among them: a [`Kind`], and then a spoiled character's data bits.
+/// among them: a [`Kind`], and then a damaged character's data bits.
 ///
 /// The loop always reads to the end, so neither queue is a ring. A queue that has filled up may have
 /// lost something, so its end reads as an overrun.
 pub struct Inbox {
     bytes: Vec<u8, BATCH, u8>,
     /// Where in `bytes` each note stands.
-    notes: Vec<u8, NOTES, u8>,
+    notes: Vec<u8, MAX_NOTES, u8>,
     bytes_read: u8,
     notes_read: u8,
     /// The bytes before this place came while the line was sending.
     overheard: u8,
     /// The loop is needed once there are this many bytes.
-    limit: u8,
-    usual_limit: u8,
+    wake_length: u8,
+    /// What `wake_length` is while there are only good characters.
+    usual_wake_length: u8,
 }
 
 impl Inbox {
@@ -45,14 +46,14 @@ impl Inbox {
             bytes_read: 0,
             notes_read: 0,
             overheard: 0,
-            limit: 0,
-            usual_limit: 0,
+            wake_length: 0,
+            usual_wake_length: 0,
         }
     }
 
-    /// Empties it. If `patient`, good characters may wait.
-    pub fn reset(&mut self, patient: bool) {
-        self.usual_limit = if patient { PATIENCE } else { 1 };
+    /// Empties the inbox. If `may_wait`, good characters may wait.
+    pub fn reset(&mut self, may_wait: bool) {
+        self.usual_wake_length = if may_wait { MAX_WAITING_BYTES } else { 1 };
         self.clear();
     }
 
@@ -60,27 +61,26 @@ impl Inbox {
         self.bytes.clear();
         self.notes.clear();
         (self.bytes_read, self.notes_read, self.overheard) = (0, 0, 0);
-        self.limit = self.usual_limit;
+        self.wake_length = self.usual_wake_length;
     }
 
     pub fn is_urgent(&self) -> bool {
-        self.bytes.len() as u8 >= self.limit
+        self.bytes.len() as u8 >= self.wake_length
     }
 
     pub fn wake(&mut self) {
-        self.limit = 0;
+        self.wake_length = 0;
     }
 
     pub fn push(&mut self, byte: u8) {
         self.bytes.push(byte).ok();
     }
 
-    /// Adds a note. That of a spoiled character needs a [`push`](Self::push) after it.
-    #[inline(always)]
+    /// Adds a note. After the note of a damaged character, [`push`](Self::push) its data bits.
     pub fn note(&mut self, kind: Kind) {
         let place = self.bytes.len() as u8;
         if self.bytes.push(kind as u8).is_ok() {
-            self.limit = place;
+            self.wake_length = place;
             self.notes.push(place).ok();
         }
     }
@@ -102,8 +102,8 @@ impl Inbox {
             self.clear();
             return (usize::from(length) == BATCH).then_some(Heard::Spoiled(Fault::Overrun));
         }
-        if self.notes.is_empty() && length < self.usual_limit && !hurry {
-            self.limit = self.usual_limit;
+        if self.notes.is_empty() && length < self.usual_wake_length && !hurry {
+            self.wake_length = self.usual_wake_length;
             return None;
         }
         let end = self.notes.get(usize::from(self.notes_read)).copied().unwrap_or(length);
@@ -118,7 +118,7 @@ impl Inbox {
             return Some(Heard::Bytes(end - start));
         }
         self.notes_read += 1;
-        if usize::from(self.notes_read) == NOTES {
+        if usize::from(self.notes_read) == MAX_NOTES {
             self.clear();
             return Some(Heard::Spoiled(Fault::Overrun));
         }

@@ -13,7 +13,7 @@ pub struct TwoRows<const COUNT: u32>;
 macro_rules! known_shape {
     ($name:ident, $variant:ident) => {
         impl<const COUNT: u32> $name<COUNT> {
-            /// Its only value.
+            /// The only value of this type.
             pub const NEW: Self = Self;
 
             /// The shape that it stands for.

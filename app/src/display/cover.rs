@@ -26,21 +26,21 @@ impl Display {
     fn put_cover_on(&mut self) {
         (self.covered, self.changed, self.tested) = (true, true, 0);
         if Brand::MAY_SPLASH {
-            self.splash = 0;
+            self.splash_ticks = 0;
         }
     }
 
     /// As [`cover`](Self::cover), for so many calls of [`age_splash`](Self::age_splash).
     pub fn splash(&mut self, cells: &[u8], ticks: u8, shape: Shape) {
         self.cover(cells, shape);
-        self.splash = ticks;
+        self.splash_ticks = ticks;
     }
 
     /// Takes so many `ticks` off the time of the power-on text, if that is on show.
     pub fn age_splash(&mut self, ticks: u8) {
-        if Brand::MAY_SPLASH && self.splash != 0 {
-            self.splash = self.splash.saturating_sub(ticks);
-            if self.splash == 0 {
+        if Brand::MAY_SPLASH && self.splash_ticks != 0 {
+            self.splash_ticks = self.splash_ticks.saturating_sub(ticks);
+            if self.splash_ticks == 0 {
                 self.uncover();
             }
         }

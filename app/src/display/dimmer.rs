@@ -13,11 +13,11 @@ pub(super) struct Dimmer {
     band: u8,
     level: u8,
     /// Readings in a row that have asked for another level.
-    patience: u8,
+    dissenting_readings: u8,
 }
 
 impl Dimmer {
-    pub const NEW: Self = Self { dark: 0, band: 0, level: 0, patience: 0 };
+    pub const NEW: Self = Self { dark: 0, band: 0, level: 0, dissenting_readings: 0 };
 
     /// Starts at the level for `reading`.
     pub fn start(&mut self, calibration: Calibration, reading: Option<u8>) {
@@ -43,14 +43,14 @@ impl Dimmer {
         } else if light < bottom && bottom - light > margin {
             self.level - 1
         } else {
-            self.patience = 0;
+            self.dissenting_readings = 0;
             return false;
         };
-        self.patience += 1;
-        if self.patience < READINGS_PER_STEP {
+        self.dissenting_readings += 1;
+        if self.dissenting_readings < READINGS_PER_STEP {
             return false;
         }
-        (self.level, self.patience) = (next, 0);
+        (self.level, self.dissenting_readings) = (next, 0);
         true
     }
 }

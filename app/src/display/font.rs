@@ -65,7 +65,7 @@ impl Font {
         COMPILED,
     );
 
-    /// As [`segments`].
+    /// The segments for a byte, as [`segments`] gives them for the compiled font.
     pub fn segments(&self, byte: u8) -> u8 {
         #[cfg(feature = "host")]
         if let Some(glyph) = self.0.get(usize::from((byte & !DOT).wrapping_sub(b' '))) {
@@ -78,7 +78,7 @@ impl Font {
 /// What a row keeps for a cell.
 #[derive(Clone, Copy)]
 pub(super) enum Glyphs {
-    /// Its segments.
+    /// The cell's segments in this font.
     Segments(Font),
     /// The cell itself, for a dot matrix to draw.
     #[cfg(feature = "matrix")]

@@ -10,7 +10,7 @@ use super::row::{Room, Row};
 
 pub(super) struct Lower {
     pub row: Row,
-    /// Those of the upper row and of the lower. One row must not look alive because the other is.
+    /// The timeouts of the upper row and of the lower. One row must not look alive because the other is.
     timeouts: [Timeout; 2],
     lamps: [(Attributes, Blinker); 4],
 }

@@ -10,7 +10,7 @@ use super::row::Places;
 const COLUMNS: i16 = CHARACTER_COLUMNS as i16;
 
 /// Scrolling moves a column at a time.
-const STEP: Micros = 40_000;
+const SCROLL_STEP_MICROS: Micros = 40_000;
 
 pub(super) type Picture = heapless::Vec<u8, { MAX_DIGITS * CHARACTER_COLUMNS as usize }, u8>;
 
@@ -111,7 +111,8 @@ impl Matrix {
         if !(always || must) {
             self.scroll = None;
         } else if self.scroll.is_none() {
-            self.scroll = Some((self.rest(width).max(0), clock.now().wrapping_add(STEP)));
+            self.scroll =
+                Some((self.rest(width).max(0), clock.now().wrapping_add(SCROLL_STEP_MICROS)));
         }
         self.scroll.is_some()
     }
@@ -123,7 +124,7 @@ impl Matrix {
         let is_due = is_due(time, now, wake);
         if is_due {
             *first = if *first > 1 - length { *first - 1 } else { i16::from(width) * COLUMNS };
-            *time = time.wrapping_add(STEP);
+            *time = time.wrapping_add(SCROLL_STEP_MICROS);
         }
         is_due
     }

@@ -1,4 +1,4 @@
-//! What is on show: the last value, how it is dressed, and when it changes by itself.
+//! What is on show: the last value, its attributes, and when it changes by itself.
 
 mod blinker;
 mod cover;
@@ -29,7 +29,7 @@ use font::{Font, Glyphs};
 use ldn_settings::Calibration;
 use row::{Places, Room, Row};
 
-const TENTH: Micros = 100_000;
+const MICROS_PER_TENTH: Micros = 100_000;
 
 /// Four characters that stand in for the value, right-aligned.
 pub(crate) type Message = [u8; 4];
@@ -53,7 +53,7 @@ pub(crate) struct Display {
     /// While the cover is the display test: the segments that it lights. Otherwise 0.
     tested: u8,
     /// While the cover is the power-on text: the ticks that it has left.
-    splash: u8,
+    splash_ticks: u8,
     pub font: Font,
     #[cfg(feature = "two-rows")]
     lower: lower::Lower,
@@ -88,7 +88,7 @@ impl Display {
         covered: false,
         cover: Places::NEW,
         tested: 0,
-        splash: 0,
+        splash_ticks: 0,
         font: Font::COMPILED,
         #[cfg(feature = "two-rows")]
         lower: lower::Lower::NEW,
@@ -105,7 +105,7 @@ impl Display {
         effects: Effects,
     ) {
         let tenths = settings.timeout_tenths();
-        self.timeout = (tenths != 0).then(|| Micros::from(tenths) * TENTH);
+        self.timeout = (tenths != 0).then(|| Micros::from(tenths) * MICROS_PER_TENTH);
         if has_sensor(board.light()) {
             self.dimmer.start(calibration, board.light().level());
         }

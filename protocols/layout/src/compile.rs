@@ -36,7 +36,7 @@ pub struct Compiled {
 type Code = Option<Vec<u8>>;
 
 impl Table {
-    /// Compiles it, or says what is too long for the byte code.
+    /// Compiles the table, or says what is too long for the byte code.
     pub fn compile(&self) -> Result<Compiled, String> {
         let mut compiled = Compiled::default();
         let bytes = &mut compiled.bytes;

@@ -67,7 +67,7 @@ pub struct Bits {
 /// A mistake in a layout.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
-    /// Where it is, in bytes from the start of the layout.
+    /// Where the mistake is, in bytes from the start of the layout.
     pub place: usize,
     /// What is wrong, and what to write.
     pub message: String,

@@ -8,15 +8,15 @@ use crate::notation::{self, Error, Item};
 /// A value of `scale-format`.
 #[derive(Clone, Debug)]
 pub struct Format {
-    /// Its name in the settings.
+    /// The format's name in the settings.
     pub name: &'static str,
-    /// Its word in the menu.
+    /// The format's word in the menu.
     pub word: &'static str,
-    /// `auto` does not take it.
+    /// `auto` does not take the format's frames.
     pub only_if_named: bool,
-    /// `scale-format=text` takes it too.
+    /// `scale-format=text` takes the format's frames too.
     pub also_text: bool,
-    /// Whose output it is.
+    /// Which indicators send the format.
     pub meaning: String,
 }
 
@@ -27,24 +27,24 @@ pub struct Entry {
     pub name: String,
     /// What a layout is called.
     pub title: String,
-    /// It is the layout to send for its format, in place of the first.
+    /// This is the layout to send for its format, in place of the first.
     pub is_sent: bool,
-    /// What a reader should know of it.
+    /// What a reader should know of the part or layout.
     pub note: String,
-    /// It in the notation.
+    /// The part or layout in the notation.
     pub text: String,
-    /// What that text means.
+    /// What `text` means.
     pub items: Vec<Item>,
 }
 
 /// All the frames that `protocol=scale` reads.
 #[derive(Debug, Default)]
 pub struct Table {
-    /// In their stored order.
+    /// The formats, in their stored order.
     pub formats: Vec<Format>,
-    /// What layouts share.
+    /// The parts that layouts share.
     pub parts: Vec<Entry>,
-    /// In the order in which they are tried.
+    /// The layouts, in the order in which they are tried.
     pub layouts: Vec<Entry>,
 }
 

@@ -59,7 +59,7 @@ include!(concat!(env!("OUT_DIR"), "/scale_format.rs"));
 /// Which weight to show from a frame that holds several.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Weight {
-    /// The one that the indicator shows.
+    /// The weight that the indicator shows.
     Normal,
     /// The gross weight.
     Gross,
@@ -72,9 +72,9 @@ pub enum Weight {
 /// What to accept, and how to show it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Config {
-    /// With `None`, any that can be told from the others.
+    /// The format to take. With `None`, any that can be told from the others.
     pub format: Option<Format>,
-    /// Which weight.
+    /// Which weight to show from a frame that holds several.
     pub weight: Weight,
     /// The dots of a Laumas weight, which comes with none. Bit 0 is the last digit.
     pub dots: u8,

@@ -10,7 +10,7 @@ const MAX_MISSED_FRAMES: u8 = 3;
 
 #[derive(Default)]
 pub struct OnShow {
-    /// Its marks, as CONFIGS has them.
+    /// The marks of the weight on show, as CONFIGS has them.
     status: u8,
     /// After so many more frames that bring no weight it goes. 0 if no weight is on show.
     misses_left: u8,
@@ -39,7 +39,7 @@ impl OnShow {
         self.misses_left == 0
     }
 
-    /// Notes that something else has taken its place.
+    /// Notes that something else has taken the weight's place.
     pub fn forget(&mut self) {
         self.misses_left = 0;
     }

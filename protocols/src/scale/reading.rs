@@ -33,7 +33,7 @@ pub struct Reading {
     pub dots: u8,
     /// The frame's bytes, without its end and what follows that.
     pub length: u8,
-    /// How many lines it has beyond one.
+    /// How many lines the frame has beyond one.
     pub more_lines: u8,
     /// The weight's field has a fixed width, which spaces or zeros fill.
     pub is_padded: bool,
@@ -64,7 +64,7 @@ impl Reading {
         self.marks[0] & OUTSIDE == 0
     }
 
-    /// Whether it is so simple that noise could make it.
+    /// Whether the frame is so simple that noise could make it.
     #[inline(never)] // One copy saves about 60 bytes of AVR flash.
     pub fn is_slight(&self) -> bool {
         self.has(Mark::Bare) || (self.has(Mark::Headless) && self.length < 8)

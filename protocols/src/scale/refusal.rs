@@ -1,7 +1,7 @@
 //! Why a frame is not shown.
 
-/// Those up to [`NoWeight`](Self::NoWeight) make the weight on show older. The others are damage, or
-/// say nothing of the weight.
+/// The reasons up to [`NoWeight`](Self::NoWeight) make the weight on show older. The others are damage,
+/// or say nothing of the weight.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
 pub enum Refusal {
     Unknown,

@@ -20,7 +20,8 @@ const AGREEING_FRAMES: u8 = 3;
 /// the start of the next frame.
 const BYTES_PER_RATE: u8 = 84;
 
-/// So many frames give a rate its [`BYTES_PER_RATE`] again. At a rate close to the sender's, only some frames parse.
+/// So many frames give a rate its [`BYTES_PER_RATE`] again. At a rate close to the sender's, only some
+/// frames parse.
 const RENEWING_FRAMES: u8 = 8;
 
 /// How many bytes a silence after bytes counts for. Three bursts are as telling as a long stream.
@@ -29,11 +30,11 @@ const BYTES_PER_BURST: u8 = BYTES_PER_RATE.div_ceil(3);
 /// The rates to try. The protocol knows each by a number below 16, whose meaning is the caller's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Rates {
-    /// A bit for each.
+    /// A bit for each rate to try.
     pub usable: u16,
-    /// The one that the line starts at.
+    /// The rate that the line starts at.
     pub first: u8,
-    /// An earlier search has found it, so one good frame is enough.
+    /// An earlier search has found `first`, so one good frame is enough.
     pub is_known: bool,
 }
 
@@ -64,7 +65,7 @@ pub struct Search {
     /// A bit for each rate to try.
     usable: u16,
     rate: u8,
-    /// Where it waits on a silent line.
+    /// The rate at which the search waits on a silent line.
     home_rate: u8,
     state: State,
     /// Bytes with no progress at this rate, up to [`BYTES_PER_RATE`].

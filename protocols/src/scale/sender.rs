@@ -13,7 +13,7 @@ const CONVINCING_FRAMES: u8 = 3;
 /// So many frames of one length in a row show that the sender keeps to it.
 const STEADY_FRAMES: u8 = 5;
 
-/// As [`Sender::bare_to_drop`]: all of them.
+/// As [`Sender::bare_to_drop`]: drop every bare number.
 const FOR_GOOD: u8 = u8::MAX;
 
 /// The rule of a Toledo sender that has no check byte. The others have the bits below it.
@@ -25,7 +25,7 @@ mod eighth {
     pub const ODD: u8 = 2;
     pub const SET: u8 = 4;
     pub const CLEAR: u8 = 8;
-    /// It is neither parity, nor a stop bit, nor unused.
+    /// Bit 7 is neither parity, nor a stop bit, nor unused.
     pub const MIXED: u8 = EVEN | ODD | SET | CLEAR;
 }
 
@@ -33,12 +33,12 @@ mod eighth {
 pub struct Sender {
     /// The format of the last frame that was admitted.
     format: u8,
-    /// That frame's length, or 0 before the first.
+    /// The length of the last frame that was admitted, or 0 before the first.
     length: u8,
-    /// How many lines it had beyond one.
+    /// How many lines the last weight had beyond one.
     pub more_lines: u8,
     has_raw_bytes: bool,
-    /// How many frames in a row have had that length.
+    /// How many frames in a row have had `length`.
     steady_frames: u8,
     is_padded: bool,
     /// The length of the last doubtful frame, and how many in a row have had it.
@@ -57,7 +57,8 @@ pub struct Sender {
     parity: u8,
     /// The rules for the check byte that frames must keep one of.
     rules: u8,
-    /// For each of those rules, how many frames in a row have kept it, up to one short of convincing.
+    /// For each rule for the check byte, how many frames in a row have kept it. The count stops one
+    /// short of [`CONVINCING_FRAMES`].
     runs: [u8; 4],
 }
 
@@ -196,7 +197,7 @@ impl Sender {
         Ok(())
     }
 
-    /// Whether it looks like one of the sender's frames with a byte lost, or with its start lost.
+    /// Whether the frame looks like one of the sender's frames with a byte lost, or with its start lost.
     fn doubts(&self, reading: &Reading) -> bool {
         let is_shorter = if reading.has(Mark::Doubtful) {
             return true;

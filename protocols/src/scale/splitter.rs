@@ -23,7 +23,7 @@ pub struct Splitter {
     /// The row of the last weight since the last silence. It is tried first, because a 16 MHz AVR takes
     /// as long over the whole table as 30 bytes take at 115200 baud.
     likely: Row,
-    /// How long the inbox was when that row fitted for the second time in a row, or 0. Until it is as
+    /// How long the inbox was when the likely row fitted for the second time in a row, or 0. Until it is as
     /// long again there is no try: one for each line of a frame would be too slow as well.
     likely_length: u8,
     /// The likely row has not failed on the inbox yet.

@@ -34,17 +34,17 @@ impl Row {
         Self(self.0 + 2 + u16::from(code(self.sequence())))
     }
 
-    /// Where its length is. Its items follow.
+    /// Where the row's length is. Its items follow.
     pub fn sequence(self) -> u16 {
         self.0 + 1
     }
 
-    /// Its format, as a [`Format`]'s number.
+    /// The row's format, as a [`Format`]'s number.
     pub fn format(self) -> u8 {
         code(self.0) & !(ONLY_IF_NAMED | ALSO_TEXT)
     }
 
-    /// Whether frames are tried against it. A row of another format than the `named` one is tried too,
+    /// Whether frames are tried against the row. A row of another format than the `named` one is tried too,
     /// so that a part of its frames is not taken for a frame of the named format.
     pub fn is_tried(self, named: Option<Format>) -> bool {
         code(self.0) & ONLY_IF_NAMED == 0 || named.is_some_and(|it| it as u8 == self.format())
@@ -58,7 +58,7 @@ impl Row {
         self.0 < RAW_END
     }
 
-    /// Whether `scale-format=text` takes its frames, though they have a format of their own.
+    /// Whether `scale-format=text` takes the row's frames, though they have a format of their own.
     pub fn is_also_text(self) -> bool {
         code(self.0) & ALSO_TEXT != 0
     }

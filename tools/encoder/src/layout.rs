@@ -16,7 +16,7 @@ use crate::{Display, Look, Number};
 
 const UNITS: [Mark; 4] = [Mark::Gram, Mark::Kilogram, Mark::Tonne, Mark::OtherUnit];
 
-/// A frame with one of these does not show its weight at once.
+/// A frame with one of these marks does not show its weight at once.
 const UNWANTED: [Mark; 8] = [
     Mark::Under,
     Mark::Over,

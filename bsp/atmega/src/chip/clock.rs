@@ -14,7 +14,7 @@ const ALARM: u8 = 0x02;
 
 /// The longest sleep, in ticks. The counter has eight bits and no overflow interrupt, so it must be
 /// read before it comes round. The rest is for serving the line, which the loop does first.
-const LONGEST_SLEEP: u8 = 245;
+const LONGEST_SLEEP_TICKS: u8 = 245;
 
 /// The clock of a chip that runs at `CLOCK` Hz. `W` says whether the line needs the loop, which
 /// the alarm's interrupt must make it do.
@@ -34,7 +34,7 @@ impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> Clock<CLOCK, W> {
     };
 
     /// A tick in microseconds, rounded up.
-    const TICK: u8 = Self::EXACT_TICK.div_ceil(256) as u8;
+    const TICK_MICROS: u8 = Self::EXACT_TICK.div_ceil(256) as u8;
 
     /// Starts the clock. Interrupts come on with the first sleep.
     pub fn start(line_is_urgent: W) -> Self {
@@ -62,11 +62,11 @@ impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> Clock<CLOCK, W> {
 }
 
 impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> ldn_bsp::Clock for Clock<CLOCK, W> {
-    const RESOLUTION: Micros = Self::TICK as Micros;
+    const RESOLUTION: Micros = Self::TICK_MICROS as Micros;
 
     fn now(&mut self) -> Micros {
         if Self::EXACT_TICK.is_multiple_of(256) {
-            let passed = multiply(self.take_ticks(), Self::TICK);
+            let passed = multiply(self.take_ticks(), Self::TICK_MICROS);
             self.time = self.time.wrapping_add(passed.into());
             self.time
         } else {
@@ -78,16 +78,17 @@ impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> ldn_bsp::Clock for Cl
         // From the last reading of the clock, which is never long ago.
         let left = time.wrapping_sub(self.time);
         let (high, low) = (opaque((left >> 16) as u16), left as u16);
-        let ticks = if high == 0 && low < u16::from(LONGEST_SLEEP) * u16::from(Self::TICK) {
-            let tick = u16::from(Self::TICK);
-            // The library's division is shorter than what the compiler makes of a constant.
-            let divisor = if tick.is_power_of_two() { tick } else { opaque(tick) };
-            (low + tick - 1).checked_div(divisor).unwrap_or(0) as u8
-        } else if high < 0x8000 {
-            LONGEST_SLEEP
-        } else {
-            0
-        };
+        let ticks =
+            if high == 0 && low < u16::from(LONGEST_SLEEP_TICKS) * u16::from(Self::TICK_MICROS) {
+                let tick = u16::from(Self::TICK_MICROS);
+                // The library's division is shorter than what the compiler makes of a constant.
+                let divisor = if tick.is_power_of_two() { tick } else { opaque(tick) };
+                (low + tick - 1).checked_div(divisor).unwrap_or(0) as u8
+            } else if high < 0x8000 {
+                LONGEST_SLEEP_TICKS
+            } else {
+                0
+            };
         let timer = registers!(TC2);
         interrupt::disable();
         // The match comes as the counter leaves this value.

@@ -23,7 +23,7 @@ impl<const CLOCK: u32> QuietTimer<CLOCK> {
     pub const NEW: Self = Self(());
 
     /// The interrupts at both ends of a silence take longer than this, so the timer leaves it out.
-    const LEAD: Micros = 160_000 / (CLOCK / 1000);
+    const LEAD_MICROS: Micros = 160_000 / (CLOCK / 1000);
 
     /// The count that lasts at least `time`. The prescaler runs freely, so the first tick may be
     /// short; a match comes a tick after its count is reached, which makes up for that.
@@ -43,7 +43,8 @@ impl<const CLOCK: u32> ldn_drivers::QuietTimer for QuietTimer<CLOCK> {
         let mut half_bits = if config.format.stop_bits == StopBits::One { 0 } else { 2 };
         half_bits += u32::from(config.baud < 9600);
         let rest_of_character = (half_bits * 500_000).checked_div(config.baud).unwrap_or(0);
-        let silence = config.silence.wrapping_add(rest_of_character).wrapping_sub(Self::LEAD);
+        let silence =
+            config.silence.wrapping_add(rest_of_character).wrapping_sub(Self::LEAD_MICROS);
         let coarse = (silence >> 8) as u16 >= const { (500_000_000 / (CLOCK / 1000) / 256) as u16 };
         let timer = registers!(TC1);
         write_bits!(timer.tccr1a(), 0);

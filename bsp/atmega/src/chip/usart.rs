@@ -39,7 +39,7 @@ impl<const CLOCK: u32, const SENDS: bool> serial::ErrorType for Usart<CLOCK, SEN
 }
 
 impl<const CLOCK: u32, const SENDS: bool> serial::Read for Usart<CLOCK, SENDS> {
-    /// A spoiled character stays in the USART for `spoiled_byte`, whose read clears its flags.
+    /// A damaged character stays in the USART for `spoiled_byte`, whose read clears its flags.
     fn read(&mut self) -> nb::Result<u8, ErrorKind> {
         let usart = registers!(USART0);
         let status = usart.ucsr0a().read().bits();

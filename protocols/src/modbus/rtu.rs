@@ -209,6 +209,7 @@ impl<M: Map> Rtu<M> {
         }
     }
 
+    #[inline(never)] // Its callers share it, which saves 20 bytes of AVR flash.
     fn discard(&mut self, cause: Cause) {
         self.phase = Phase::Discarding(cause);
     }

@@ -132,6 +132,7 @@ impl Search {
     }
 
     /// Notes what became of a frame that a layout fits, and says whether it may be shown.
+    #[inline(never)] // Inlined, it is copied for several verdicts: 30 bytes of AVR flash.
     pub fn judged(&mut self, verdict: Result<(), Refusal>, reading: &Reading) -> bool {
         match verdict {
             Ok(()) | Err(Refusal::NoSuchWeight | Refusal::NoWeight | Refusal::Incomplete) => {

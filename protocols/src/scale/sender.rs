@@ -88,6 +88,7 @@ impl Sender {
     }
 
     /// Refuses a frame that does not fit the sender's habits, and learns from one that does.
+    #[inline(never)] // Inlined, it crowds its caller's registers: 20 bytes of AVR flash.
     pub fn judge(&mut self, reading: &Reading, inbox: &Inbox) -> Result<(), Refusal> {
         if reading.has(Mark::Sum) {
             self.check_sum(reading, inbox)?;

@@ -13,7 +13,7 @@ const DIVIDE_BY_1024: u8 = 0x07;
 const ALARM: u8 = 0x02;
 
 /// The longest sleep, in ticks. The counter has eight bits and no overflow interrupt, so it must be
-/// read before it comes round. The rest is for serving the line, which the loop does first.
+/// read before it comes round. The other ticks are for serving the line, which the loop does first.
 const LONGEST_SLEEP_TICKS: u8 = 245;
 
 /// The clock of a chip that runs at `CLOCK` Hz. `W` says whether the line needs the loop, which

@@ -110,7 +110,6 @@ pub struct Marks {
 
 impl Marks {
     /// One bit for each LED: from bit 0 they are g, kg, t, NET, stable, red and green.
-    #[inline(always)]
     pub const fn bits(self) -> u8 {
         self.unit as u8 | (self.net as u8) << 3 | (self.stable as u8) << 4 | self.colour as u8
     }

@@ -114,7 +114,7 @@ impl<U: Uart, T: QuietTimer, D: OutputPin, Y: OutputPin> Rs485<U, T, D, Y> {
     }
 
     /// Call when the UART has room for a character; see [`Uart::expect_more`].
-    #[inline(always)]
+    #[inline(always)] // Or an interrupt calls it for each byte that is sent, which is slower.
     pub fn on_writable(&mut self) {
         let sent = self.sent;
         if sent < self.length
@@ -144,7 +144,7 @@ impl<P> embedded_io::ErrorType for SharedLine<P> {
 }
 
 impl<P: Access<Value = Rs485<U, T, D, Y>>, U, T, D, Y> embedded_io::Write for SharedLine<P> {
-    #[inline(always)]
+    #[inline(always)] // A write of one byte then needs no copy loop: 100 bytes of AVR flash.
     fn write(&mut self, bytes: &[u8]) -> Result<usize, Self::Error> {
         let append = |line: &mut Rs485<U, T, D, Y>| {
             let room = line.frame.get_mut(line.length.into()..).filter(|_| line.sent == 0)?;
@@ -201,7 +201,6 @@ where
         self.0.with(|line| line.sent != 0) == Some(true)
     }
 
-    #[inline(never)]
     fn send(&mut self) {
         self.0.with(|line| {
             if U::SENDS && line.sent == 0 && line.length != 0 {

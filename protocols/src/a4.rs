@@ -26,7 +26,6 @@ impl Options {
     }
 
     /// Shows `text` under CONFIGH and CONFIGL, and CONFIGDP and CONFIGS.
-    #[inline(never)] // ASCII and Modbus share it.
     pub fn show(
         &self,
         text: &Text,

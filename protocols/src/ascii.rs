@@ -79,7 +79,6 @@ struct Frame {
 }
 
 impl Frame {
-    #[inline(never)]
     fn start(&mut self, config: &Config, marker: Option<u8>) {
         self.trailer.start(config.checksum, marker);
         self.header.start(config.fields());
@@ -87,7 +86,7 @@ impl Frame {
         self.text.clear();
     }
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 180 bytes of AVR flash.
     fn push(&mut self, byte: u8, config: &Config) {
         let Some(byte) = self.trailer.pass(config.checksum, byte) else { return };
         if self.header.take(byte) {
@@ -109,7 +108,6 @@ impl Frame {
     }
 
     /// Shows the frame or drops it, and says whether it is to be answered.
-    #[inline(never)]
     fn end(&mut self, config: &Config, output: &mut impl Output) -> bool {
         if let Err(reason) = self.check(config) {
             output.dropped(|| reason);
@@ -175,7 +173,6 @@ impl Ascii {
         Self { framer: Framer::new(markers), config, turnaround: 0, reply_sum: 0, frame }
     }
 
-    #[inline(never)]
     fn reply(&mut self, output: &mut impl Output) {
         let stream = output.new_reply();
         let start = self.framer.markers().start;
@@ -200,7 +197,6 @@ impl Ascii {
         output.send_reply();
     }
 
-    #[inline(never)] // Each part of a reply calls it.
     fn write(&mut self, stream: &mut impl Write, byte: u8) {
         if let Some(checksum) = self.config.checksum {
             self.reply_sum = checksum.add(self.reply_sum, byte);
@@ -208,7 +204,6 @@ impl Ascii {
         stream.write(&[byte]).ok();
     }
 
-    #[inline(never)] // The address and the checksum share it.
     fn write_hex(&mut self, stream: &mut impl Write, byte: u8) {
         self.write(stream, to_hex(byte >> 4));
         self.write(stream, to_hex(byte));

@@ -78,7 +78,6 @@ impl AsciiA2 {
 }
 
 impl Frame {
-    #[inline(never)]
     fn start(&mut self, output: &mut impl Output) {
         if core::mem::replace(&mut self.is_open, true) {
             self.complain(output);
@@ -90,7 +89,7 @@ impl Frame {
         self.bytes.clear();
     }
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 90 bytes of AVR flash.
     fn push(&mut self, byte: u8) {
         if !self.header.take(byte) {
             if self.data_length >= self.config.skip.into() {
@@ -103,7 +102,6 @@ impl Frame {
         }
     }
 
-    #[inline(never)]
     fn end(&mut self, output: &mut impl Output) {
         if let Err(reason) = self.show(output) {
             output.dropped(|| reason);
@@ -149,7 +147,7 @@ impl Frame {
     }
 
     /// Shows `Err`, unless the frame is known to be another display's.
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 80 bytes of AVR flash.
     fn complain(&self, output: &mut impl Output) {
         if self.config.show_errors && self.header.check_address(self.config.address).is_ok() {
             self.put(b"Err", output);
@@ -157,7 +155,7 @@ impl Frame {
     }
 
     /// Puts up text of the display's own, with the dot that is always lit.
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 20 bytes of AVR flash.
     fn put(&self, bytes: &[u8], output: &mut impl Output) {
         let layout = &Layout { align: Align::Left, ..self.config.layout };
         output.put(Value::Line { bytes, dots: 0, layout });

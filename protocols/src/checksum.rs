@@ -39,7 +39,7 @@ pub struct Trailer {
 
 impl Trailer {
     /// Starts a frame after its `marker`.
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 20 bytes of AVR flash.
     pub fn start(&mut self, checksum: Option<Checksum>, marker: Option<u8>) {
         (self.count, self.sum) = (0, checksum.map_or(0, |checksum| checksum.begin(marker)));
     }
@@ -95,7 +95,6 @@ pub fn modbus_crc(bytes: &[u8]) -> (u8, u8) {
 ///
 /// The usual table's entry for `x` is `x << 6 ^ x << 7`, and 0xC001 more if `x` has odd parity.
 /// Worked out in bytes, that is nearly as fast on an 8-bit chip, and saves the table's 512 bytes.
-#[inline(never)]
 pub(crate) fn continue_crc((mut low, mut high): (u8, u8), bytes: &[u8]) -> (u8, u8) {
     for byte in bytes {
         let x = low ^ byte;

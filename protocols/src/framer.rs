@@ -124,7 +124,7 @@ impl Framer {
     }
 
     /// Drops the frame under way if the bytes that have just come are too late for it, and says so.
-    #[inline(never)] // Every protocol with a framer shares it.
+    #[inline(never)] // Every protocol with a framer shares it (90 bytes of AVR flash).
     pub(crate) fn drop_if_late(&mut self, output: &mut impl Output) -> bool {
         let is_dropped = output.part_is_late() && self.state == State::Inside && !self.is_lone_lf;
         if is_dropped {
@@ -141,7 +141,6 @@ impl Framer {
         }
     }
 
-    #[inline(never)]
     fn on_line_error(&mut self, byte: u8, fault: Fault, output: &mut impl Output) {
         let is_end = self.is_end(byte);
         if fault != Fault::Overheard {
@@ -161,7 +160,6 @@ impl Framer {
         }
     }
 
-    #[inline(never)]
     fn on_byte(&mut self, byte: u8, output: &mut impl Output) -> u8 {
         let after_cr = self.after_cr;
         let is_end = self.is_end(byte);
@@ -199,7 +197,7 @@ impl Framer {
         start | if after_cr && !begins { HELD_CR } else { 0 } | if self.after_cr { 0 } else { DATA }
     }
 
-    #[inline(never)]
+    #[inline(never)] // Inlined, it makes its caller longer by about 30 bytes of AVR flash.
     fn on_silence(&mut self, output: &mut impl Output) {
         match self.state {
             State::Joining | State::MaybeEnded(_) => self.finish(output),

@@ -21,7 +21,7 @@ impl Header {
         Self { values: [0; 5], fields: 0, field: 0, half_read: false, not_hex: None };
 
     /// Starts a frame that carries `fields`: a bit for each, with the address in bit 0.
-    #[inline(never)] // Three callers share it.
+    #[inline(never)] // Three callers share it (60 bytes of AVR flash).
     pub fn start(&mut self, fields: u8) {
         *self = Self { fields, ..Self::EMPTY };
     }
@@ -35,7 +35,6 @@ impl Header {
         needed
     }
 
-    #[inline(never)]
     fn push(&mut self, byte: u8) {
         while self.fields & 1 == 0 {
             self.next_field();
@@ -56,7 +55,7 @@ impl Header {
     }
 
     /// The value of a hex digit. Anything else makes [`check`](Self::check) fail.
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 90 bytes of AVR flash.
     pub fn hex(&mut self, byte: u8) -> u8 {
         from_hex(byte).unwrap_or_else(|| {
             self.not_hex.get_or_insert(byte);

@@ -99,7 +99,6 @@ impl Precia {
 }
 
 impl Frame {
-    #[inline(never)]
     fn begin(&mut self, part: u8) {
         // A lost STX or a lost frame end shows as a block that is too long, or that comes twice.
         let length = self.lengths.get(usize::from(self.part)).copied().unwrap_or(0);
@@ -117,7 +116,7 @@ impl Frame {
         }
     }
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 200 bytes of AVR flash.
     fn push(&mut self, byte: u8) {
         let Some(byte) = self.trailer.pass(self.config.checksum, byte) else { return };
         if byte == STX {
@@ -141,7 +140,6 @@ impl Frame {
         }
     }
 
-    #[inline(never)]
     fn part(&self, part: u8) -> Option<&[u8]> {
         let is_present = self.present.wrapping_shr(part.into()) & 1 != 0;
         let part = usize::from(part);
@@ -178,7 +176,6 @@ impl Frame {
         }
     }
 
-    #[inline(never)]
     fn end(&mut self, output: &mut impl Output) {
         self.begin(NUMBERING);
         if let Err(reason) = self.check_envelope().and_then(|()| self.show(output)) {
@@ -223,7 +220,6 @@ impl Frame {
     }
 
     /// Puts a block's weight into the text, and says whether it is one.
-    #[inline(never)] // With the status in registers too, the loop would spill.
     fn read_weight(&mut self, block: u8) -> bool {
         let block = usize::from(block);
         let Some(bytes) = self.parts.as_chunks::<MAX_PART_BYTES>().0.get(block) else {
@@ -257,7 +253,6 @@ impl Frame {
 }
 
 /// The unit in two or three places. It may stand at either end of them.
-#[inline(never)] // Inlined, its tests are copied for each length.
 fn unit_of(places: &[u8]) -> Option<Unit> {
     let &[mut a, mut b, ref rest @ ..] = places else { return None };
     let mut c = rest.first().copied().unwrap_or(b' ');
@@ -280,12 +275,11 @@ fn byte_of(high: u8, low: u8) -> Result<u8, Dropped> {
     join_halves(high, low).ok_or_else(|| Dropped::NotHex { seen: seen() })
 }
 
-#[inline(never)] // The checksum and the address share it.
+#[inline(never)] // The checksum and the address share it (30 bytes of AVR flash).
 fn join_halves(high: u8, low: u8) -> Option<u8> {
     Some(half_of(high)? << 4 | half_of(low)?)
 }
 
-#[inline(never)] // Both halves share it.
 fn half_of(character: u8) -> Option<u8> {
     if character & 0xF0 == 0x30 { Some(character & 0x0F) } else { from_hex(character) }
 }

@@ -44,7 +44,7 @@ pub struct Speed {
 
 impl Speed {
     /// How long `count` half bits take, rounded up.
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 340 bytes of AVR flash.
     pub const fn half_bits(&self, count: u8) -> Micros {
         let Some(baud) = core::num::NonZeroU32::new(self.baud) else { return 0 };
         ((count as u32 * 500_000).wrapping_sub(1) / baud.get()).wrapping_add(1)
@@ -182,7 +182,7 @@ pub trait Protocol {
 
 /// `count` milliseconds, in microseconds.
 #[allow(dead_code, reason = "not every protocol has a delay")]
-#[inline(never)]
+#[inline(never)] // One copy saves about 30 bytes of AVR flash.
 pub(crate) const fn millis(count: u8) -> Micros {
     count as Micros * 1000
 }

@@ -31,7 +31,7 @@ impl Service {
     }
 }
 
-#[inline(never)] // The framer gives data in two places.
+#[inline(never)] // The framer gives data in two places (10 bytes of AVR flash).
 fn push(bytes: &mut Bytes, byte: u8) {
     bytes.push(byte).ok();
 }

@@ -208,7 +208,7 @@ fn spell(cells: &mut [u8; CELLS], number: &[u8; 4], decimals: u8, padded: u8) {
 }
 
 /// Multiplies the ten decimal digits at the right by 1 or 2, and adds 0 or 1. It needs no division.
-#[inline(never)]
+#[inline(never)] // One copy saves about 30 bytes of AVR flash.
 fn multiply_add(digits: &mut [u8; CELLS], factor: u8, mut carry: u8) {
     for digit in digits[CELLS - 10..].iter_mut().rev() {
         let sum = *digit * factor + carry;
@@ -217,7 +217,7 @@ fn multiply_add(digits: &mut [u8; CELLS], factor: u8, mut carry: u8) {
 }
 
 /// The configuration byte of a row or a lamp.
-#[inline(always)]
+#[inline(always)] // Called, it packs its result into an integer: 50 bytes of AVR flash.
 fn mode(config: u8) -> Attributes {
     let rate = match config >> 2 & 3 {
         0 => BlinkRate::QuarterHertz,

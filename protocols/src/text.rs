@@ -53,7 +53,6 @@ impl Text {
     };
 
     /// Empties it.
-    #[inline(never)]
     pub fn clear(&mut self) {
         // Assigning `EMPTY` would write the body's cells too, which takes an AVR 100 cycles more.
         (self.sign, self.gap, self.zeros, self.length, self.trailing) = (0, 0, 0, 0, 0);
@@ -83,7 +82,6 @@ impl Text {
     ///
     /// An 8-bit chip takes hundreds of cycles to divide and is slow at any 32-bit work, so digits are
     /// found by subtracting, in 16 bits wherever that is enough.
-    #[inline(never)]
     pub fn push_integer(&mut self, bits: u32, negative: bool) {
         let mut rest = bits;
         if negative {
@@ -151,7 +149,6 @@ impl Text {
     }
 
     /// Adds the digits above the last six, and returns the value of the last six.
-    #[inline(never)]
     fn push_millions(&mut self, mut rest: u32) -> u32 {
         rest = self.push_long_digit(rest, 1_000_000_000);
         rest = self.push_long_digit(rest, 100_000_000);
@@ -160,7 +157,7 @@ impl Text {
     }
 
     /// [`push_digit`](Self::push_digit) in 32 bits. Inlined, its loop would become a division.
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 200 bytes of AVR flash.
     fn push_long_digit(&mut self, mut rest: u32, power: u32) -> u32 {
         let mut digit = 0;
         while rest >= power {
@@ -171,7 +168,6 @@ impl Text {
     }
 
     /// Adds the digit that is worth `power`, and returns what is left.
-    #[inline(never)]
     fn push_digit(&mut self, mut rest: u16, power: u16) -> u16 {
         let mut digit = 0;
         while rest >= power * 4 {

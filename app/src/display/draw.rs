@@ -114,7 +114,7 @@ impl Display {
 }
 
 /// Darkens each digit that has a bit in `digits`, from the leftmost.
-#[inline(never)]
+#[inline(never)] // Inlined, it makes its caller longer by about 10 bytes of AVR flash.
 fn darken(row: &mut [u8], mut digits: u16) {
     for digit in row {
         if digits & 1 != 0 {

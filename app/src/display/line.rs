@@ -6,7 +6,6 @@ use ldn_protocols::{DOT, LONE_DOT, Layout};
 use super::font::Glyphs;
 
 /// Fills `row` with the segments of each digit. Bit 0 of `dots` is the leftmost.
-#[inline(never)]
 pub(super) fn lay_out(row: &mut [u8], bytes: &[u8], mut dots: u8, layout: &Layout, glyphs: Glyphs) {
     // One more than fits, because a zero is only a leading one if a digit follows it.
     let mut cells = heapless::Vec::<u8, { MAX_DIGITS + 1 }, u8>::new();

@@ -25,7 +25,7 @@ impl Timeout {
     const NEVER: Self = Self { fresh: false, expires: None };
 
     /// Puts bars on `row` if its value has run out, and says so.
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 10 bytes of AVR flash.
     fn run_out(&mut self, row: &mut Row, room: Room, now: &Micros, wake: &mut Micros) -> bool {
         let has_ended =
             self.expires.as_ref().is_some_and(|time| is_due(time, now, wake)) && !self.fresh;
@@ -76,7 +76,7 @@ impl Lower {
     }
 
     /// Puts bars on each row whose value has run out, and says whether there was one.
-    #[inline(always)]
+    #[inline(always)] // The addresses are then constants, which saves 8 bytes of AVR flash.
     pub fn run_out(
         &mut self,
         upper: &mut Row,
@@ -89,7 +89,7 @@ impl Lower {
     }
 
     /// Runs the blinking, and says whether anything has changed.
-    #[inline(always)]
+    #[inline(always)] // The addresses are then constants, which saves 8 bytes of AVR flash.
     pub fn advance(&mut self, now: &Micros, wake: &mut Micros, effects: Effects) -> bool {
         let changed = self.row.blinker.advance(now, wake, effects);
         self.lamps
@@ -127,7 +127,6 @@ pub(super) fn paint_test(picture: &mut [u8], segments: u8) {
     }
 }
 
-#[inline(never)]
 fn is_lit(
     attributes: &Attributes,
     blinker: &mut Blinker,

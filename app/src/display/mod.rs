@@ -120,7 +120,7 @@ impl Display {
     }
 
     /// Takes a frame's value.
-    #[inline(always)]
+    #[inline(always)] // Each caller then holds only its own kind of value: 850 bytes of AVR flash.
     pub fn accept(&mut self, update: &Update<'_>, shape: Shape) {
         (self.upper.attributes, self.fresh) = (update.attributes, true);
         self.refresh_row(0);
@@ -128,7 +128,7 @@ impl Display {
     }
 
     /// Puts a value on the upper row.
-    #[inline(always)]
+    #[inline(always)] // Each caller then holds only its own kind of value: 1,000 bytes of AVR flash.
     pub fn put(&mut self, value: Value<'_>, shape: Shape) {
         self.changed = true;
         match (value, shape) {
@@ -169,7 +169,7 @@ impl Display {
 
     /// Puts a value on the lower row, with a frame's `attributes` if it comes from one. Says whether
     /// there is such a row.
-    #[inline(always)]
+    #[inline(always)] // Each caller then holds only its own kind of value: 1,000 bytes of AVR flash.
     pub fn put_lower(
         &mut self,
         value: Value<'_>,
@@ -272,7 +272,7 @@ impl Display {
         self.mirror(shape, false);
     }
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 20 bytes of AVR flash.
     fn expire(&mut self, shape: Shape) {
         self.withdraw(shape);
         if let Some(row) = self.lower(shape) {

@@ -36,7 +36,7 @@ impl Row {
     pub const NEW: Self =
         Self { attributes: Attributes::NONE, blinker: Blinker::STEADY, places: Places::NEW };
 
-    #[inline(always)]
+    #[inline(always)] // Each caller then holds only its own kind of value: 1,000 bytes of AVR flash.
     pub fn put(&mut self, value: Value<'_>, room: Room) {
         let places = &mut self.places;
         match value {
@@ -61,7 +61,6 @@ impl Row {
         self.places.middle_bars(room);
     }
 
-    #[inline(never)]
     fn format(&mut self, text: &Text, dots: u8, style: &Style, width: u8, glyphs: Glyphs) {
         let bars = match self.attributes.range() {
             Range::Under => LOWER_BAR,
@@ -118,7 +117,7 @@ impl Places {
     }
 
     /// Takes `cells` from the rightmost place, and blanks once they run out.
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 240 bytes of AVR flash.
     pub fn fill_from_right(&mut self, cells: &[u8], width: u8, glyphs: Glyphs) {
         let mut cells = cells.iter();
         for place in self.cells(Room { width, glyphs }).iter_mut().rev() {
@@ -127,7 +126,7 @@ impl Places {
     }
 
     /// Takes `cells` from the leftmost place, and blanks once they run out.
-    #[inline(never)] // One copy serves `show` and `put`.
+    #[inline(never)] // One copy serves `show` and `put` (70 bytes of AVR flash).
     fn fill_from_left(&mut self, cells: &[u8], width: u8, glyphs: Glyphs) {
         let mut cells = cells.iter();
         for place in self.cells(Room { width, glyphs }) {
@@ -136,7 +135,7 @@ impl Places {
     }
 
     /// Takes cells for `glyphs`, or else segments, in reading order.
-    #[inline(never)]
+    #[inline(never)] // Inlined, it makes its caller longer by about 80 bytes of AVR flash.
     fn right_align(&mut self, bytes: &[u8], glyphs: Option<Glyphs>, width: u8) {
         let blank = if glyphs.is_some() { b' ' } else { 0 };
         if cfg!(feature = "matrix") {

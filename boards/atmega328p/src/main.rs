@@ -18,7 +18,7 @@ type Latch = output!(pins::LATCH);
 
 ldn_atmega::line_and_clock!(board::CLOCK_HZ, output!(pins::DRIVER_ENABLE), output!(pins::TTY));
 
-#[inline(always)]
+#[inline(always)] // The firmware is then built in its static, which saves 20 bytes of flash.
 fn app() -> App<impl Board> {
     let parts = Parts {
         watchdog: Watchdog::start(),

@@ -20,7 +20,7 @@ ldn_atmega::multiplexed_panel!(
     pins::DECODER
 );
 
-#[inline(always)]
+#[inline(always)] // The firmware is then built in its static, which saves 20 bytes of flash.
 fn app() -> App<impl Board> {
     let parts = Parts {
         watchdog: Watchdog::start(),

@@ -10,7 +10,6 @@ pub struct Divisor {
 }
 
 /// The divisor nearest to `baud`, if it is within 2.5%.
-#[inline(never)]
 pub const fn divisor(clock: u32, baud: u32) -> Option<Divisor> {
     // In hundreds, both fit 16 bits. Every rate and every usual crystal is a whole number of them.
     let (clock, baud) = ((clock / 800) as u16, (baud / 100) as u16);

@@ -111,7 +111,6 @@ impl A4Map {
     }
 
     /// Puts the value, which has so many registers, into the text. Says whether it can be shown.
-    #[inline(always)]
     fn read_value(&mut self, count: u8, dots: u8) -> bool {
         let kind = self.value_type;
         self.text.clear();
@@ -133,7 +132,6 @@ impl A4Map {
         true
     }
 
-    #[inline(never)]
     fn gather_number(&mut self) {
         let kind = self.value_type;
         let [_, _, [a, b], [mut c, mut d], ..] = self.registers;
@@ -148,7 +146,6 @@ impl A4Map {
         }
     }
 
-    #[inline(never)]
     fn read_text(&mut self, mut count: u8) {
         let kind = self.value_type;
         let mut place = VALUE_REGISTER;

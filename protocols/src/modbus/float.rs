@@ -16,7 +16,6 @@ type Digits = heapless::Vec<u8, 46, u8>;
 
 /// Fills an empty `text` with the single in these little-endian bytes, rounded half away from zero to at most
 /// seven `decimals`, without its point. Returns `false` for NaN and the infinities.
-#[inline(never)]
 pub(super) fn push_float(text: &mut Text, bytes: &[u8; 4], decimals: u8) -> bool {
     let [low, middle, high, top] = *bytes;
     let mut exponent = (top << 1 | high >> 7).max(NEGLIGIBLE_EXPONENT);
@@ -49,7 +48,6 @@ pub(super) fn push_float(text: &mut Text, bytes: &[u8; 4], decimals: u8) -> bool
 }
 
 /// Doubles the number above the `lowest` digits if `doubles`, and adds `carry` to it.
-#[inline(never)]
 fn add(digits: &mut Digits, lowest: u8, doubles: bool, mut carry: bool) {
     let mut place = lowest;
     while let Some(digit) = digits.get_mut(usize::from(place)) {
@@ -64,7 +62,6 @@ fn add(digits: &mut Digits, lowest: u8, doubles: bool, mut carry: bool) {
 }
 
 /// Halves the number without leaving a leading zero, and says whether it was odd.
-#[inline(never)]
 fn halve(digits: &mut Digits) -> bool {
     let mut is_odd = false;
     for digit in digits.iter_mut().rev() {

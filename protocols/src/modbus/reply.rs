@@ -17,7 +17,6 @@ pub(super) fn write_reply(reply: &[u8], output: &mut impl Output) {
 }
 
 /// Writes a reply from two parts, and adds its CRC.
-#[inline(never)]
 pub(super) fn write_parts(head: &[u8], body: &[u8], output: &mut impl Output) {
     let crc: [u8; 2] = continue_crc(modbus_crc(head), body).into();
     let stream = output.new_reply();
@@ -26,14 +25,13 @@ pub(super) fn write_parts(head: &[u8], body: &[u8], output: &mut impl Output) {
     append(stream, &crc);
 }
 
-#[inline(never)]
+#[inline(never)] // One copy saves about 90 bytes of AVR flash.
 fn append(stream: &mut impl Write, bytes: &[u8]) {
     stream.write(bytes).ok();
 }
 
 /// Writes the reply to Read Device Identification: the objects from `first` to `last`, or as many
 /// as fit and then the one to ask for next.
-#[inline(never)]
 pub(super) fn write_identity(request: &[u8], first: u8, last: u8, output: &mut impl Output) {
     let &[address, function, kind, code, ..] = request else { return };
     let mut head = [address, function, kind, code, CONFORMITY, 0, 0, 0];

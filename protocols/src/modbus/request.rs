@@ -38,7 +38,7 @@ pub struct Write<'a> {
 impl Write<'_> {
     /// Copies the written values to their places in a map's `registers`, as far as the map reaches.
     #[cfg(any(feature = "modbus-m1", feature = "zhongsheng"))]
-    #[inline(never)] // Two maps share it.
+    #[inline(never)] // Two maps share it (40 bytes of AVR flash).
     pub(super) fn copy_to(self, registers: &mut [[u8; 2]]) {
         for (written, place) in self.registers.iter().zip(usize::from(self.start)..) {
             let Some(register) = registers.get_mut(place) else { break };
@@ -125,7 +125,7 @@ fn check_identify(data: &[u8]) -> Result<Request<'static>, Exception> {
 }
 
 /// The write in a request that [`check`] has passed.
-#[inline(always)]
+#[inline(always)] // Called, it returns its result through memory: 140 bytes of AVR flash.
 pub(super) fn write_in(request: &[u8]) -> Option<Write<'_>> {
     let (start, data, single) = match *request {
         [_, WRITE_SINGLE, _, start, ref data @ ..] => (start, data, true),
@@ -136,7 +136,6 @@ pub(super) fn write_in(request: &[u8]) -> Option<Write<'_>> {
 }
 
 /// How long `request` should be without its CRC, or 0 if its function does not tell.
-#[inline(never)]
 pub(super) fn proper_length(request: &[u8]) -> usize {
     let &[_, function, ref data @ ..] = request else { return 0 };
     match function {
@@ -149,7 +148,6 @@ pub(super) fn proper_length(request: &[u8]) -> usize {
 
 /// Whether `frame` may be `length` long without its CRC: as a request, or unless it `is_own` as a
 /// reply. Where its function does not tell, it may.
-#[inline(never)] // Inlined, each of its tests gets a counter in its caller's loop.
 pub(super) fn may_end_at(frame: &[u8], length: u8, is_own: bool) -> bool {
     let as_request = proper_length(frame);
     if as_request == 0 || as_request == length.into() {

@@ -128,13 +128,12 @@ impl<M: Map> Rtu<M> {
         }
     }
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 30 bytes of AVR flash.
     fn begin(&mut self) {
         self.frame.clear();
         (self.phase, self.has_stray_tail) = (Phase::Receiving, false);
     }
 
-    #[inline(never)]
     fn on_character(&mut self, byte: u8, fault: Option<Fault>, output: &mut impl Output) {
         let stray = is_stray(byte) && fault != Some(Fault::Overrun);
         let begins = match self.phase {
@@ -215,7 +214,6 @@ impl<M: Map> Rtu<M> {
     }
 
     /// Decides what the frame deserves if it ends here, and writes its reply.
-    #[inline(never)]
     fn judge(&mut self, output: &mut impl Output) {
         self.phase = Phase::Paused;
         while !self.frame.find(self.config.address) && self.take_leading(output) {}
@@ -289,7 +287,7 @@ impl<M: Map> Rtu<M> {
     }
 
     /// Ends a frame that gets no reply.
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 10 bytes of AVR flash.
     fn close(&mut self, output: &mut impl Output) {
         self.phase = Phase::Idle;
         if let Some(time) = self.closing {
@@ -298,7 +296,6 @@ impl<M: Map> Rtu<M> {
         }
     }
 
-    #[inline(never)]
     fn apply(&mut self, output: &mut impl Output) {
         let Some(request) = self.frame.request() else { return };
         match self.verdict {

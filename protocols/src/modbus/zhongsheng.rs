@@ -104,7 +104,7 @@ struct Content {
 impl Content {
     const NOTHING: Self = Self { kind: 0, words: [[0; 2]; 3] };
 
-    #[inline(never)] // At known addresses each copy takes 64 bytes of an AVR's flash.
+    #[inline(never)] // One copy saves about 20 bytes of AVR flash.
     fn copy_from(&mut self, other: &Self) {
         *self = *other;
     }
@@ -148,7 +148,6 @@ impl ZhongshengMap {
     }
 
     /// Fills the registers and the label of a map that is all zeros.
-    #[inline(never)] // Inlined, each word is moved and turned round by code of its own.
     fn load(&mut self, settings: &[u16; 8], [kind, words @ ..]: &Label) {
         for [_, low] in &mut self.registers[..TEXT_REGISTERS] {
             *low = b'0';
@@ -159,7 +158,7 @@ impl ZhongshengMap {
     }
 
     /// Sets register 9 to what it held before the power was cut.
-    #[inline(never)] // Inlined, it makes its caller copy the map in pieces.
+    #[inline(never)] // Inlined, it makes its caller copy the map in pieces (220 bytes of AVR flash).
     pub fn restore_store_label(&mut self, value: u16) {
         self.registers[STORE_LABEL as usize] = value.to_be_bytes();
     }
@@ -175,7 +174,6 @@ impl ZhongshengMap {
     }
 
     /// A setting's register, if it has been written since it was last taken.
-    #[inline(never)] // The label and the settings share it.
     pub fn take_setting(&mut self, register: u8) -> Option<u16> {
         let bit = written_bit(register);
         let was_written = self.written & bit != 0;
@@ -190,7 +188,7 @@ impl ZhongshengMap {
         Some([*kind, word_of(a), word_of(b), word_of(c)])
     }
 
-    #[inline(never)] // Its copies would take 268 bytes more on the AVR.
+    #[inline(never)] // One copy saves about 30 bytes of AVR flash.
     fn read(&self, register: u8) -> u16 {
         self.registers.get(usize::from(register)).map_or(0, word_of)
     }
@@ -228,7 +226,7 @@ impl ZhongshengMap {
     }
 
     /// Has `shown` hold a number: the two bytes of a [`FORMAT`], and its low word from `register`.
-    #[inline(never)] // Three callers share it.
+    #[inline(never)] // Three callers share it (40 bytes of AVR flash).
     fn choose_number(&mut self, format: u8, top: u8, register: u8) {
         let low_word = self.registers.get(usize::from(register)).copied().unwrap_or_default();
         self.shown = Content { kind: NUMBER_LABEL, words: [[format, top], low_word, [0; 2]] };
@@ -248,7 +246,6 @@ impl ZhongshengMap {
     }
 
     /// Puts `shown` on the display. Only a value that is `new` starts the timeout again.
-    #[inline(never)] // A write and the start share it.
     fn draw(&mut self, new: bool, output: &mut impl Output) {
         let attributes = new.then(|| self.attributes());
         let [[format, top], [high, low], _] = self.shown.words;
@@ -281,20 +278,20 @@ fn present(value: Value<'_>, attributes: Option<Attributes>, output: &mut impl O
     }
 }
 
-#[inline(never)] // An AVR's compiler takes seven instructions to swap two bytes.
+#[inline(never)] // An AVR's compiler takes seven instructions to swap two bytes (40 bytes of AVR flash).
 fn word_of(register: &[u8; 2]) -> u16 {
     u16::from_be_bytes(*register)
 }
 
 /// Puts `words` in `registers`, each with its high byte first.
-#[inline(never)] // The settings and the label share it.
+#[inline(never)] // The settings and the label share it (10 bytes of AVR flash).
 fn store_words(registers: &mut [[u8; 2]], words: &[u16]) {
     for (register, word) in registers.iter_mut().zip(words) {
         *register = word.to_be_bytes();
     }
 }
 
-#[inline(never)] // An AVR shifts in a loop.
+#[inline(never)] // An AVR shifts in a loop (20 bytes of AVR flash).
 fn written_bit(register: u8) -> u16 {
     1u16.wrapping_shl(register.wrapping_sub(STORE_LABEL).into())
 }
@@ -322,7 +319,6 @@ impl Map for ZhongshengMap {
         Ok(())
     }
 
-    #[inline(never)] // Beside the other maps' writes it would spill.
     fn apply(&mut self, write: Write<'_>, output: &mut impl Output) {
         let start = write.start;
         let covered = start..start + write.registers.len() as u8;

@@ -92,7 +92,7 @@ impl Matcher {
         fits
     }
 
-    #[inline(never)] // One copy saves about 30 bytes of AVR flash.
+    #[inline(never)] // One copy saves about 40 bytes of AVR flash.
     fn note(&mut self, mark: u8) -> bool {
         if self.needs_number && mark == Mark::NoNumber as u8 {
             return false;

@@ -280,14 +280,14 @@ impl Scale {
         self.on_show.replace(&self.reading, &self.config.style, output);
     }
 
-    #[inline(never)] // One copy saves about 40 bytes of AVR flash.
+    #[inline(never)] // One copy saves about 30 bytes of AVR flash.
     fn drop_held_line(&mut self, output: &mut impl Output) {
         if core::mem::take(&mut self.burst.is_holding) {
             self.refuse(Refusal::Weak, output);
         }
     }
 
-    #[inline(never)] // One copy saves about 50 bytes of AVR flash.
+    #[inline(never)] // One copy saves about 80 bytes of AVR flash.
     fn refuse(&mut self, refusal: Refusal, output: &mut impl Output) {
         let mut ends_weight = false;
         if self.lines_counted != 0 {
@@ -318,7 +318,7 @@ impl Scale {
         }
     }
 
-    #[inline(never)] // One copy saves about 30 bytes of AVR flash.
+    #[inline(never)] // One copy saves about 10 bytes of AVR flash.
     fn forget_line(&mut self) {
         (self.burst, self.sender) = (Burst::default(), Sender::default());
         self.splitter = Splitter::default();

@@ -204,7 +204,6 @@ impl Reading {
 }
 
 /// The value of a hex digit of either case.
-#[inline(never)] // One copy saves about 20 bytes of AVR flash.
 fn hex_value(digit: u8) -> u8 {
     if digit > b'9' { digit.wrapping_add(9) & 0x0F } else { digit & 0x0F }
 }

@@ -51,7 +51,7 @@ impl<const CLOCK: u32, W: Fn(CriticalSection<'_>) -> bool> Clock<CLOCK, W> {
     }
 
     /// The time, where a tick is no whole number of microseconds.
-    #[inline(never)]
+    #[inline(never)] // Inlined, it makes its caller longer by about 70 bytes of AVR flash.
     fn now_with_fraction(&mut self) -> Micros {
         let (ticks, [part, whole]) = (self.take_ticks(), Self::EXACT_TICK.to_le_bytes());
         let [fraction, carry] = (multiply(ticks, part) + u16::from(self.fraction)).to_le_bytes();

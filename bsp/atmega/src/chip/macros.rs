@@ -95,7 +95,7 @@ macro_rules! unchecked {
         impl $crate::ldn_drivers::Access for Unchecked {
             type Value = $value;
 
-            #[inline(always)]
+            #[inline(always)] // The action then sees the static's address, which saves 20 bytes.
             fn with<R>(&self, action: impl FnOnce(&mut $value) -> R) -> Option<R> {
                 // SAFETY: interrupts are off, and only the one driver that is given this value,
                 // which never calls this from inside `action`, can name its type.

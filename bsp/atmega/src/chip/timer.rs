@@ -27,7 +27,7 @@ impl<const CLOCK: u32> QuietTimer<CLOCK> {
 
     /// The count that lasts at least `time`. The prescaler runs freely, so the first tick may be
     /// short; a match comes a tick after its count is reached, which makes up for that.
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 30 bytes of AVR flash.
     fn count(time: Micros, coarse: bool) -> u16 {
         let fine = if CLOCK.is_multiple_of(8_000_000) {
             time.wrapping_mul(CLOCK / 8_000_000)

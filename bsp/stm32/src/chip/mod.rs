@@ -54,7 +54,6 @@ impl Chip {
 }
 
 /// The registers. Each peripheral has one owner in this crate.
-#[inline(always)]
 fn registers() -> pac::Peripherals {
     // SAFETY: the peripherals are only addresses, and each has one owner here. DMA, which
     // could move memory, is never used.

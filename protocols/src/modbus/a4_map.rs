@@ -155,17 +155,20 @@ impl A4Map {
             let Some(&[mut first, mut second]) = self.registers.get(usize::from(index)) else {
                 break;
             };
+            place += 1;
+            // A zero byte is padding, and most of a long write is that.
+            if first | second == 0 {
+                continue;
+            }
             if kind.is(LOW_FIRST) {
                 (first, second) = (second, first);
             }
-            // A zero byte is padding.
             if first != 0 {
                 self.text.push(first);
             }
             if second != 0 && kind.is(PACKED) {
                 self.text.push(second);
             }
-            place += 1;
         }
     }
 }

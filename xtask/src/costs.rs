@@ -1,5 +1,5 @@
 //! Measures what each protocol costs, and checks that one which is left out leaves nothing behind,
-//! and that the manuals' protocols fit one Nano together.
+//! and that a Nano holds the manuals' protocols together, or the board's own with `scale`.
 
 use std::process::ExitCode;
 
@@ -88,19 +88,22 @@ pub fn run() -> Result<ExitCode> {
             );
         }
     }
-    let manuals =
-        Vec::from_iter(protocols.iter().filter(|it| dialect(it) != Some(Dialect::Scale)).cloned());
-    let [nano_flash, nano_ram] = sizes(&compile(&small, &manuals)?)?;
-    if nano_flash > NANO_FLASH_BYTES {
-        faults.push(format!(
-            "all but scale take {nano_flash} bytes on {SMALL}, and a Nano leaves {NANO_FLASH_BYTES}"
-        ));
+    println!("{}\n", table.join("\n"));
+    let (scale, manuals): (Vec<_>, Vec<_>) =
+        protocols.iter().cloned().partition(|it| dialect(it) == Some(Dialect::Scale));
+    let own_and_scale = [small.protocols.clone(), scale].concat();
+    for (name, set) in
+        [("All but `scale`", manuals), ("The board's own and `scale`", own_and_scale)]
+    {
+        let [flash, ram] = sizes(&compile(&small, &set)?)?;
+        println!("{name} on {SMALL}: {flash} bytes of flash and {ram} of static RAM.");
+        if flash > NANO_FLASH_BYTES {
+            faults.push(format!(
+                "{name} take {flash} bytes on {SMALL}, and a Nano leaves {NANO_FLASH_BYTES}"
+            ));
+        }
     }
     let [flash, ram] = sizes(&compile(&Board::named(LARGE)?, &protocols)?)?;
-    println!("{}", table.join("\n"));
-    println!(
-        "\nAll but `scale` on {SMALL}: {nano_flash} bytes of flash and {nano_ram} of static RAM."
-    );
     println!("All together on {LARGE}: {flash} bytes of flash and {ram} of static RAM.");
     faults.iter().for_each(|fault| eprintln!("{fault}"));
     Ok(ExitCode::from(u8::from(!faults.is_empty())))

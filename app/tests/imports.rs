@@ -7,8 +7,8 @@ use std::path::Path;
 const ORDER: [&str; 10] = [
     "ticks",
     "settings",
-    "store",
     "brand",
+    "store",
     "plugins",
     "display",
     "link",

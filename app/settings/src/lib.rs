@@ -37,6 +37,7 @@ pub use line::AUTO_BAUD;
 #[doc(hidden)]
 pub use protocol_list::register_protocol;
 #[cfg(feature = "host")]
+#[doc(hidden)]
 pub use record::Record;
 pub use rules::Conflict;
 #[doc(hidden)]

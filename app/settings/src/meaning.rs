@@ -21,6 +21,7 @@ impl Settings {
     }
 
     /// The display's address, or 0 for `none`. A protocol that needs an address never has `none`.
+    #[doc(hidden)]
     pub fn bus_address(&self) -> u8 {
         // `none` is stored as 256.
         self.get(Key::Address) as u8
@@ -49,6 +50,7 @@ impl Settings {
 
     /// Which configuration bytes of the A4 manual count, and how the value is formatted.
     #[inline(always)] // As a call it takes 70 bytes more on the AVR.
+    #[doc(hidden)]
     pub fn a4_options(&self) -> a4::Options {
         a4::Options {
             low: self.config_bytes().has_low(),
@@ -79,6 +81,7 @@ impl Settings {
 
 impl choice::Weight {
     /// The block of a Precia frame that holds it, or 0 for what the indicator shows.
+    #[doc(hidden)]
     pub fn precia_block(self) -> u8 {
         match self {
             Self::Normal => 0,
@@ -90,6 +93,7 @@ impl choice::Weight {
 
     /// Its name in the `scale` protocol.
     #[cfg(feature = "scale")]
+    #[doc(hidden)]
     pub fn for_scale(self) -> scale::Weight {
         match self {
             Self::Normal => scale::Weight::Normal,
@@ -145,6 +149,7 @@ impl choice::ConfigBytes {
 impl choice::Dot {
     /// The dot that is always lit, as CONFIGDP would name it, or 0.
     #[inline(never)] // Several protocols share one copy.
+    #[doc(hidden)]
     pub fn fixed_bit(self) -> u8 {
         match self {
             Self::Text | Self::Byte => 0,

@@ -17,6 +17,7 @@ use ldn_bsp::Storage;
 use ldn_settings::Settings;
 pub use ldn_settings::{Calibration, Identity};
 
+use crate::brand::Brand;
 use area::{Area, NOWHERE};
 #[cfg(feature = "host")]
 pub use image::{Image, image};
@@ -46,8 +47,6 @@ pub struct Loaded {
 impl Loaded {
     /// Both are good.
     pub const GOOD: Self = Self { factory: Condition::Good, user: Condition::Good };
-
-    const BLANK: Self = Self { factory: Condition::Blank, user: Condition::Blank };
 }
 
 /// [`Storage::WRITABLE`], for a storage whose type has no name.
@@ -82,7 +81,9 @@ impl Store {
     /// Sets `settings` to the user's, or else to the factory's defaults, or else to the built-in
     /// ones. It writes nothing. No save may be under way.
     pub fn load(&mut self, storage: &mut impl Storage, settings: &mut Settings) -> Loaded {
-        self.load_if(storage, settings, |settings| settings.check().is_ok());
+        self.load_if(storage, settings, |settings| {
+            settings.check().is_ok() && Brand::COMPILED.offers(settings.protocol())
+        });
         self.records()
     }
 
@@ -98,10 +99,10 @@ impl Store {
         if is_writable(storage) && self.survey.newest != NOWHERE {
             self.save.draft.follow(storage, self.survey.newest);
         }
-        if self.survey.user == NOWHERE {
+        if self.survey.user.in_force == NOWHERE {
             self.reload_factory(storage, settings);
         } else {
-            self.survey.reader.decode(storage, self.survey.user, settings);
+            self.survey.reader.decode(storage, self.survey.user.in_force, settings);
         }
     }
 
@@ -120,8 +121,11 @@ impl Store {
         storage: &mut impl Storage,
         settings: &mut Settings,
     ) -> bool {
-        let slot = self.survey.factory;
-        if slot != NOWHERE && self.survey.is_intact(storage, slot) {
+        if is_writable(storage) {
+            self.survey.recheck(storage, Area::Factory);
+        }
+        let slot = self.survey.factory.in_force;
+        if slot != NOWHERE {
             return self.survey.reader.decode(storage, slot, settings);
         }
         settings.reset();
@@ -130,7 +134,7 @@ impl Store {
 
     /// What the last load found.
     pub(crate) const fn records(&self) -> Loaded {
-        self.survey.records
+        Loaded { factory: self.survey.factory.condition, user: self.survey.user.condition }
     }
 
     /// The light sensor's calibration: the factory's, or else the built-in one.
@@ -141,18 +145,28 @@ impl Store {
     /// The serial number in the factory's record, if [`load`](Self::load) has found that good.
     #[cfg(feature = "host")]
     pub fn serial(&self, storage: &mut impl Storage) -> Option<u32> {
-        (self.survey.factory != NOWHERE).then(|| record::serial(storage, self.survey.factory))
+        let slot = self.survey.factory.in_force;
+        (slot != NOWHERE).then(|| record::serial(storage, slot))
     }
 
     /// Starts to save the user's record. Until its first copy is complete the record before it stays
     /// in force, so a save may be started while another is under way.
     #[inline(never)] // The menu, the bus and the start-up share one copy.
     pub fn save_user(&mut self, storage: &mut impl Storage, settings: &Settings) {
-        if is_writable(storage) {
-            self.save.draft.for_user();
-            self.save.draft.settings.clone_from(settings);
-            self.save.start(Area::User);
+        if !is_writable(storage) {
+            return;
         }
+        // The save takes bytes from the copies in force, and must not give damage a good CRC. A busy
+        // storage is in a save that has just checked them.
+        if storage.ready().is_ok() {
+            self.survey.recheck(storage, Area::User);
+            if self.survey.user.in_force == NOWHERE || self.survey.factory.twin == NOWHERE {
+                self.survey.recheck(storage, Area::Factory);
+            }
+        }
+        self.save.draft.for_user();
+        self.save.draft.settings.clone_from(settings);
+        self.save.start(Area::User);
     }
 
     /// Starts to save the factory's record. This is only for storage that has no good one.

@@ -108,8 +108,8 @@ impl Save {
     }
 
     fn prepare(&mut self, storage: &mut impl Storage, survey: &mut Survey) {
-        self.slot = *survey.in_force(self.area);
-        let source = if self.slot == NOWHERE { survey.factory } else { self.slot };
+        self.slot = survey.copies(self.area).in_force;
+        let source = if self.slot == NOWHERE { survey.factory.in_force } else { self.slot };
         survey.reader.close();
         if source != NOWHERE {
             survey.reader.open(storage, source);
@@ -186,7 +186,9 @@ impl Save {
             }
             self.begin(LENGTH_AT, MARK);
         } else if slot::is_marked(storage, self.slot) {
-            *survey.in_force(self.area) = self.slot;
+            let copies = survey.copies(self.area);
+            copies.twin = if self.draft.is_twin { copies.in_force } else { NOWHERE };
+            copies.in_force = self.slot;
             self.end_copy(survey, true);
         } else {
             self.stage = Stage::Seek;
@@ -200,17 +202,16 @@ impl Save {
 
     /// Goes on to the next copy, if there is one. A twin that no slot takes is no failure: the
     /// record is in force without it.
-    fn end_copy(&mut self, survey: &mut Survey, is_written: bool) {
-        if is_written && self.area == Area::Factory {
-            survey.factory_copies = 1 + u8::from(self.draft.is_twin);
-        }
+    fn end_copy(&mut self, survey: &Survey, is_written: bool) {
         self.stage = Stage::Prepare;
         if !self.draft.is_twin {
             self.draft.is_twin = true;
             if !is_written {
                 self.stage = Stage::Failed;
             }
-        } else if self.area == Area::User && survey.factory != NOWHERE && survey.factory_copies < 2
+        } else if self.area == Area::User
+            && survey.factory.in_force != NOWHERE
+            && survey.factory.twin == NOWHERE
         {
             self.area = Area::Factory;
         } else {

@@ -5,23 +5,41 @@ use ldn_settings::{Calibration, Identity, Settings};
 
 use super::area::{self, Area, NOWHERE};
 use super::checksum::Checksum;
-use super::record::{BRIGHT_AT, DARK_AT, KIND_AT, Reader};
-use super::{Condition, Loaded, is_writable, sequence, slot};
+use super::record::{BRIGHT_AT, DARK_AT, FORMAT_AT, KIND_AT, Reader};
+use super::{Condition, is_writable, sequence, slot};
 
 /// The dimmer needs a step of the sensor for each level.
 const LEAST_LIGHT_RANGE: u8 = 15;
 
+/// Where one record is.
+pub(super) struct Copies {
+    /// The newest good copy, or [`NOWHERE`].
+    pub in_force: u16,
+    /// The other copy of the same save, or [`NOWHERE`].
+    pub twin: u16,
+    /// What the load found.
+    pub condition: Condition,
+}
+
+impl Copies {
+    const ZEROS: Self = Self { in_force: 0, twin: 0, condition: Condition::Good };
+    const BLANK: Self = Self { in_force: NOWHERE, twin: NOWHERE, condition: Condition::Blank };
+
+    /// A record with a marked slot counts as damaged until a good copy is found.
+    fn note_mark(&mut self) {
+        if self.condition == Condition::Blank {
+            self.condition = Condition::Damaged;
+        }
+    }
+}
+
 /// What the storage holds. A save keeps it up to date.
 pub(super) struct Survey {
-    /// The newest good copy of the factory's record, or [`NOWHERE`].
-    pub factory: u16,
-    /// The newest good copy of the user's record, or [`NOWHERE`].
-    pub user: u16,
+    pub factory: Copies,
+    pub user: Copies,
     /// The user's newest copy with a good CRC, even if only a later release can read it, or
     /// [`NOWHERE`].
     pub newest: u16,
-    /// How many copies of the factory's record have a good CRC.
-    pub factory_copies: u8,
     /// Another program's bytes stand where marks would.
     pub is_foreign: bool,
     /// A slot has the frame of a record. If none has, any bytes are another program's.
@@ -29,27 +47,24 @@ pub(super) struct Survey {
     /// The factory's calibration, or else the built-in one.
     pub light: Calibration,
     pub reader: Reader,
-    pub records: Loaded,
     checksum: Checksum,
 }
 
 impl Survey {
     /// Stands in until [`make`](Self::make), in the bytes that take least flash to set up.
     pub const ZEROS: Self = Self {
-        factory: 0,
-        user: 0,
+        factory: Copies::ZEROS,
+        user: Copies::ZEROS,
         newest: 0,
-        factory_copies: 0,
         is_foreign: false,
         has_frame: false,
         light: Calibration { dark: 0, bright: 0 },
         reader: Reader::NONE,
-        records: Loaded::GOOD,
         checksum: Checksum::START,
     };
 
     /// What is taken for granted of a storage that has not been looked at.
-    pub const EMPTY: Self = Self { factory: NOWHERE, user: NOWHERE, ..Self::ZEROS };
+    pub const EMPTY: Self = Self { factory: Copies::BLANK, user: Copies::BLANK, ..Self::ZEROS };
 
     /// Looks through the storage. It tries copies out in `settings`, which it leaves in no useful
     /// state. A copy is good only if its settings are such that `is_usable`.
@@ -59,9 +74,8 @@ impl Survey {
         settings: &mut Settings,
         is_usable: impl Fn(&Settings) -> bool,
     ) {
-        (self.factory, self.user, self.newest) = (NOWHERE, NOWHERE, NOWHERE);
-        (self.factory_copies, self.is_foreign, self.has_frame) = (0, false, false);
-        (self.records, self.light) = (Loaded::BLANK, Identity::BUILT_IN.light);
+        (self.factory, self.user, self.newest) = (Copies::BLANK, Copies::BLANK, NOWHERE);
+        (self.is_foreign, self.has_frame, self.light) = (false, false, Identity::BUILT_IN.light);
         // The line is not served meanwhile. Going backwards, most of the user's copies are seen to
         // be no newer than one already found, and need no CRC.
         let mut slot = Area::User.end(storage);
@@ -72,20 +86,14 @@ impl Survey {
                 self.examine(storage, slot, settings, &is_usable);
             }
         }
-        if self.factory != NOWHERE {
-            self.records.factory = Condition::Good;
-        }
-        if self.user != NOWHERE {
-            self.records.user = Condition::Good;
-        }
         if self.has_frame {
             self.is_foreign = false;
         } else {
-            self.records = Loaded::BLANK;
+            (self.factory.condition, self.user.condition) = (Condition::Blank, Condition::Blank);
         }
     }
 
-    /// Judges one marked slot. Its record counts as damaged until a good copy is found.
+    /// Judges one marked slot.
     #[inline(never)] // Inlined, its results are kept as flags and tested again.
     fn examine(
         &mut self,
@@ -94,51 +102,83 @@ impl Survey {
         settings: &mut Settings,
         is_usable: impl Fn(&Settings) -> bool,
     ) {
-        let may_be_users = slot >= area::format_1_user_start(storage);
         let kind = slot::read(storage, slot, KIND_AT);
-        if !may_be_users || (kind == 1 && slot < Area::Factory.end(storage)) {
-            self.records.factory = Condition::Damaged;
-            // Only a save needs to know whether the second copy is whole.
-            if !is_writable(storage) && !sequence::is_after(storage, slot, self.factory) {
-                return;
-            }
-            if !self.is_intact(storage, slot) {
-                // It may be the user's only copy of format 1, damaged in the byte for its kind.
-                if may_be_users {
-                    self.records.user = Condition::Damaged;
-                }
-                return;
-            }
-            self.factory_copies += 1;
-            let (dark, bright) =
-                (slot::read(storage, slot, DARK_AT), slot::read(storage, slot, BRIGHT_AT));
-            if kind == 1
-                && dark < bright
-                && bright - dark >= LEAST_LIGHT_RANGE
-                && sequence::is_after(storage, slot, self.factory)
-                && self.reader.decode(storage, slot, settings)
-                && is_usable(settings)
+        let may_be_users = slot >= area::format_1_user_start(storage);
+        let may_be_factorys = slot < Area::Factory.end(storage);
+        let area = if !may_be_users || (may_be_factorys && kind == 1) {
+            Area::Factory
+        } else {
+            Area::User
+        };
+        let in_force = self.copies(area).in_force;
+        if !sequence::is_after(storage, slot, in_force) {
+            // Only a save needs the twin. It replaces the factory's if that is damaged.
+            if is_writable(storage)
+                && !sequence::is_after(storage, in_force, slot)
+                && (area == Area::User || self.is_intact(storage, slot))
             {
-                (self.factory, self.light) = (slot, Calibration { dark, bright });
+                self.copies(area).twin = slot;
             }
             return;
         }
-        self.records.user = Condition::Damaged;
-        if !sequence::is_after(storage, slot, self.user) || !self.is_intact(storage, slot) {
+        self.copies(area).note_mark();
+        if !self.is_intact(storage, slot) {
+            // Even among the factory's slots it may be the user's only copy of format 1, damaged in
+            // the byte for its kind.
+            if may_be_users {
+                self.user.note_mark();
+            }
             return;
         }
-        if is_writable(storage) && sequence::is_after(storage, slot, self.newest) {
-            self.newest = slot;
+        let light = Calibration {
+            dark: slot::read(storage, slot, DARK_AT),
+            bright: slot::read(storage, slot, BRIGHT_AT),
+        };
+        if area == Area::Factory {
+            if kind != 1
+                || light.dark >= light.bright
+                || light.bright - light.dark < LEAST_LIGHT_RANGE
+            {
+                return;
+            }
+        } else {
+            if sequence::is_after(storage, slot, self.newest) {
+                self.newest = slot;
+            }
+            // No save overwrites what format 1 has left among the factory's slots, so it would stay
+            // for ever as a copy to fall back on.
+            let is_outdated = may_be_factorys && slot::read(storage, self.newest, FORMAT_AT) != 1;
+            if kind != 0 || is_outdated {
+                return;
+            }
         }
-        if kind == 0 && self.reader.decode(storage, slot, settings) && is_usable(settings) {
-            self.user = slot;
+        if self.reader.decode(storage, slot, settings) && is_usable(settings) {
+            *self.copies(area) =
+                Copies { in_force: slot, twin: NOWHERE, condition: Condition::Good };
+            if area == Area::Factory {
+                self.light = light;
+            }
+        }
+    }
+
+    /// Gives up the copy in force in `area` for its twin, or for none, if it has been damaged since
+    /// it was loaded or saved.
+    #[inline(never)] // Its three callers share one copy.
+    pub fn recheck(&mut self, storage: &mut impl Storage, area: Area) {
+        loop {
+            let slot = self.copies(area).in_force;
+            if slot == NOWHERE || self.is_intact(storage, slot) {
+                return;
+            }
+            let copies = self.copies(area);
+            (copies.in_force, copies.twin) = (copies.twin, NOWHERE);
         }
     }
 
     /// Whether the copy in `slot` has a good CRC. It notes whether the slot has the frame of a record:
     /// a possible length, with a whole mark or a good CRC.
-    #[inline(never)] // The two records share one copy.
-    pub fn is_intact(&mut self, storage: &mut impl Storage, slot: u16) -> bool {
+    #[inline(never)] // Its three callers share one copy.
+    fn is_intact(&mut self, storage: &mut impl Storage, slot: u16) -> bool {
         let length = slot::read(storage, slot, slot::LENGTH_AT);
         if !slot::can_hold(storage, slot, length) {
             return false;
@@ -157,8 +197,8 @@ impl Survey {
         true
     }
 
-    /// The copy in force in `area`, or [`NOWHERE`].
-    pub fn in_force(&mut self, area: Area) -> &mut u16 {
+    /// The copies of the record that belongs in `area`.
+    pub fn copies(&mut self, area: Area) -> &mut Copies {
         match area {
             Area::Factory => &mut self.factory,
             Area::User => &mut self.user,
@@ -167,6 +207,7 @@ impl Survey {
 
     /// Whether a copy in force begins in the `size` bytes from `start`.
     pub fn is_in_use(&self, start: u16, size: u16) -> bool {
-        self.factory.wrapping_sub(start) < size || self.user.wrapping_sub(start) < size
+        self.factory.in_force.wrapping_sub(start) < size
+            || self.user.in_force.wrapping_sub(start) < size
     }
 }

@@ -1,6 +1,6 @@
 //! Flips every bit of stored images, and gives every byte of a new unit's every other value.
 
-use ldn_app::store::{Condition, Identity};
+use ldn_app::store::{Condition, Identity, Loaded};
 
 use crate::format_2::later_settings;
 use crate::memory::{CHIPS, Chip, Memory};
@@ -101,6 +101,45 @@ fn a_flipped_bit_changes_nothing_in_format_2() {
         let mut memory = with_later_settings(chip, &later_settings());
         save(&mut start(&mut memory).0, &mut memory, &numbered(1));
         tally.flip_with_twins(&mut memory, bits());
+    }
+}
+
+/// A display may run for months between its power-on and a save.
+#[test]
+fn a_byte_that_is_damaged_after_the_load_does_not_spoil_the_next_save() {
+    for chip in roomy_chips() {
+        for (later, saves) in
+            [(vec![], 0), (vec![7, 8], 1), (later_settings(), 0), (later_settings(), 1)]
+        {
+            let mut whole = with_later_settings(chip, &later);
+            (0..saves).for_each(|_| save(&mut start(&mut whole).0, &mut whole, &numbered(1)));
+            let written = (0..whole.bytes.len()).filter(|&cell| whole.bytes[cell] != 0xFF);
+            for (cell, pattern) in written.flat_map(|cell| [0x01, 0x80, 0xC8].map(|it| (cell, it)))
+            {
+                let mut memory = whole.after_cut();
+                let mut store = start(&mut memory).0;
+                memory.bytes[cell] ^= pattern;
+                save(&mut store, &mut memory, &numbered(2));
+                let seen = found(&memory);
+                assert_eq!(
+                    (seen.records, seen.settings),
+                    (Loaded::GOOD, numbered(2)),
+                    "{chip:?} at {cell}"
+                );
+                let saved = [body(USER, &numbered(2)), later.clone()].concat();
+                assert_eq!(memory.copies_of(&saved), 2, "{chip:?}, {pattern:02X} at {cell}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_save_replaces_a_damaged_copy_of_the_factorys_record() {
+    for (chip, copy) in roomy_chips().flat_map(|chip| [(chip, 0), (chip, 128)]) {
+        let mut memory = used(chip, 1);
+        memory.bytes[copy + 20] ^= 1;
+        save(&mut start(&mut memory).0, &mut memory, &numbered(1));
+        assert_eq!(memory.copies_of(&body(FACTORY, &factory_defaults())), 2, "{chip:?}");
     }
 }
 

@@ -5,7 +5,7 @@
 //! 22 saves. `xtask/tests/released_storage.rs` starts each board's firmware on them.
 
 use ldn_app::settings::Key;
-use ldn_app::store::Loaded;
+use ldn_app::store::{Condition, Loaded};
 
 use crate::memory::{CHIPS, Chip, EEPROM, FLASH, Memory, SECTORS, SMALL_EEPROM};
 use crate::support::*;
@@ -84,6 +84,22 @@ fn the_first_save_keeps_all_that_the_release_stored() {
         assert_eq!(defaults, factory_defaults());
         assert_eq!(memory.copies_of(&body(USER, &unusual())), 2, "{:?}", memory.chip);
     }
+}
+
+#[test]
+fn what_is_left_of_format_1_does_not_stand_in_for_a_record_that_cannot_be_used() {
+    let mut memory = in_format_1(EEPROM, 3);
+    save(&mut start(&mut memory).0, &mut memory, &numbered(50));
+    let mut numbers = values(&numbered(50));
+    numbers[Key::Protocol as usize] = 99;
+    for twin in 0..2 {
+        memory.put(EEPROM.user_slot(twin), &slot(4, &body_of_numbers(USER, &numbers)));
+    }
+    assert_eq!(found(&memory).records.user, Condition::Damaged);
+
+    // The release, put back, saves in format 1 again.
+    memory.put(384, &slot(5, &format_1_body(&[1, 0], &values(&numbered(51))[..38])));
+    assert_eq!(found(&memory).settings, numbered(51));
 }
 
 #[test]

@@ -43,7 +43,7 @@ pub fn quote(text: &str) -> String {
 }
 
 impl Key {
-    /// Every setting.
+    /// Every setting. The length grows when a release adds one, so do not write it in a type.
     pub fn all() -> [Self; COUNT] {
         core::array::from_fn(|index| DECLARED[index].key)
     }

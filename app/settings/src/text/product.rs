@@ -5,6 +5,7 @@ use core::ops::Deref;
 use crate::{Key, Settings};
 
 /// A product's say in the settings. `ldn_app::Brand` implements it.
+#[doc(hidden)]
 pub trait Product {
     /// The settings of a unit fresh from the factory.
     fn factory_defaults(&self) -> Settings;

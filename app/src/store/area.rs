@@ -4,9 +4,13 @@ use ldn_bsp::Storage;
 
 use super::slot;
 
-/// Stands for the offset of a slot where there is none. No storage is large enough to have a slot
-/// here. An `Option<u16>` costs an AVR much code.
-pub(super) const NOWHERE: u16 = slot::SIZE.wrapping_neg();
+/// Stands for the offset of a slot where there is none. An `Option<u16>` costs an AVR much code.
+pub(super) const NOWHERE: u16 = u16::MAX - slot::SIZE;
+
+/// Whether `slot` is [`NOWHERE`]. Its low byte alone tells it from a slot, in half the AVR code.
+pub(super) fn is_nowhere(slot: u16) -> bool {
+    slot as u8 == NOWHERE as u8
+}
 
 /// A run of slots to which the copies of one record are written.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -18,7 +18,7 @@ use ldn_settings::Settings;
 pub use ldn_settings::{Calibration, Identity};
 
 use crate::brand::Brand;
-use area::{Area, NOWHERE};
+use area::{Area, is_nowhere};
 #[cfg(feature = "host")]
 pub use image::{Image, image};
 use save::Save;
@@ -96,10 +96,10 @@ impl Store {
         is_usable: impl Fn(&Settings) -> bool,
     ) {
         self.survey.make(storage, settings, is_usable);
-        if is_writable(storage) && self.survey.newest != NOWHERE {
+        if is_writable(storage) && !is_nowhere(self.survey.newest) {
             self.save.draft.follow(storage, self.survey.newest);
         }
-        if self.survey.user.in_force == NOWHERE {
+        if is_nowhere(self.survey.user.in_force) {
             self.reload_factory(storage, settings);
         } else {
             self.survey.reader.decode(storage, self.survey.user.in_force, settings);
@@ -125,7 +125,7 @@ impl Store {
             self.survey.recheck(storage, Area::Factory);
         }
         let slot = self.survey.factory.in_force;
-        if slot != NOWHERE {
+        if !is_nowhere(slot) {
             return self.survey.reader.decode(storage, slot, settings);
         }
         settings.reset();
@@ -146,7 +146,7 @@ impl Store {
     #[cfg(feature = "host")]
     pub fn serial(&self, storage: &mut impl Storage) -> Option<u32> {
         let slot = self.survey.factory.in_force;
-        (slot != NOWHERE).then(|| record::serial(storage, slot))
+        (!is_nowhere(slot)).then(|| record::serial(storage, slot))
     }
 
     /// Starts to save the user's record. Until its first copy is complete the record before it stays
@@ -160,7 +160,7 @@ impl Store {
         // storage is in a save that has just checked them.
         if storage.ready().is_ok() {
             self.survey.recheck(storage, Area::User);
-            if self.survey.user.in_force == NOWHERE || self.survey.factory.twin == NOWHERE {
+            if is_nowhere(self.survey.user.in_force) || is_nowhere(self.survey.factory.twin) {
                 self.survey.recheck(storage, Area::Factory);
             }
         }

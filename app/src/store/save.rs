@@ -2,7 +2,7 @@
 
 use ldn_bsp::Storage;
 
-use super::area::{Area, NOWHERE};
+use super::area::{Area, NOWHERE, is_nowhere};
 use super::draft::Draft;
 use super::slot::{self, CRC_SIZE, ERASED, LENGTH_AT, MARK};
 use super::survey::Survey;
@@ -109,9 +109,9 @@ impl Save {
 
     fn prepare(&mut self, storage: &mut impl Storage, survey: &mut Survey) {
         self.slot = survey.copies(self.area).in_force;
-        let source = if self.slot == NOWHERE { survey.factory.in_force } else { self.slot };
+        let source = if is_nowhere(self.slot) { survey.factory.in_force } else { self.slot };
         survey.reader.close();
-        if source != NOWHERE {
+        if !is_nowhere(source) {
             survey.reader.open(storage, source);
         }
         self.draft.complete_head(&survey.reader);
@@ -152,6 +152,7 @@ impl Save {
         }
     }
 
+    #[inline(never)] // Its two callers share one copy.
     fn begin(&mut self, end: u8, mark: [u8; 2]) {
         (self.stage, self.cursor, self.end, self.unchecked) = (Stage::Write, 0, end, 0);
         self.pair = mark;
@@ -202,6 +203,7 @@ impl Save {
 
     /// Goes on to the next copy, if there is one. A twin that no slot takes is no failure: the
     /// record is in force without it.
+    #[inline(never)] // Its two callers share one copy.
     fn end_copy(&mut self, survey: &Survey, is_written: bool) {
         self.stage = Stage::Prepare;
         if !self.draft.is_twin {
@@ -210,8 +212,8 @@ impl Save {
                 self.stage = Stage::Failed;
             }
         } else if self.area == Area::User
-            && survey.factory.in_force != NOWHERE
-            && survey.factory.twin == NOWHERE
+            && !is_nowhere(survey.factory.in_force)
+            && is_nowhere(survey.factory.twin)
         {
             self.area = Area::Factory;
         } else {

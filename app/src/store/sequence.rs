@@ -5,13 +5,13 @@
 
 use ldn_bsp::Storage;
 
-use super::area::NOWHERE;
+use super::area::is_nowhere;
 use super::slot::{self, BODY_AT, SEQUENCE_AT};
 
-/// Whether the copy in `slot` was saved after the one in `other`, or `other` is [`NOWHERE`]. The
+/// Whether the copy in `slot` was saved after the one in `other`, or `other` is nowhere. The
 /// numbers may have wrapped.
 pub(super) fn is_after(storage: &mut impl Storage, slot: u16, other: u16) -> bool {
-    if other == NOWHERE {
+    if is_nowhere(other) {
         return true;
     }
     let (mut difference, mut borrow) = (0, false);

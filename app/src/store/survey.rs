@@ -3,7 +3,7 @@
 use ldn_bsp::Storage;
 use ldn_settings::{Calibration, Identity, Settings};
 
-use super::area::{self, Area, NOWHERE};
+use super::area::{self, Area, NOWHERE, is_nowhere};
 use super::checksum::Checksum;
 use super::record::{BRIGHT_AT, DARK_AT, FORMAT_AT, KIND_AT, Reader};
 use super::{Condition, is_writable, sequence, slot};
@@ -24,6 +24,11 @@ pub(super) struct Copies {
 impl Copies {
     const ZEROS: Self = Self { in_force: 0, twin: 0, condition: Condition::Good };
     const BLANK: Self = Self { in_force: NOWHERE, twin: NOWHERE, condition: Condition::Blank };
+
+    /// Becomes [`BLANK`](Self::BLANK). To assign that would keep it in an AVR's RAM.
+    fn forget(&mut self) {
+        (self.in_force, self.twin, self.condition) = (NOWHERE, NOWHERE, Condition::Blank);
+    }
 
     /// A record with a marked slot counts as damaged until a good copy is found.
     fn note_mark(&mut self) {
@@ -74,7 +79,9 @@ impl Survey {
         settings: &mut Settings,
         is_usable: impl Fn(&Settings) -> bool,
     ) {
-        (self.factory, self.user, self.newest) = (Copies::BLANK, Copies::BLANK, NOWHERE);
+        self.factory.forget();
+        self.user.forget();
+        self.newest = NOWHERE;
         (self.is_foreign, self.has_frame, self.light) = (false, false, Identity::BUILT_IN.light);
         // The line is not served meanwhile. Going backwards, most of the user's copies are seen to
         // be no newer than one already found, and need no CRC.
@@ -167,7 +174,7 @@ impl Survey {
     pub fn recheck(&mut self, storage: &mut impl Storage, area: Area) {
         loop {
             let slot = self.copies(area).in_force;
-            if slot == NOWHERE || self.is_intact(storage, slot) {
+            if is_nowhere(slot) || self.is_intact(storage, slot) {
                 return;
             }
             let copies = self.copies(area);
@@ -198,6 +205,7 @@ impl Survey {
     }
 
     /// The copies of the record that belongs in `area`.
+    #[inline(never)] // Inlined, the choice is made again for each field.
     pub fn copies(&mut self, area: Area) -> &mut Copies {
         match area {
             Area::Factory => &mut self.factory,

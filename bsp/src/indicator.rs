@@ -1,4 +1,4 @@
-//! What the tables of [`Output`](crate::Output)s and of [`Mark`](crate::Mark)s have in common.
+//! What the tables of [`OutputKind`](crate::OutputKind)s and of [`Mark`](crate::Mark)s have in common.
 
 /// The name under which `expect NAME=VALUE` and the JSON line give an output or a mark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -34,7 +34,7 @@ pub use line::{BATCH, CAPACITY, Fault, Heard, Line, LineConfig};
 pub use marks::{Colour, Mark, MarkInfo, MarkSet, Marks, Unit};
 #[doc(hidden)]
 pub use old_paths::*;
-pub use outputs::{Output, OutputInfo, OutputSet, Outputs};
+pub use outputs::{OutputInfo, OutputKind, OutputSet, Outputs};
 pub use panel::{CHARACTER_COLUMNS, MAX_BRIGHTNESS, MAX_DIGITS, Panel, Shape};
 pub use storage::{ReadOnly, Storage};
 pub use watchdog::Watchdog;

@@ -8,7 +8,7 @@ use crate::indicator::{Reported, table};
 
 table! {
     /// Something that a board switches on and off with a pin of its own.
-    enum Output -> OutputInfo;
+    enum OutputKind -> OutputInfo;
     /// Some of the outputs, a bit for each.
     struct OutputSet(u8);
 
@@ -30,7 +30,7 @@ table! {
     }
 }
 
-/// What the tools need to know of an [`Output`].
+/// What the tools need to know of an [`OutputKind`].
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct OutputInfo {
@@ -49,11 +49,11 @@ pub struct OutputInfo {
 impl OutputSet {
     /// The set that the arguments of [`Outputs::set`] describe.
     pub const fn of(alarm: bool, sound: bool) -> Self {
-        Self::NONE.with(Output::Alarm, alarm).with(Output::Sounder, sound)
+        Self::NONE.with(OutputKind::Alarm, alarm).with(OutputKind::Sounder, sound)
     }
 }
 
-/// A board's [`Output`]s. All are off from power-on.
+/// A board's [`OutputKind`]s. All are off from power-on.
 pub trait Outputs {
     /// Switches ALARM and the sounder on or off.
     fn set(&mut self, alarm: bool, sound: bool);
@@ -61,7 +61,7 @@ pub trait Outputs {
     /// Switches the outputs in `on` on, and all others off. The application calls only this. A
     /// board with more than ALARM and the sounder needs its own version.
     fn switch(&mut self, on: OutputSet) {
-        self.set(on.has(Output::Alarm), on.has(Output::Sounder));
+        self.set(on.has(OutputKind::Alarm), on.has(OutputKind::Sounder));
     }
 }
 

@@ -7,7 +7,7 @@ use ldn_bsp::{OutputSet, Outputs};
 
 /// One output on `pin`, for which high is on, and the board's other outputs or `()`.
 ///
-/// `BIT` is the [`Output`](ldn_bsp::Output) as a number. It is part of the type because an AVR's
+/// `BIT` is the [`OutputKind`](ldn_bsp::OutputKind) as a number. It is part of the type because an AVR's
 /// pins are types too, so that the whole chain takes no RAM.
 pub struct OutputChain<const BIT: u8, P, O> {
     pin: P,

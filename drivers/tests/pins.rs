@@ -6,7 +6,7 @@ use std::convert::Infallible;
 use embedded_hal::digital::{self, PinState};
 use embedded_hal::{pwm, spi};
 use embedded_hal_mock::eh1::digital::{Mock, State, Transaction};
-use ldn_bsp::{Colour, KeySet, Keys, Marks, Output, OutputSet, Outputs, Panel, Unit};
+use ldn_bsp::{Colour, KeySet, Keys, Marks, OutputKind, OutputSet, Outputs, Panel, Unit};
 use ldn_drivers::{KeyPins, OutputChain, OutputPins, ShiftRegisterPanel};
 
 /// Stands for all of a panel's signals, so that their order shows.
@@ -147,9 +147,10 @@ fn each_pin_of_a_chain_follows_its_own_output() {
     let levels = |levels: [State; 3]| Mock::new(&levels.map(Transaction::set));
     let mut alarm = levels([State::High, State::Low, State::Low]);
     let mut sounder = levels([State::Low, State::High, State::Low]);
-    let last = OutputChain::<{ Output::Alarm as u8 }, _, _>::new(alarm.clone(), ());
-    let mut outputs = OutputChain::<{ Output::Sounder as u8 }, _, _>::new(sounder.clone(), last);
-    outputs.switch(OutputSet::NONE.with(Output::Alarm, true));
+    let last = OutputChain::<{ OutputKind::Alarm as u8 }, _, _>::new(alarm.clone(), ());
+    let mut outputs =
+        OutputChain::<{ OutputKind::Sounder as u8 }, _, _>::new(sounder.clone(), last);
+    outputs.switch(OutputSet::NONE.with(OutputKind::Alarm, true));
     outputs.set(false, true);
     outputs.switch(OutputSet::NONE);
     alarm.done();

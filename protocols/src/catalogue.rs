@@ -175,6 +175,7 @@ impl Effects {
     }
 
     /// The effects that any of `protocols` declares.
+    #[doc(hidden)]
     pub const fn of_all(protocols: &[ProtocolInfo]) -> Self {
         match protocols {
             [] => Self::NONE,

@@ -5,7 +5,8 @@
 //! answer, which the examiner then fetches piece by piece.
 
 use ldn_bsp::{
-    Colour, Format, LineConfig, MarkSet, Marks, Output, OutputSet, Parity, Shape, StopBits, Unit,
+    Colour, Format, LineConfig, MarkSet, Marks, OutputKind, OutputSet, Parity, Shape, StopBits,
+    Unit,
 };
 
 /// The line between trials: 9600 8N1.
@@ -32,7 +33,7 @@ pub const STATUS: u8 = 1;
 /// soon. Arguments: where it starts, and 1 to put it on the panel instead.
 pub const FETCH: u8 = 2;
 /// Arguments: the seed of a [`pattern`], the number of some [`marks`], the brightness, five bytes
-/// that each switch an [`Output`] on, and the two bytes of a [`MarkSet`] that is lit as well.
+/// that each switch an [`OutputKind`] on, and the two bytes of a [`MarkSet`] that is lit as well.
 pub const SHOW: u8 = 3;
 /// Runs the line and logs what happens. Arguments: the rate in hundreds (two bytes), the number of
 /// a [`format()`], the [`flag`]s, the pause or 0 and the silence in ms, the time without reading
@@ -161,7 +162,7 @@ pub const fn marks(number: u8) -> Marks {
     Marks { unit, net: number & 4 != 0, stable: number & 8 != 0, colour }
 }
 
-/// Where the byte of the first [`Output`] is among the arguments of [`SHOW`].
+/// Where the byte of the first [`OutputKind`] is among the arguments of [`SHOW`].
 const OUTPUTS_AT: usize = 3;
 /// Where the [`MarkSet`] is among the arguments of [`SHOW`].
 const MARKS_AT: usize = 8;
@@ -179,7 +180,7 @@ pub fn show_arguments(
 ) -> [u8; ARGUMENTS] {
     let mut arguments = [0; ARGUMENTS];
     arguments[..OUTPUTS_AT].copy_from_slice(&[seed, marks_number, brightness]);
-    for &output in Output::ALL {
+    for &output in OutputKind::ALL {
         arguments[OUTPUTS_AT + output as usize] = outputs.has(output).into();
     }
     arguments[MARKS_AT..].copy_from_slice(&more_marks.bits().to_le_bytes());

@@ -24,4 +24,4 @@ pub use rtu::{Config, Rtu};
 use crate::catalogue::Effects;
 
 /// The effects that [`Rtu`] uses, whatever its map.
-pub const RTU_EFFECTS: Effects = Effects::REPLY.union(Effects::TIMER);
+const RTU_EFFECTS: Effects = Effects::REPLY.union(Effects::TIMER);

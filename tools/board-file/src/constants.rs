@@ -1,6 +1,6 @@
 //! Writes a board's file as Rust source.
 
-use ldn_bsp::Output;
+use ldn_bsp::OutputKind;
 
 use crate::board_file::{BoardFile, Pin};
 use crate::rules::LISTS;
@@ -62,12 +62,12 @@ fn pin_constant(key: &str, pins: &[Pin], place: &str) -> String {
 
 /// A macro, since on an AVR each pin is a type of its own.
 fn outputs_macro(board: &BoardFile) -> String {
-    let wired = Output::ALL.iter().filter(|&&output| board.pins.outputs().has(output));
+    let wired = OutputKind::ALL.iter().filter(|&&output| board.pins.outputs().has(output));
     let links = wired.map(|output| {
         format!(
             "        let chain = {{
             const $pin: ldn_bsp::BoardPin = $crate::board::pins::{};
-            ldn_drivers::OutputChain::<{{ ldn_bsp::Output::{output:?} as u8 }}, _, _>::new($make, chain)
+            ldn_drivers::OutputChain::<{{ ldn_bsp::OutputKind::{output:?} as u8 }}, _, _>::new($make, chain)
         }};
 ",
             constant_name(output.info().pin)

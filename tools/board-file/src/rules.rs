@@ -1,6 +1,6 @@
 //! What a board's file must keep to, beyond its grammar, before firmware can be built from it.
 
-use ldn_bsp::{Output, Shape};
+use ldn_bsp::{OutputKind, Shape};
 
 use crate::board_file::{BoardFile, Storage};
 
@@ -65,7 +65,7 @@ fn check_pins(board: &BoardFile) -> Result<(), Mistake<'_>> {
             "{key:?} has no pin; name one, or remove the line"
         );
         let is_single =
-            SINGLES.contains(&key) || Output::ALL.iter().any(|output| output.info().pin == key);
+            SINGLES.contains(&key) || OutputKind::ALL.iter().any(|output| output.info().pin == key);
         let list = LISTS.iter().find(|&&(name, _)| name == key);
         let most = if is_single { 1 } else { list.map_or(usize::MAX, |&(_, most)| most) };
         let (count, fits) = (pins.len(), pins.len() <= most);

@@ -41,7 +41,10 @@ fn any_way_to_write_a_value_in_toml_gives_its_constant() {
 #[test]
 fn only_the_outputs_that_have_a_pin_are_switched() {
     let source = source_with("alarm", "sounder").unwrap();
-    assert!(source.contains("Output::Sounder") && !source.contains("Output::Alarm"), "{source}");
+    assert!(
+        source.contains("OutputKind::Sounder") && !source.contains("OutputKind::Alarm"),
+        "{source}"
+    );
 }
 
 #[test]

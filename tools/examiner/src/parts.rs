@@ -1,7 +1,7 @@
 //! The checks of all parts but the line.
 
 use anyhow::Result;
-use ldn_bsp::{KeySet, MAX_BRIGHTNESS, Mark, MarkSet, Output, OutputSet};
+use ldn_bsp::{KeySet, MAX_BRIGHTNESS, Mark, MarkSet, OutputKind, OutputSet};
 use ldn_conformance::Inside;
 use ldn_conformance::order::{self, status};
 use ldn_emulate::Misbehaviour;
@@ -220,7 +220,7 @@ fn wired_outputs(candidate: &Candidate<'_>) -> Result<OutputSet> {
 
 /// The keys in `[pins]` of some outputs.
 fn pin_names(outputs: OutputSet) -> Vec<&'static str> {
-    Output::ALL.iter().filter(|&&it| outputs.has(it)).map(|it| it.info().pin).collect()
+    OutputKind::ALL.iter().filter(|&&it| outputs.has(it)).map(|it| it.info().pin).collect()
 }
 
 pub fn outputs_off(candidate: &mut Candidate<'_>) -> Result<()> {
@@ -232,7 +232,7 @@ pub fn outputs_off(candidate: &mut Candidate<'_>) -> Result<()> {
 
 pub fn outputs(candidate: &mut Candidate<'_>) -> Result<()> {
     let wired = wired_outputs(candidate)?;
-    let each_alone = Output::ALL.iter().map(|&output| OutputSet::NONE.with(output, true));
+    let each_alone = OutputKind::ALL.iter().map(|&output| OutputSet::NONE.with(output, true));
     for outputs in each_alone.chain([OutputSet::ALL, OutputSet::NONE]) {
         let seen = show(candidate, Show { outputs, ..PLAIN })?.outputs();
         let is_right = seen.bits() == outputs.bits() & wired.bits();

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use ldn_bsp::{Colour, Group, Mark, Output, Reported};
+use ldn_bsp::{Colour, Group, Mark, OutputKind, Reported};
 
 /// The value of a group while none of its rows is on.
 const NONE: &str = "none";
@@ -16,7 +16,7 @@ pub enum Indicator {
     /// An LED of the panel.
     Mark(Mark),
     /// A pin of its own.
-    Output(Output),
+    Output(OutputKind),
 }
 
 /// How a picture of the panel lights an [`Indicator`].
@@ -32,7 +32,7 @@ impl Indicator {
     /// The marks and then the outputs, each in the order of its table.
     pub fn all() -> impl Iterator<Item = Self> {
         let marks = Mark::ALL.iter().copied().map(Self::Mark);
-        marks.chain(Output::ALL.iter().copied().map(Self::Output))
+        marks.chain(OutputKind::ALL.iter().copied().map(Self::Output))
     }
 
     /// Its word in a log, and beside its lamp.

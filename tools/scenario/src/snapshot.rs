@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use ldn_bsp::{MarkSet, Output, OutputSet};
+use ldn_bsp::{MarkSet, OutputKind, OutputSet};
 use serde::Serialize;
 
 use crate::indicator::{Indicator, Reading, SEVERAL, on_or_off};
@@ -61,13 +61,14 @@ impl Snapshot {
 
     /// The outputs that are on.
     pub fn outputs(&self) -> OutputSet {
-        self.other_outputs.with(Output::Alarm, self.alarm).with(Output::Sounder, self.sound)
+        self.other_outputs.with(OutputKind::Alarm, self.alarm).with(OutputKind::Sounder, self.sound)
     }
 
     /// Changes the outputs that are on.
     pub fn set_outputs(&mut self, on: OutputSet) {
-        (self.state.alarm, self.state.sound) = (on.has(Output::Alarm), on.has(Output::Sounder));
-        self.other_outputs = on.with(Output::Alarm, false).with(Output::Sounder, false);
+        (self.state.alarm, self.state.sound) =
+            (on.has(OutputKind::Alarm), on.has(OutputKind::Sounder));
+        self.other_outputs = on.with(OutputKind::Alarm, false).with(OutputKind::Sounder, false);
     }
 
     /// Whether a mark is lit, or an output is on.

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail, ensure};
 use ldn_atmega::wiring::{self, Role};
-use ldn_bsp::{KeySet, Output};
+use ldn_bsp::{KeySet, OutputKind};
 use ldn_project::board_file::{BoardFile, Pin, Pins};
 use ldn_scenario::device::Surroundings;
 
@@ -21,7 +21,7 @@ const KEYS: [KeySet; 4] = [KeySet::ESCAPE, KeySet::CHANGE, KeySet::ENTER, KeySet
 pub struct Wiring {
     pub driver_enable: Option<Pin>,
     pub tty: Option<Pin>,
-    pub outputs: Vec<(Output, Option<Pin>)>,
+    pub outputs: Vec<(OutputKind, Option<Pin>)>,
     pub latch: Option<Pin>,
     /// The light sensor's pin, whose bit is its channel of the ADC.
     pub light: Option<Pin>,
@@ -61,7 +61,7 @@ impl Wiring {
             decoder,
             driver_enable: pins.one("driver-enable"),
             tty: pins.one("tty"),
-            outputs: Output::ALL.iter().map(|&it| (it, pins.one(it.info().pin))).collect(),
+            outputs: OutputKind::ALL.iter().map(|&it| (it, pins.one(it.info().pin))).collect(),
             latch: pins.one("latch"),
             light: pins.one("light"),
             pins: pins.clone(),

@@ -16,6 +16,7 @@ impl<T> Shared<T> {
 
     /// Runs `action` on the value with interrupts off. From inside another `with` it does nothing
     /// and returns `None`.
+    #[inline(always)] // A 24 MHz STM32 needs the time at 115200 baud.
     pub fn with<R>(&self, action: impl FnOnce(&mut T) -> R) -> Option<R> {
         critical_section::with(|token| {
             let mut value = self.0.borrow(token).try_borrow_mut().ok()?;

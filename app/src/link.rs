@@ -55,7 +55,6 @@ pub(crate) struct Link<B, M> {
 impl<B: Board, M> Link<B, M> {
     /// The next thing for the protocol to handle. The timer comes last, after all that the line
     /// has heard before it ran out. `effects` are those of the image.
-    #[inline(always)]
     pub fn next_event<'a>(
         &mut self,
         buffer: &'a mut [u8; BATCH],
@@ -95,7 +94,6 @@ impl<B, M: Monitor> Link<B, M> {
         self.monitor.effects_used(&self.settings, || Effects::needed_for(attributes));
     }
 
-    #[inline(always)]
     fn accepted(&mut self) {
         self.display.age_splash(u8::MAX);
         self.monitor.accepted();
@@ -103,14 +101,13 @@ impl<B, M: Monitor> Link<B, M> {
 }
 
 impl<B: Board, M: Monitor> Output for Link<B, M> {
-    #[inline(always)]
+    #[inline(always)] // Each caller then holds only its own kind of value: 700 bytes of AVR flash.
     fn show(&mut self, update: &Update<'_>) {
         self.note_attributes(update.attributes);
         self.display.accept(update, self.board.panel().shape());
         self.accepted();
     }
 
-    #[inline(always)]
     fn show_lower(&mut self, update: &Update<'_>) -> bool {
         self.note_attributes(update.attributes);
         let shape = self.board.panel().shape();
@@ -121,12 +118,11 @@ impl<B: Board, M: Monitor> Output for Link<B, M> {
         is_shown
     }
 
-    #[inline(always)]
+    #[inline(always)] // Each caller then holds only its own kind of value: 700 bytes of AVR flash.
     fn put(&mut self, value: Value<'_>) {
         self.display.put(value, self.board.panel().shape());
     }
 
-    #[inline(always)]
     fn put_lower(&mut self, value: Value<'_>) {
         self.display.put_lower(value, None, self.board.panel().shape());
     }
@@ -156,12 +152,11 @@ impl<B: Board, M: Monitor> Output for Link<B, M> {
         self.board.keys().dip()
     }
 
-    #[inline(never)] // The reply that identifies the display calls it twice.
     fn name(&self, name: Name, index: u8) -> u8 {
         self.brand.name(name, index)
     }
 
-    #[inline(never)] // Most protocols call it, and it moves eight bytes.
+    #[inline(never)] // Most protocols call it, and it moves eight bytes (150 bytes of AVR flash).
     fn part_is_late(&mut self) -> bool {
         self.display.restart_pause(self.board.clock())
     }
@@ -171,7 +166,7 @@ impl<B: Board, M: Monitor> Output for Link<B, M> {
         self.settings_written = true;
     }
 
-    #[inline(never)] // Three callers share it, all before the reply is due.
+    #[inline(never)] // Three callers share it, all before the reply is due (40 bytes of AVR flash).
     fn new_reply(&mut self) -> &mut impl embedded_io::Write {
         self.note_effects(Effects::REPLY);
         self.reply_waits = true;
@@ -180,19 +175,17 @@ impl<B: Board, M: Monitor> Output for Link<B, M> {
         line
     }
 
-    #[inline(always)]
     fn send_reply(&mut self) {
         self.board.line().send();
         self.reply_waits = false;
     }
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 120 bytes of AVR flash.
     fn set_timer(&mut self, delay: Micros) {
         self.note_effects(Effects::TIMER);
         (self.timer, self.timer_end) = (Timer::Running, at_least(self.board.clock(), delay));
     }
 
-    #[inline(always)]
     fn dropped(&mut self, reason: impl FnOnce() -> Dropped) {
         self.monitor.dropped(reason);
     }

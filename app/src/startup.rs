@@ -30,7 +30,6 @@ impl Startup {
     }
 
     /// What to show in place of the value.
-    #[inline(always)]
     pub fn message(&self) -> Option<Message> {
         let (condition, record) = match self.records.factory {
             Condition::Good => (self.records.user, b'U'),

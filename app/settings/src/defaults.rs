@@ -115,7 +115,7 @@ impl Settings {
     }
 
     /// The default of the setting at `index` in the stored order, under these settings' protocol.
-    #[inline(never)] // Loading, saving and resetting share one copy.
+    #[inline(never)] // Loading, saving and resetting share one copy (110 bytes of AVR flash).
     pub fn default_at(&self, index: u8) -> u16 {
         let mut default = 0;
         for row in 0..EXCEPTION_COUNT as u8 {

@@ -108,7 +108,6 @@ pub(crate) const fn pack(name: &[u8]) -> Option<u8> {
     Some(parity | stop | if *data == b'7' { 0x80 } else { 0 })
 }
 
-#[inline(always)]
 pub(crate) const fn unpack(packed: u8) -> Format {
     Format {
         data_bits: if packed & 0x80 != 0 { 7 } else { 8 },
@@ -134,13 +133,11 @@ impl Settings {
     }
 
     /// Whether `baud` is `auto`.
-    #[inline(always)]
     pub fn finds_baud(&self) -> bool {
         HAS_AUTO_BAUD && self.baud_number() == AUTO_BAUD
     }
 
     /// The line's character format.
-    #[inline(always)]
     pub fn format(&self) -> Format {
         Self::format_of(self.format_number())
     }
@@ -155,7 +152,6 @@ impl Settings {
     }
 
     /// The value of `baud` for the rate that the line starts at.
-    #[inline(never)] // Each copy would choose between two settings.
     pub fn first_baud(&self) -> u8 {
         match if self.finds_baud() { self.found_baud_number() } else { self.baud_number() } {
             AUTO_BAUD if HAS_AUTO_BAUD => const { DECLARED[Key::Baud as usize].default as u8 },
@@ -164,13 +160,11 @@ impl Settings {
     }
 
     /// What a value of the `baud` setting means, in bits a second.
-    #[inline(never)] // One copy of the 32-bit multiplication.
     pub fn baud_of(value: u8) -> u32 {
         u32::from(Self::hundreds_of(value)) * 100
     }
 
     /// What a value of the `baud` setting means, in hundreds.
-    #[inline(never)] // One copy of the read from program memory.
     pub fn hundreds_of(value: u8) -> u16 {
         HUNDREDS.word(value)
     }
@@ -181,13 +175,12 @@ impl Settings {
     }
 
     /// The value of the `format` setting that means `format`.
-    #[inline(never)]
     pub fn value_of_format(format: Format) -> Option<u8> {
         (0..FORMAT_WORDS.len() as u8).find(|&value| Self::format_of(value) == format)
     }
 
     /// What a value of the `format` setting means.
-    #[inline(always)]
+    #[inline(always)] // Called, it packs its result into an integer: 60 bytes of AVR flash.
     pub fn format_of(value: u8) -> Format {
         unpack(FORMATS.byte(value.into()))
     }

@@ -49,7 +49,6 @@ impl Settings {
     }
 
     /// Which configuration bytes of the A4 manual count, and how the value is formatted.
-    #[inline(always)] // As a call it takes 70 bytes more on the AVR.
     #[doc(hidden)]
     pub fn a4_options(&self) -> a4::Options {
         a4::Options {
@@ -148,7 +147,6 @@ impl choice::ConfigBytes {
 
 impl choice::Dot {
     /// The dot that is always lit, as CONFIGDP would name it, or 0.
-    #[inline(never)] // Several protocols share one copy.
     #[doc(hidden)]
     pub fn fixed_bit(self) -> u8 {
         match self {

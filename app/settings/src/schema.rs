@@ -232,7 +232,6 @@ macro_rules! declare {
             $(
                 $(#[doc = $doc])+
                 #[allow(dead_code, reason = "a build may have few protocols")]
-                #[inline(always)] // With its key a constant, it is one load.
                 $visibility fn $accessor(&self) -> $type {
                     <$type>::from_number(self.get(Key::$key))
                 }

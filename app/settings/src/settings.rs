@@ -87,7 +87,6 @@ impl Settings {
     pub const UNSET: Self = Self([0; SIZE]);
 
     /// The stored number of a setting, or 0 if it is left out of this build.
-    #[inline(never)] // The menus and the store share one copy.
     pub fn at(&self, index: u8) -> u16 {
         let place = usize::from(place_of(index));
         let Some(&low) = self.0.get(place) else { return 0 };
@@ -99,7 +98,6 @@ impl Settings {
 
     /// Sets a stored number, and says whether it is in the setting's range. If not, nothing changes.
     /// The range is checked even for a setting that is left out of this build.
-    #[inline(never)] // The menus and the store share one copy.
     pub fn set_at(&mut self, index: u8, number: u16) -> bool {
         let highest = highest(index);
         if number > highest {
@@ -126,13 +124,13 @@ impl Settings {
     }
 }
 
-#[inline(never)] // One copy of the read from program memory.
+#[inline(never)] // One copy of the read from program memory (40 bytes of AVR flash).
 fn highest(index: u8) -> u16 {
     HIGHEST.word(index)
 }
 
 /// Where a setting begins in [`Settings`]. It is past the end for one that is left out.
-#[inline(never)] // One copy of the read from program memory.
+#[inline(never)] // One copy of the read from program memory (20 bytes of AVR flash).
 fn place_of(index: u8) -> u8 {
     PLACES.byte(index.into()).wrapping_sub(1)
 }

@@ -40,7 +40,6 @@ impl Field {
     }
 
     /// Starts from the value in `settings`.
-    #[inline(never)]
     pub fn load<X: ProtocolSet>(&mut self, entry: &Entry, settings: &Settings) {
         let (form, mut value) = (entry.form(), settings.at(entry.key()));
         (self.edited, self.is_word, self.cursor) = (false, false, entry.width().wrapping_sub(1));
@@ -65,7 +64,7 @@ impl Field {
         self.set_number(if fits { value as u8 } else { 0 }, base(form));
     }
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 60 bytes of AVR flash.
     fn set_number(&mut self, mut number: u8, base: u8) {
         for digit in &mut self.digits {
             *digit = number;
@@ -77,14 +76,13 @@ impl Field {
     }
 
     /// The number that the digits make, if it fits a byte.
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 50 bytes of AVR flash.
     fn number(&self, base: u8) -> Option<u8> {
         let [units, tens, hundreds] = self.digits;
         (hundreds * base + tens).checked_mul(base)?.checked_add(units)
     }
 
     /// The change key. `L` says which rates and formats to offer, and `brand` which protocols.
-    #[inline(never)]
     pub fn change<L: Line, X: ProtocolSet>(
         &mut self,
         entry: &Entry,
@@ -149,7 +147,6 @@ impl Field {
     }
 
     /// The enter key.
-    #[inline(never)]
     pub fn enter<X: ProtocolSet>(&mut self, entry: &Entry, settings: &mut Settings) -> Entered {
         if entry.form() > form::COUNT && !self.is_word && self.option != 0 && self.cursor > 0 {
             self.cursor -= 1;
@@ -162,7 +159,6 @@ impl Field {
     }
 
     /// Puts the value in `settings`, if it is in the entry's range.
-    #[inline(never)]
     fn store<X: ProtocolSet>(&self, entry: &Entry, settings: &mut Settings) -> bool {
         let form = entry.form();
         let value = if let Some(code) = self.external_code::<X>() {
@@ -183,7 +179,6 @@ impl Field {
     }
 
     /// Adds the value and its symbol to `text`. What change would alter is left out if `dark`.
-    #[inline(never)]
     pub fn show<X: ProtocolSet>(&self, entry: &Entry, dark: bool, text: &mut Text) {
         let (form, width) = (entry.form(), entry.width());
         let whole = form <= form::COUNT || self.is_word || self.option == 0;
@@ -223,7 +218,6 @@ fn word_value(form: u8) -> u16 {
 const HAS_PARTS: bool = cfg!(feature = "menu-a2");
 
 /// The option that stands for a setting's `value`.
-#[inline(always)]
 fn part_of(form: u8, value: u8, settings: &Settings) -> u8 {
     match form {
         form::PARITY if HAS_PARTS => format_value(settings.format().parity, StopBits::One),
@@ -233,7 +227,6 @@ fn part_of(form: u8, value: u8, settings: &Settings) -> u8 {
 }
 
 /// The setting's value once `option` is chosen.
-#[inline(always)]
 fn with_part(form: u8, option: u8, settings: &Settings) -> u8 {
     let stop_bits = |two| if two { StopBits::Two } else { StopBits::One };
     match form {

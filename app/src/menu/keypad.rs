@@ -33,12 +33,11 @@ impl Keypad {
     }
 
     /// Whether anything was down on the last tick.
-    #[inline(always)]
     pub fn is_active(&self) -> bool {
         self.down != KeySet::NONE
     }
 
-    #[inline(never)] // Inlined, its tests are copied into the branches of the menu.
+    #[inline(never)] // Inlined, its tests are copied into the branches of the menu (10 bytes of AVR flash).
     pub fn read(&mut self, down: KeySet) -> Press {
         let before = core::mem::replace(&mut self.down, down);
         if down != before {

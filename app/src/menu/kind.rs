@@ -37,7 +37,6 @@ impl MenuKind {
     pub const FIRST: Self = Self::ALL[0].1;
 
     /// Whether it opens by the program switch, and has no escape key.
-    #[inline(always)]
     pub(crate) const fn has_switch(self) -> bool {
         #[cfg(feature = "menu-a4")]
         let is_a4 = matches!(self, Self::A4);
@@ -67,7 +66,6 @@ impl MenuKind {
         false
     }
 
-    #[inline(always)]
     #[allow(unused_variables, reason = "a build may have no menu")]
     pub(super) fn table_byte(self, offset: usize) -> u8 {
         match self {

@@ -90,7 +90,6 @@ pub(crate) struct Menu {
 }
 
 impl Menu {
-    #[inline(always)]
     pub const fn new() -> Self {
         Self {
             kind: MenuKind::FIRST,
@@ -113,7 +112,6 @@ impl Menu {
     }
 
     /// Whether [`tick`](Self::tick) has anything to do.
-    #[inline(always)]
     pub fn needs(&self, keys: KeySet) -> bool {
         #[cfg(feature = "host")]
         if self.is_left_out {
@@ -143,7 +141,6 @@ impl Menu {
 
     /// Acts on the keys and shows the result. Says whether it has changed the settings in force.
     /// It opens and closes only while the rest of the display `is_free`.
-    #[inline(always)]
     pub fn tick<X: ProtocolSet>(
         &mut self,
         keys: KeySet,
@@ -181,7 +178,6 @@ impl Menu {
         false
     }
 
-    #[inline(always)]
     fn open(&mut self, press: Press, keys: KeySet, settings: &Settings) {
         let at_power_on = |key| self.first_keys.has(KeySet::PROGRAM) && self.first_keys.has(key);
         self.screen = match self.kind.has_switch() {
@@ -196,7 +192,6 @@ impl Menu {
         self.saved.clone_from(settings);
     }
 
-    #[inline(always)]
     fn act<L: Line, X: ProtocolSet>(
         &mut self,
         mut press: Press,
@@ -266,7 +261,6 @@ impl Menu {
         }
     }
 
-    #[inline(always)]
     fn next_entry<X: ProtocolSet>(&mut self, brand: &Brand) -> Screen {
         if self.entry.form() == form::END {
             self.entry = Entry::first(self.kind);
@@ -321,7 +315,6 @@ impl Menu {
     }
 
     /// Takes a save or a reset one step further, whenever the store is free.
-    #[inline(always)]
     fn keep_saving(&mut self, store: &mut Store, board: &mut impl Board, brand: &Brand) {
         let resetting = self.screen == Screen::Resetting;
         let must_wait = if self.step == 0 { store.is_saving() } else { store.is_at_risk() };

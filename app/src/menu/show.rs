@@ -10,7 +10,6 @@ use crate::display::{Display, EVERY_LED};
 use crate::plugins::ProtocolSet;
 
 impl Menu {
-    #[inline(never)]
     pub(super) fn show<X: ProtocolSet>(
         &mut self,
         display: &mut Display,

@@ -60,18 +60,18 @@ impl Entry {
         self.offset += u16::from(self.byte(LENGTH));
     }
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves AVR flash.
     pub fn byte(&self, at: u8) -> u8 {
         self.kind.table_byte((self.offset + u16::from(at)).into())
     }
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves AVR flash.
     pub fn form(&self) -> u8 {
         self.byte(FORM)
     }
 
     /// The setting's place in the stored order.
-    #[inline(never)]
+    #[inline(never)] // One copy saves AVR flash.
     pub fn key(&self) -> u8 {
         self.byte(KEY)
     }

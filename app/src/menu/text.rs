@@ -49,7 +49,7 @@ impl Text {
     }
 
     /// Adds a character on the left. Zero is padding and adds nothing.
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 210 bytes of AVR flash.
     pub fn push(&mut self, character: u8) {
         if character == 0 {
             return;
@@ -62,7 +62,7 @@ impl Text {
     }
 
     /// Adds `count` characters of an entry's table from `at`.
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 30 bytes of AVR flash.
     pub fn push_from(&mut self, entry: &Entry, at: u8, count: u8) {
         for place in 0..count {
             self.push(entry.byte(at + place));
@@ -70,7 +70,7 @@ impl Text {
     }
 
     /// Adds a message, with a minus for each of its first `struck` letters.
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 140 bytes of AVR flash.
     pub fn push_message(&mut self, message: Message, struck: u8) {
         for place in (0..4).rev() {
             self.push(if place < struck {

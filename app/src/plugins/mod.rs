@@ -74,7 +74,6 @@ macro_rules! plugins {
         #[allow(unused_variables, reason = "a build may have few protocols")]
         impl<X: ProtocolSet> Plugin<X> {
             /// Becomes the protocol that the settings name.
-            #[inline(always)]
             pub fn choose<F: Fn(u32, Format) -> bool>(&mut self, context: &Context<'_, F>) {
                 match context.settings.protocol() {
                     $($(#[cfg(any($(feature = $feature),+))] code if makes::<$adapter>(code) => {
@@ -130,7 +129,6 @@ impl<X: ProtocolSet> Protocol for Plugin<X> {
         dispatch!(self, protocol => protocol.start(speed), Timing { pause: None, silence: 50_000 })
     }
 
-    #[inline(always)]
     fn handle(&mut self, event: Event<'_>, output: &mut impl Output) {
         dispatch!(self, protocol => protocol.handle(event, output), ());
     }
@@ -139,7 +137,6 @@ impl<X: ProtocolSet> Protocol for Plugin<X> {
         dispatch!(self, protocol => protocol.started(power_on, output), ());
     }
 
-    #[inline(never)]
     fn timed_out(&mut self, output: &mut impl Output) {
         dispatch!(self, protocol => protocol.timed_out(output), ());
     }

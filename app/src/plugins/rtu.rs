@@ -68,7 +68,6 @@ impl Map for AnyMap {
 }
 
 /// The server for `map`. With `fixed_times` its silences stop shrinking above 19200 baud.
-#[inline(always)] // Or the map is built on the stack and then copied.
 pub fn server(settings: &Settings, fixed_times: bool, map: AnyMap) -> Server {
     const { assert!(LONGEST_REPLY <= ldn_bsp::CAPACITY) };
     let config = Config {
@@ -81,7 +80,7 @@ pub fn server(settings: &Settings, fixed_times: bool, map: AnyMap) -> Server {
 }
 
 /// No frame may pause for longer than the timeout, which counts in tenths of a second.
-#[inline(never)] // The maps share it.
+#[inline(never)] // The maps share it (60 bytes of AVR flash).
 fn frame_gap_ms(settings: &Settings) -> u8 {
     let longest_ms = match settings.timeout_tenths() {
         1 => 100,

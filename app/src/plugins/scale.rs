@@ -46,7 +46,6 @@ impl Adapter for ScaleAdapter {
 }
 
 /// A bit for each value of `baud` that the search may try.
-#[inline(never)] // With the settings in registers too, the loop would spill.
 fn usable_rates(settings: &Settings, supports: impl Fn(u32, Format) -> bool) -> u16 {
     let mut bits = 0;
     for value in (0..AUTO_BAUD).rev() {

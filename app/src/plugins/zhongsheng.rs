@@ -10,13 +10,11 @@ use super::rtu::{self, AnyMap, Server};
 const LABEL: [Key; 4] = [Key::LabelKind, Key::Label1, Key::Label2, Key::Label3];
 
 /// The register's value for a rate in hundreds.
-#[inline(never)] // With the settings in registers too, the loop would spill.
 fn code_of_rate(hundreds: u16) -> u16 {
     RATES.iter().position(|&known| known == hundreds).map_or(NO_CODE, |place| place as u16)
 }
 
 /// A bit for each of [`RATES`] that the board can make.
-#[inline(never)] // With the settings in registers too, the loop would spill.
 fn usable_rates(settings: &Settings, supports: impl Fn(u32, Format) -> bool) -> u16 {
     let mut bits = 0;
     for &hundreds in RATES.iter().rev() {
@@ -149,7 +147,7 @@ fn map_of(server: &mut Server) -> Option<&mut ZhongshengMap> {
     }
 }
 
-#[inline(never)] // Seven callers share it.
+#[inline(never)] // Seven callers share it (230 bytes of AVR flash).
 fn add(written: &mut Written, key: Key, value: u16) {
     written.push((key, value)).ok();
 }

@@ -13,7 +13,7 @@ pub(super) struct Checksum([u8; 4]);
 impl Checksum {
     pub const START: Self = Self([0; 4]);
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 60 bytes of AVR flash.
     pub fn push(&mut self, byte: u8) {
         self.0[0] ^= byte;
         // An AVR tests a byte far sooner than a `u32`, so the lowest is followed on its own too.
@@ -30,12 +30,10 @@ impl Checksum {
     }
 
     /// Whether the last four bytes were the CRC of those before them.
-    #[inline(always)]
     pub const fn has_met_itself(&self) -> bool {
         u32::from_le_bytes(self.0) == !CRC_32_ISO_HDLC.residue
     }
 
-    #[inline(always)]
     pub const fn bytes(&self) -> &[u8; 4] {
         &self.0
     }

@@ -50,7 +50,6 @@ impl Loaded {
 }
 
 /// [`Storage::WRITABLE`], for a storage whose type has no name.
-#[inline(always)]
 pub(crate) const fn is_writable<S: Storage>(_storage: &S) -> bool {
     S::WRITABLE
 }
@@ -73,7 +72,6 @@ impl Store {
     pub(crate) const UNLOADED: Self = Self { survey: Survey::ZEROS, save: Save::IDLE };
 
     /// A store that has loaded nothing.
-    #[inline(always)]
     pub const fn new() -> Self {
         Self { survey: Survey::EMPTY, save: Save::IDLE }
     }
@@ -115,7 +113,6 @@ impl Store {
 
     /// As [`load_factory_defaults`](Self::load_factory_defaults), from the copy that is known to be in
     /// force. That is quick enough for a busy line. Says whether they are the factory's.
-    #[inline(never)] // Power-on and the menu's reset share one copy.
     pub(crate) fn reload_factory(
         &mut self,
         storage: &mut impl Storage,
@@ -200,7 +197,6 @@ impl Store {
     }
 
     /// Takes the save one step further if the memory is ready, without waiting.
-    #[inline(never)] // It is rare, and would make the loop save more registers.
     pub fn continue_save(&mut self, storage: &mut impl Storage) {
         self.save.step(storage, &mut self.survey);
     }

@@ -64,7 +64,6 @@ impl Reader {
     }
 
     /// Turns to the copy in `slot`.
-    #[inline(never)] // Loading and saving share one copy.
     pub fn open(&mut self, storage: &mut impl Storage, slot: u16) {
         self.slot = slot;
         self.end = slot::read(storage, slot, LENGTH_AT);
@@ -83,7 +82,6 @@ impl Reader {
 
     /// The stored number of the setting at `index`. If the record ends before it, that is its default
     /// under the protocol in `settings`.
-    #[inline(never)] // Loading and saving share one copy.
     pub fn number(&self, storage: &mut impl Storage, index: u8, settings: &Settings) -> u16 {
         let place = self.start + if self.format == 1 { 2 * index } else { offset_of(index) };
         if place >= self.end {
@@ -100,7 +98,6 @@ impl Reader {
     /// `settings` holds a part of them.
     ///
     /// In format 2, bytes behind the last setting belong to features that came with a later release.
-    #[inline(never)] // The survey and the load share one copy.
     pub fn decode(
         &mut self,
         storage: &mut impl Storage,

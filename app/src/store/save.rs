@@ -58,7 +58,7 @@ impl Save {
     };
 
     /// Starts to save the draft. It leaves the storage alone, which may still be busy with the save before.
-    #[inline(never)] // The two records share one copy.
+    #[inline(never)] // The two records share one copy (20 bytes of AVR flash).
     pub fn start(&mut self, area: Area) {
         (self.stage, self.area, self.slot, self.cursor) = (Stage::Wipe, area, 0, 0);
         self.draft.is_twin = false;

@@ -101,7 +101,7 @@ impl Survey {
     }
 
     /// Judges one marked slot.
-    #[inline(never)] // Inlined, its results are kept as flags and tested again.
+    #[inline(never)] // Inlined, its results are kept as flags and tested again (20 bytes of AVR flash).
     fn examine(
         &mut self,
         storage: &mut impl Storage,
@@ -184,7 +184,6 @@ impl Survey {
 
     /// Whether the copy in `slot` has a good CRC. It notes whether the slot has the frame of a record:
     /// a possible length, with a whole mark or a good CRC.
-    #[inline(never)] // Its three callers share one copy.
     fn is_intact(&mut self, storage: &mut impl Storage, slot: u16) -> bool {
         let length = slot::read(storage, slot, slot::LENGTH_AT);
         if !slot::can_hold(storage, slot, length) {

@@ -11,7 +11,6 @@ use crate::settings::{Key, Settings};
 
 impl<B: Board, M: Monitor, X: ProtocolSet> App<B, M, X> {
     /// Starts the protocol, the line and the display afresh, at `power_on` or after the menu.
-    #[inline(never)]
     pub(super) fn apply_settings(&mut self, power_on: bool) {
         let Link { board, brand, display, settings, timer, .. } = &mut self.link;
         *timer = Timer::Idle;
@@ -28,7 +27,6 @@ impl<B: Board, M: Monitor, X: ProtocolSet> App<B, M, X> {
     }
 
     /// Starts the line at the rate that this value of `baud` stands for.
-    #[inline(never)]
     fn start_line(&mut self, baud: u8) {
         let Link { board, settings, .. } = &mut self.link;
         let (baud, format) = (Settings::baud_of(baud), settings.format());
@@ -43,7 +41,6 @@ impl<B: Board, M: Monitor, X: ProtocolSet> App<B, M, X> {
     }
 
     /// Takes up the settings that the bus has written, once their reply has left.
-    #[inline(never)]
     pub(super) fn take_up_written(&mut self) {
         let Link { board, brand, display, settings, timer, settings_written, .. } = &mut self.link;
         if !matches!(timer, Timer::Idle) || board.line().is_sending() {

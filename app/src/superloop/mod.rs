@@ -32,7 +32,6 @@ const SAVE_POLL_PERIOD: Micros = 500;
 const REPLY_HOLD_OFF: Micros = 40_000;
 
 /// Runs the firmware on `board`.
-#[inline(always)]
 pub fn run(board: impl Board) -> ! {
     App::new(board, ()).run()
 }
@@ -65,7 +64,6 @@ pub struct App<B, M = (), X: ProtocolSet = ()> {
 
 impl<B: Board, M: Monitor> App<B, M> {
     /// Takes the board and leaves it untouched until [`power_on`](Self::power_on).
-    #[inline(always)]
     pub fn new(board: B, monitor: M) -> Self {
         Self::with_protocols(board, monitor)
     }
@@ -128,7 +126,7 @@ impl<B: Board, M: Monitor, X: ProtocolSet> App<B, M, X> {
     }
 
     /// Powers on, and then steps and sleeps for ever.
-    #[inline(always)]
+    #[inline(always)] // The firmware's address is then a constant, which saves 14 bytes of AVR flash.
     #[cfg_attr(feature = "conformance", allow(unreachable_code))]
     pub fn run(&mut self) -> ! {
         #[cfg(feature = "conformance")]
@@ -141,7 +139,6 @@ impl<B: Board, M: Monitor, X: ProtocolSet> App<B, M, X> {
     }
 
     /// Loads the settings and starts to listen. Call it once, before the first step.
-    #[inline(never)]
     pub fn power_on(&mut self) {
         let Link { board, brand, display, settings, .. } = &mut self.link;
         let now = after(board.clock(), 0);
@@ -163,7 +160,6 @@ impl<B: Board, M: Monitor, X: ProtocolSet> App<B, M, X> {
 
     /// Does all that is due, without blocking. Returns when to call it again, unless the line
     /// wakes the board first.
-    #[inline(always)]
     pub fn step(&mut self) -> Micros {
         while let Some(event) = self.link.next_event(&mut self.buffer, Self::EFFECTS) {
             self.link.reply_waits = false;
@@ -188,7 +184,6 @@ impl<B: Board, M: Monitor, X: ProtocolSet> App<B, M, X> {
     }
 
     /// Says whether the protocol's timer has run out, or else has the loop wake when it does.
-    #[inline(never)]
     fn run_timer(&mut self) -> bool {
         self.now = after(self.link.board.clock(), 0);
         let is_due = is_due(&self.link.timer_end, &self.now, &mut self.next_deadline);
@@ -199,7 +194,6 @@ impl<B: Board, M: Monitor, X: ProtocolSet> App<B, M, X> {
     }
 
     /// The board.
-    #[inline(always)]
     pub fn board(&mut self) -> &mut B {
         &mut self.link.board
     }
@@ -214,7 +208,6 @@ impl<B: Board, M: Monitor, X: ProtocolSet> App<B, M, X> {
         &self.link.settings
     }
 
-    #[inline(never)]
     fn draw(&mut self) {
         let Link { board, display, settings, .. } = &mut self.link;
         self.ticks_since_draw = 0;
@@ -222,7 +215,6 @@ impl<B: Board, M: Monitor, X: ProtocolSet> App<B, M, X> {
     }
 
     /// Does all that time makes due: the tick, a save, blinking, scrolling and the timeout.
-    #[inline(never)]
     fn run_timed_work(&mut self) {
         if has_come(self.next_tick, self.now) {
             self.next_tick = self.next_tick.wrapping_add(TICK_PERIOD);
@@ -254,7 +246,6 @@ impl<B: Board, M: Monitor, X: ProtocolSet> App<B, M, X> {
         }
     }
 
-    #[inline(always)]
     fn tick(&mut self) {
         let Link { board, display, .. } = &mut self.link;
         board.watchdog().feed();
@@ -274,7 +265,6 @@ impl<B: Board, M: Monitor, X: ProtocolSet> App<B, M, X> {
         }
     }
 
-    #[inline(never)]
     fn tick_startup(&mut self, enter: bool) {
         let Link { board, brand, display, settings, .. } = &mut self.link;
         let ignored_line = self.startup.ignores_line();
@@ -289,7 +279,6 @@ impl<B: Board, M: Monitor, X: ProtocolSet> App<B, M, X> {
         }
     }
 
-    #[inline(never)]
     fn tick_menu(&mut self, keys: KeySet) {
         let is_written = Self::WRITES_SETTINGS && self.link.settings_written;
         let is_free = self.startup.message().is_none() && !is_written;

@@ -1,6 +1,6 @@
 //! The loop that runs in place of the application, and its calls to the board.
 //!
-//! Each trait method is called from one function that is never inlined, to fit 8 KiB of flash.
+//! Each trait method is called from one function, to fit 8 KiB of flash.
 
 use embedded_io::Write;
 use ldn_bsp::{
@@ -41,7 +41,6 @@ pub(crate) struct Agent<'a, B> {
 }
 
 impl<'a, B: Board> Agent<'a, B> {
-    #[inline(always)]
     pub fn new(board: &'a mut B, buffer: &'a mut [u8; BATCH]) -> Self {
         Self {
             time: board.clock().now(),
@@ -62,7 +61,7 @@ impl<'a, B: Board> Agent<'a, B> {
         }
     }
 
-    #[inline(always)]
+    #[inline(always)] // The addresses are then constants, which saves 110 bytes of AVR flash.
     pub fn run(&mut self) -> ! {
         self.configure(&USUAL);
         self.check_inside();
@@ -101,7 +100,6 @@ impl<'a, B: Board> Agent<'a, B> {
         self.show_digit(first);
     }
 
-    #[inline(never)]
     fn tick(&mut self) {
         self.feed();
         self.light = self.board.light().level();
@@ -124,19 +122,17 @@ impl<'a, B: Board> Agent<'a, B> {
         }
     }
 
-    #[inline(never)]
     pub fn require(&mut self, promise: Inside, holds: bool) {
         if !holds {
             self.broken |= 1 << promise as u8;
         }
     }
 
-    #[inline(always)]
     pub fn is_broken(&self, promise: Inside) -> bool {
         self.broken & 1 << promise as u8 != 0
     }
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 800 bytes of AVR flash.
     pub fn now(&mut self) -> Micros {
         let now = self.board.clock().now();
         let before = core::mem::replace(&mut self.time, now);
@@ -145,13 +141,12 @@ impl<'a, B: Board> Agent<'a, B> {
     }
 
     /// Sleeps until so long after the last reading of the clock.
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 60 bytes of AVR flash.
     pub fn sleep(&mut self, micros: i32) {
         self.board.clock().sleep_until(self.time.wrapping_add_signed(micros));
     }
 
     /// Feeds the watchdog and lets up to 200 ms pass.
-    #[inline(never)]
     pub fn idle(&mut self, millis: u8) {
         self.feed();
         let end = self.now().wrapping_add(Micros::from(millis) * 1000);
@@ -159,7 +154,6 @@ impl<'a, B: Board> Agent<'a, B> {
     }
 
     /// Waits until `end`, and throws away what is heard, which would cut every sleep short.
-    #[inline(never)]
     pub fn pass(&mut self, end: Micros) {
         loop {
             while self.read(true).is_some() {}
@@ -174,13 +168,12 @@ impl<'a, B: Board> Agent<'a, B> {
         self.board.watchdog().feed();
     }
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 20 bytes of AVR flash.
     pub fn configure(&mut self, config: &LineConfig) {
         self.board.line().configure(config);
         self.configured_at = self.now();
     }
 
-    #[inline(never)]
     pub fn read(&mut self, hurry: bool) -> Option<Heard> {
         self.board.line().read(self.buffer, hurry)
     }
@@ -190,17 +183,15 @@ impl<'a, B: Board> Agent<'a, B> {
     }
 
     /// Writes a byte to the line, and returns whether it was taken.
-    #[inline(never)]
     pub fn put(&mut self, byte: u8) -> bool {
         matches!(self.board.line().write(&[byte]), Ok(1))
     }
 
-    #[inline(never)]
     pub fn send(&mut self) {
         self.board.line().send();
     }
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 10 bytes of AVR flash.
     pub fn is_sending(&mut self) -> bool {
         self.board.line().is_sending()
     }

@@ -68,7 +68,6 @@ impl<B: Board> Agent<'_, B> {
 
     /// A clock that gave one time thrice is read faster than it ticks, so its next step is one tick
     /// unless an interrupt came between.
-    #[inline(never)]
     fn check_resolution(&mut self) {
         let (mut repeats, mut steps, mut coarse) = (0u16, 0u8, 0u8);
         while steps < 8 && repeats < u16::MAX {
@@ -87,7 +86,6 @@ impl<B: Board> Agent<'_, B> {
 
     /// Sleeps until `millis` from now, or reads the light. The best of four tries counts, because
     /// an interrupt may hold up any one.
-    #[inline(never)]
     fn check_time(&mut self, promise: Inside, millis: i8) {
         let micros = i16::from(millis) * 1000;
         let allowed = Micros::from(micros.max(0).cast_unsigned())

@@ -19,7 +19,6 @@ pub use inside::Inside;
 use ldn_bsp::{BATCH, Board};
 
 /// Runs on `board` in place of the application.
-#[inline(always)]
 pub fn run(board: &mut impl Board) -> ! {
     run_with_buffer(board, &mut [0; BATCH])
 }
@@ -27,7 +26,6 @@ pub fn run(board: &mut impl Board) -> ! {
 /// As [`run`], but reads the line into the application's `buffer`. A chip with 1 KiB of RAM has no room
 /// for a second one.
 #[doc(hidden)]
-#[inline(always)] // The addresses of both are then constants.
 pub fn run_with_buffer(board: &mut impl Board, buffer: &mut [u8; BATCH]) -> ! {
     agent::Agent::new(board, buffer).run()
 }

@@ -16,7 +16,7 @@ fn has_watchdog<W>(_watchdog: &W) -> bool {
 }
 
 impl<B: Board> Agent<'_, B> {
-    #[inline(never)]
+    #[inline(never)] // Inlined, it makes its caller longer by about 90 bytes of AVR flash.
     pub(crate) fn take(&mut self, mut byte: u8) {
         for place in self.window.iter_mut().rev() {
             byte = core::mem::replace(place, byte);

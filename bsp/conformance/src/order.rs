@@ -124,7 +124,7 @@ pub mod kind {
 }
 
 /// A sum in which the order of the bytes counts, and which is not 0 for zeros.
-#[inline(never)]
+#[inline(never)] // One copy saves about 10 bytes of AVR flash.
 pub fn checksum(bytes: &[u8]) -> u8 {
     bytes.iter().fold(0x3B, |sum: u8, &byte| sum.rotate_left(1).wrapping_add(byte))
 }
@@ -200,13 +200,11 @@ pub(crate) fn marks_to_show(arguments: &[u8; ARGUMENTS]) -> MarkSet {
 }
 
 /// A shape as two bytes.
-#[inline(always)]
 pub const fn shape(shape: Shape) -> [u8; 2] {
     [shape.width(), shape.bytes()]
 }
 
 /// The bits that have an LED, in byte `index` of a picture.
-#[inline(always)]
 pub const fn leds(shape: Shape, index: u8) -> u8 {
     match shape {
         Shape::Matrix(_) => 0x7F,
@@ -216,7 +214,6 @@ pub const fn leds(shape: Shape, index: u8) -> u8 {
 }
 
 /// Byte `index` of a picture in which no two bytes are alike. `!seed` gives its negative.
-#[inline(always)]
 pub const fn pattern(shape: Shape, seed: u8, index: u8) -> u8 {
     (index.wrapping_mul(37) ^ seed) & leds(shape, index)
 }

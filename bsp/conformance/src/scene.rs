@@ -34,7 +34,6 @@ impl<B: Board> Agent<'_, B> {
         self.draw();
     }
 
-    #[inline(never)]
     pub(crate) fn draw(&mut self) {
         self.ticks = 0;
         // A chip with 1 KiB of RAM has no stack to spare for a matrix that it lacks.
@@ -44,7 +43,6 @@ impl<B: Board> Agent<'_, B> {
         }
     }
 
-    #[inline(always)]
     fn draw_in(&mut self, picture: &mut [u8]) {
         let shape = self.board.panel().shape();
         let Some(picture) = picture.get_mut(..shape.bytes().into()) else { return };

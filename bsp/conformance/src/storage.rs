@@ -35,7 +35,6 @@ impl<B: Board> Agent<'_, B> {
         }
     }
 
-    #[inline(never)]
     fn check_eeprom(&mut self, offset: u16) {
         self.had_room = true;
         let (old, others) = (self.pair(offset), self.sum_without(offset, 2));
@@ -71,7 +70,6 @@ impl<B: Board> Agent<'_, B> {
 
     /// Writes two bytes and reads them back. For [`Inside::Ready`] it trusts `ready`, and otherwise
     /// it waits as well, so that the two promises are told apart.
-    #[inline(never)]
     pub(crate) fn write(&mut self, offset: u16, bytes: [u8; 2], promise: Inside) {
         let rest = if promise == Inside::Ready { 0 } else { LONGEST_WRITE_MILLIS };
         let mut count = self.start_write(offset, bytes, rest);
@@ -85,7 +83,6 @@ impl<B: Board> Agent<'_, B> {
         self.require(promise, holds || self.is_broken(Inside::Write));
     }
 
-    #[inline(never)]
     fn start_write(&mut self, offset: u16, bytes: [u8; 2], rest: u8) -> u8 {
         let count = self.board.storage().write(offset, bytes);
         self.finish(rest);
@@ -120,7 +117,7 @@ impl<B: Board> Agent<'_, B> {
         [self.stored(offset), self.stored(offset + 1)]
     }
 
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 40 bytes of AVR flash.
     pub(crate) fn stored(&mut self, offset: u16) -> u8 {
         self.board.storage().read(offset)
     }
@@ -131,7 +128,6 @@ impl<B: Board> Agent<'_, B> {
     }
 
     /// A sum over the whole storage but `length` bytes from `start`.
-    #[inline(never)]
     fn sum_without(&mut self, start: u16, length: u16) -> u16 {
         self.feed();
         let mut sum = 0u16;

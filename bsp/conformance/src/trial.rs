@@ -9,14 +9,13 @@ fn supports<L: Line>(_line: &L, baud: u32, format: Format) -> bool {
     L::supports(baud, format)
 }
 
-#[inline(never)]
+#[inline(never)] // One copy saves about 10 bytes of AVR flash.
 fn micros(millis: u16) -> Micros {
     Micros::from(millis) * 1000
 }
 
 impl<B: Board> Agent<'_, B> {
     /// See [`order::TRIAL`].
-    #[inline(never)]
     pub(crate) fn trial(&mut self, arguments: &[u8; ARGUMENTS]) {
         let &[low, high, format, flags, pause, silence, unread, length, count, _] = arguments;
         let config = LineConfig {
@@ -56,7 +55,6 @@ impl<B: Board> Agent<'_, B> {
         self.configure(&USUAL);
     }
 
-    #[inline(never)]
     fn serve(&mut self, flags: u8, length: u8) {
         let (mut will_send, mut was_sending) = (flags & flag::SEND != 0, false);
         let hurry = flags & flag::HURRY != 0;
@@ -86,7 +84,7 @@ impl<B: Board> Agent<'_, B> {
     }
 
     /// Whether less than so many tens of ms have passed since the line was configured.
-    #[inline(never)]
+    #[inline(never)] // One copy saves about 120 bytes of AVR flash.
     fn is_before(&mut self, tens: u8) -> bool {
         self.feed();
         self.now().wrapping_sub(self.configured_at) < micros(u16::from(tens) * 10)
@@ -112,7 +110,6 @@ impl<B: Board> Agent<'_, B> {
     }
 
     /// Adds an entry, or a byte to the last one. A full log takes no more.
-    #[inline(never)]
     fn log(&mut self, kind: u8, byte: u8) {
         let [low, high, ..] = (self.now().wrapping_sub(self.configured_at) >> 4).to_le_bytes();
         let end = usize::from(self.answer[0]);

@@ -132,6 +132,7 @@ impl A4Map {
         true
     }
 
+    #[inline(never)] // For 14 bytes, `cargo xtask costs` has a symbol that shows this map in an image.
     fn gather_number(&mut self) {
         let kind = self.value_type;
         let [_, _, [a, b], [mut c, mut d], ..] = self.registers;

@@ -69,7 +69,6 @@ fn serve(port: &mut Port) {
     timer::set_alarm();
 }
 
-#[inline(never)]
 fn on_interrupt() {
     Started.with(serve);
 }

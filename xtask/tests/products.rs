@@ -46,8 +46,8 @@ fn a_product_is_the_same_to_the_byte_but_for_its_serial_number_and_must_fit() {
     let (numbered, said) = build(PRODUCT, &["--serial", "305419896"]);
     assert!(!said.contains("Compiling"), "{said}");
     assert!(numbered[..2] == first[..2]);
-    // docs/storage.md: format 1, a factory's record, and the number from its lowest byte.
-    assert!(holds(&numbered[2], &[1, 1, 0x78, 0x56, 0x34, 0x12]));
+    // docs/storage.md: format 2, a factory's record, and the number from its lowest byte.
+    assert!(holds(&numbered[2], &[2, 1, 0x78, 0x56, 0x34, 0x12]));
 
     let all = "board = \"atmega328p\"\nprotocols = [\"service\", \"ascii\", \"precia\", \"modbus\", \
                \"signboard\", \"ascii-a2\", \"modbus-m1\", \"zhongsheng\", \"ssd1\", \"scale\"]";

@@ -78,8 +78,11 @@ mod tests {
     #[test]
     #[ignore = "needs the cross toolchains"]
     fn an_image_that_can_panic_is_refused_and_the_place_is_named() {
-        let checked = ["--config", "profile.firmware.package.ldn-app.overflow-checks=true"];
+        let checks =
+            |package: &str| format!("profile.firmware.package.{package}.overflow-checks=true");
         for name in ["atmega328p", "stm32f100"] {
+            // Code that is inlined or generic becomes machine code in the board's crate.
+            let checked = ["--config", &checks("ldn-app"), "--config", &checks(name)];
             let board = Board::named(name).unwrap();
             let error = build::compile_with(&board, &["service".into()], &checked).err();
             let error = error.expect("it was linked").to_string();

@@ -133,7 +133,7 @@ impl<B: Board, M: Monitor> Output for Link<B, M> {
 
     fn dress(&mut self, lower: bool, attributes: Attributes) {
         self.note_attributes(attributes);
-        self.display.dress(lower, attributes, self.board.panel().shape());
+        self.display.set_attributes(lower, attributes, self.board.panel().shape());
         self.accepted();
     }
 

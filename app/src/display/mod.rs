@@ -195,7 +195,7 @@ impl Display {
     }
 
     /// Changes a row's attributes.
-    pub fn dress(&mut self, lower: bool, attributes: Attributes, shape: Shape) {
+    pub fn set_attributes(&mut self, lower: bool, attributes: Attributes, shape: Shape) {
         self.changed = true;
         if let Some(row) = if lower { self.lower(shape) } else { Some(&mut self.upper) } {
             row.attributes = attributes;

@@ -29,12 +29,8 @@ impl Checksum {
         self.0 = sum.to_le_bytes();
     }
 
-    /// Whether the last four bytes were the CRC of those before them.
-    pub const fn has_met_itself(&self) -> bool {
-        u32::from_le_bytes(self.0) == !CRC_32_ISO_HDLC.residue
-    }
-
-    pub const fn bytes(&self) -> &[u8; 4] {
-        &self.0
+    /// One of the four bytes that are stored for it, from the lowest.
+    pub fn byte(&self, index: u8) -> u8 {
+        self.0[usize::from(index % 4)]
     }
 }

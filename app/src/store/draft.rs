@@ -102,7 +102,7 @@ impl Draft {
         } else if self.is_twin {
             return source.byte(storage, place);
         } else if place >= self.length() {
-            return self.checksum.bytes()[usize::from(place - self.length()) % 4];
+            return self.checksum.byte(place - self.length());
         } else if place == LENGTH_AT {
             self.checksum = Checksum::START;
         }

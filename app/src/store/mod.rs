@@ -119,7 +119,7 @@ impl Store {
         settings: &mut Settings,
     ) -> bool {
         if is_writable(storage) {
-            self.survey.recheck(storage, Area::Factory);
+            self.survey.recheck_factory(storage);
         }
         let slot = self.survey.factory.in_force;
         if !is_nowhere(slot) {
@@ -150,20 +150,11 @@ impl Store {
     /// in force, so a save may be started while another is under way.
     #[inline(never)] // The menu, the bus and the start-up share one copy.
     pub fn save_user(&mut self, storage: &mut impl Storage, settings: &Settings) {
-        if !is_writable(storage) {
-            return;
+        if is_writable(storage) {
+            self.save.draft.for_user();
+            self.save.draft.settings.clone_from(settings);
+            self.save.start(Area::User);
         }
-        // The save takes bytes from the copies in force, and must not give damage a good CRC. A busy
-        // storage is in a save that has just checked them.
-        if storage.ready().is_ok() {
-            self.survey.recheck(storage, Area::User);
-            if is_nowhere(self.survey.user.in_force) || is_nowhere(self.survey.factory.twin) {
-                self.survey.recheck(storage, Area::Factory);
-            }
-        }
-        self.save.draft.for_user();
-        self.save.draft.settings.clone_from(settings);
-        self.save.start(Area::User);
     }
 
     /// Starts to save the factory's record. This is only for storage that has no good one.

@@ -5,7 +5,10 @@ use ldn_bsp::Storage;
 use super::area::{Area, NOWHERE, is_nowhere};
 use super::draft::Draft;
 use super::slot::{self, CRC_SIZE, ERASED, LENGTH_AT, MARK};
-use super::survey::Survey;
+use super::survey::{Survey, Verdict};
+
+/// A whole CRC in one step would overrun the line's queue at 115200 baud.
+const CHECKED_IN_A_STEP: u8 = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
 enum Stage {
@@ -15,6 +18,11 @@ enum Stage {
     /// Erasing another program's bytes where they could be taken for marks. Beside a record of ours
     /// they would read as damage.
     Wipe,
+    /// Choosing the copy in force from which the next copy takes bytes.
+    ChooseSource,
+    /// Checking the CRC of that source. It may have been damaged since it was loaded, and the new copy
+    /// would give the damage a good CRC.
+    CheckSource,
     /// Getting ready to write one copy.
     Prepare,
     /// Moving on to the next slot, and erasing its page if the time has come.
@@ -31,6 +39,8 @@ enum Stage {
 pub(super) struct Save {
     stage: Stage,
     area: Area,
+    /// Whose copy in force gives the bytes that RAM does not have.
+    source: Area,
     cursor: u8,
     /// Where writing stops: after the CRC, and then after the mark.
     end: u8,
@@ -48,6 +58,7 @@ impl Save {
     pub const IDLE: Self = Self {
         stage: Stage::Done,
         area: Area::Factory,
+        source: Area::Factory,
         cursor: 0,
         end: 0,
         unchecked: 0,
@@ -85,6 +96,8 @@ impl Save {
         match self.stage {
             Stage::Done | Stage::Failed => {}
             Stage::Wipe => self.wipe(storage, survey),
+            Stage::ChooseSource => self.choose_source(survey),
+            Stage::CheckSource => self.check_source(storage, survey),
             Stage::Prepare => self.prepare(storage, survey),
             Stage::Seek => self.seek(storage, survey),
             Stage::Inspect => self.inspect(storage),
@@ -94,7 +107,7 @@ impl Save {
 
     fn wipe(&mut self, storage: &mut impl Storage, survey: &mut Survey) {
         if !survey.is_foreign || self.slot >= Area::User.end(storage) {
-            (self.stage, survey.is_foreign) = (Stage::Prepare, false);
+            (self.stage, survey.is_foreign) = (Stage::ChooseSource, false);
         } else if let Some(page_size) = storage.page_size() {
             storage.erase(self.slot);
             self.slot += page_size;
@@ -107,9 +120,33 @@ impl Save {
         }
     }
 
-    fn prepare(&mut self, storage: &mut impl Storage, survey: &mut Survey) {
+    fn choose_source(&mut self, survey: &mut Survey) {
         self.slot = survey.copies(self.area).in_force;
-        let source = if is_nowhere(self.slot) { survey.factory.in_force } else { self.slot };
+        self.source = if is_nowhere(self.slot) { Area::Factory } else { self.area };
+        survey.start_check();
+        self.stage = Stage::CheckSource;
+    }
+
+    fn check_source(&mut self, storage: &mut impl Storage, survey: &mut Survey) {
+        let source = survey.copies(self.source).in_force;
+        if is_nowhere(source) {
+            self.stage = Stage::Prepare;
+            return;
+        }
+        match survey.continue_check(storage, source, CHECKED_IN_A_STEP) {
+            Verdict::Open => {}
+            Verdict::Intact => self.stage = Stage::Prepare,
+            // There is nothing left to make a twin of.
+            _ if self.draft.is_twin => self.stage = Stage::Done,
+            _ => {
+                survey.copies(self.source).give_up();
+                self.stage = Stage::ChooseSource;
+            }
+        }
+    }
+
+    fn prepare(&mut self, storage: &mut impl Storage, survey: &mut Survey) {
+        let source = survey.copies(self.source).in_force;
         survey.reader.close();
         if !is_nowhere(source) {
             survey.reader.open(storage, source);
@@ -205,7 +242,7 @@ impl Save {
     /// record is in force without it.
     #[inline(never)] // Its two callers share one copy.
     fn end_copy(&mut self, survey: &Survey, is_written: bool) {
-        self.stage = Stage::Prepare;
+        self.stage = Stage::ChooseSource;
         if !self.draft.is_twin {
             self.draft.is_twin = true;
             if !is_written {

@@ -46,9 +46,15 @@ pub(super) fn write(storage: &mut impl Storage, slot: u16, place: u8, first: u8,
     storage.write(offset(storage, slot, place), [first, second])
 }
 
+#[inline(never)] // Its three callers share one copy.
+fn mark(storage: &mut impl Storage, slot: u16) -> (u8, u8) {
+    (read(storage, slot, 0), read(storage, slot, 1))
+}
+
 /// Anything but erased bytes counts, since the rest was whole before the mark was begun.
 pub(super) fn is_marked(storage: &mut impl Storage, slot: u16) -> bool {
-    read(storage, slot, 0) & read(storage, slot, 1) != ERASED
+    let (first, second) = mark(storage, slot);
+    first & second != ERASED
 }
 
 pub(super) fn is_blank(storage: &mut impl Storage, slot: u16) -> bool {
@@ -69,5 +75,5 @@ pub(super) fn can_hold(storage: &impl Storage, slot: u16, length: u8) -> bool {
 
 /// Whether the mark is just what a save writes.
 pub(super) fn has_whole_mark(storage: &mut impl Storage, slot: u16) -> bool {
-    read(storage, slot, 0) | read(storage, slot, 1) == MARK[0]
+    mark(storage, slot) == MARK.into()
 }

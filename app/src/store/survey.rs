@@ -11,6 +11,17 @@ use super::{Condition, is_writable, sequence, slot};
 /// The dimmer needs a step of the sensor for each level.
 const LEAST_LIGHT_RANGE: u8 = 15;
 
+/// What the check of a copy has found.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Verdict {
+    Intact,
+    /// The check has not yet come to the end.
+    Open,
+    /// No copy can have the length that it gives.
+    NoFrame,
+    BadCrc,
+}
+
 /// Where one record is.
 pub(super) struct Copies {
     /// The newest good copy, or [`NOWHERE`].
@@ -30,6 +41,12 @@ impl Copies {
         (self.in_force, self.twin, self.condition) = (NOWHERE, NOWHERE, Condition::Blank);
     }
 
+    /// Puts the twin, if there is one, in place of a copy in force that has been damaged.
+    #[inline(never)] // Its two callers share one copy.
+    pub fn give_up(&mut self) {
+        (self.in_force, self.twin) = (self.twin, NOWHERE);
+    }
+
     /// A record with a marked slot counts as damaged until a good copy is found.
     fn note_mark(&mut self) {
         if self.condition == Condition::Blank {
@@ -47,12 +64,15 @@ pub(super) struct Survey {
     pub newest: u16,
     /// Another program's bytes stand where marks would.
     pub is_foreign: bool,
-    /// A slot has the frame of a record. If none has, any bytes are another program's.
+    /// A slot has the frame of a record: a possible length, with a whole mark or a good CRC. If none
+    /// has, any bytes are another program's.
     has_frame: bool,
     /// The factory's calibration, or else the built-in one.
     pub light: Calibration,
     pub reader: Reader,
     checksum: Checksum,
+    /// The place up to which the check of a copy has come.
+    checked: u8,
 }
 
 impl Survey {
@@ -66,6 +86,7 @@ impl Survey {
         light: Calibration { dark: 0, bright: 0 },
         reader: Reader::NONE,
         checksum: Checksum::START,
+        checked: 0,
     };
 
     /// What is taken for granted of a storage that has not been looked at.
@@ -168,39 +189,58 @@ impl Survey {
         }
     }
 
-    /// Gives up the copy in force in `area` for its twin, or for none, if it has been damaged since
-    /// it was loaded or saved.
-    #[inline(never)] // Its three callers share one copy.
-    pub fn recheck(&mut self, storage: &mut impl Storage, area: Area) {
-        loop {
-            let slot = self.copies(area).in_force;
-            if is_nowhere(slot) || self.is_intact(storage, slot) {
-                return;
-            }
-            let copies = self.copies(area);
-            (copies.in_force, copies.twin) = (copies.twin, NOWHERE);
+    /// Gives up the factory's copies in turn if they have been damaged since they were loaded or saved.
+    pub fn recheck_factory(&mut self, storage: &mut impl Storage) {
+        while !is_nowhere(self.factory.in_force) && !self.is_intact(storage, self.factory.in_force)
+        {
+            self.factory.give_up();
         }
     }
 
-    /// Whether the copy in `slot` has a good CRC. It notes whether the slot has the frame of a record:
-    /// a possible length, with a whole mark or a good CRC.
+    /// Whether the copy in `slot` has a good CRC. It notes whether the slot has the frame of a record.
+    #[inline(never)] // Its three callers share one copy.
     fn is_intact(&mut self, storage: &mut impl Storage, slot: u16) -> bool {
-        let length = slot::read(storage, slot, slot::LENGTH_AT);
-        if !slot::can_hold(storage, slot, length) {
-            return false;
-        }
-        if slot::has_whole_mark(storage, slot) {
+        self.start_check();
+        let verdict = self.continue_check(storage, slot, u8::MAX);
+        if verdict == Verdict::Intact
+            || (verdict == Verdict::BadCrc && slot::has_whole_mark(storage, slot))
+        {
             self.has_frame = true;
         }
-        self.checksum = Checksum::START;
-        for place in slot::LENGTH_AT..length + slot::CRC_SIZE {
-            self.checksum.push(slot::read(storage, slot, place));
+        verdict == Verdict::Intact
+    }
+
+    /// Starts to check the CRC of a copy.
+    #[inline(never)] // Loading and saving share one copy.
+    pub fn start_check(&mut self) {
+        (self.checksum, self.checked) = (Checksum::START, slot::LENGTH_AT);
+    }
+
+    /// Takes the check of the copy in `slot` at most `count` bytes further.
+    #[inline(never)] // Loading and saving share one copy.
+    pub fn continue_check(
+        &mut self,
+        storage: &mut impl Storage,
+        slot: u16,
+        mut count: u8,
+    ) -> Verdict {
+        let length = slot::read(storage, slot, slot::LENGTH_AT);
+        if !slot::can_hold(storage, slot, length) {
+            return Verdict::NoFrame;
         }
-        if !self.checksum.has_met_itself() {
-            return false;
+        while self.checked < length + slot::CRC_SIZE {
+            if count == 0 {
+                return Verdict::Open;
+            }
+            let byte = slot::read(storage, slot, self.checked);
+            if self.checked < length {
+                self.checksum.push(byte);
+            } else if byte != self.checksum.byte(self.checked - length) {
+                return Verdict::BadCrc;
+            }
+            (self.checked, count) = (self.checked + 1, count - 1);
         }
-        self.has_frame = true;
-        true
+        Verdict::Intact
     }
 
     /// The copies of the record that belongs in `area`.

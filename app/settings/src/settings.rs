@@ -113,6 +113,16 @@ impl Settings {
         true
     }
 
+    /// Takes the values of `other`, and says whether any has changed.
+    #[inline(never)] // In place of each `memcpy` and `memcmp`, it saves AVR flash.
+    pub fn copy_from(&mut self, other: &Self) -> bool {
+        let mut changed_bits = 0;
+        for (own, &new) in self.0.iter_mut().zip(&other.0) {
+            changed_bits |= core::mem::replace(own, new) ^ new;
+        }
+        changed_bits != 0
+    }
+
     /// Whether this build has room for a setting.
     pub fn is_in_ram(index: u8) -> bool {
         place_of(index) != u8::MAX

@@ -171,9 +171,7 @@ impl Menu {
         } else if was_open && is_free && !board.line().is_sending() {
             self.screen = Screen::Closed;
             display.uncover();
-            let differs = *settings != self.saved;
-            settings.clone_from(&self.saved);
-            return differs;
+            return settings.copy_from(&self.saved);
         }
         false
     }
@@ -189,7 +187,7 @@ impl Menu {
             true => Screen::Welcome,
         };
         (self.age_ticks, self.first_keys, self.idle_ticks) = (POWER_ON_TICKS, KeySet::NONE, 0);
-        self.saved.clone_from(settings);
+        self.saved.copy_from(settings);
     }
 
     fn act<L: Line, X: ProtocolSet>(
@@ -222,7 +220,7 @@ impl Menu {
             (_, Press::Nothing | Press::LongEnter) => return,
             (Screen::Welcome, Press::Escape) => Screen::Closing,
             (Screen::Welcome, Press::Enter) => {
-                self.draft.clone_from(&self.saved);
+                self.draft.copy_from(&self.saved);
                 self.entry = Entry::first(self.kind);
                 Screen::Entry
             }
@@ -325,7 +323,7 @@ impl Menu {
             if resetting && !store.reload_factory(board.storage(), &mut self.draft) {
                 brand.restore(&mut self.draft);
             }
-            self.saved.clone_from(&self.draft);
+            self.saved.copy_from(&self.draft);
             store.save_user(board.storage(), &self.saved);
             self.step = 1;
         } else if store.has_failed() {

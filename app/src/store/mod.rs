@@ -152,14 +152,14 @@ impl Store {
     pub fn save_user(&mut self, storage: &mut impl Storage, settings: &Settings) {
         if is_writable(storage) {
             self.save.draft.for_user();
-            self.save.draft.settings.clone_from(settings);
+            self.save.draft.settings.copy_from(settings);
             self.save.start(Area::User);
         }
     }
 
     /// Starts to save the factory's record. This is only for storage that has no good one.
     pub fn save_factory(&mut self, identity: &Identity, defaults: &Settings) {
-        self.save_factory_in_place(identity).clone_from(defaults);
+        self.save_factory_in_place(identity).copy_from(defaults);
     }
 
     /// As [`save_factory`](Self::save_factory). The caller puts the defaults in what it returns, and

@@ -11,6 +11,10 @@ use crate::ticks::TICKS_PER_SECOND;
 /// How long `InIF` and `InIU` stay.
 const BLANK_MESSAGE_TICKS: u8 = TICKS_PER_SECOND / 2;
 
+/// How long `InIF` or `InIU` is on show before its save starts. A supply that comes and goes at
+/// power-on then writes nothing.
+const SAVE_DELAY_TICKS: u8 = TICKS_PER_SECOND / 8;
+
 /// How long `ErrF` and `ErrU` stay on a board without keys.
 const ERROR_MESSAGE_TICKS: u8 = 2 * TICKS_PER_SECOND;
 
@@ -73,8 +77,12 @@ impl Startup {
             (condition, _) => {
                 match (condition, self.ticks, is_factory) {
                     _ if !is_writable(storage) => {}
-                    (Condition::Blank, 1, true) => save_built_in_factory(store, brand),
-                    (Condition::Blank, 1, false) => store.save_user(storage, settings),
+                    (Condition::Blank, SAVE_DELAY_TICKS, true) => {
+                        save_built_in_factory(store, brand)
+                    }
+                    (Condition::Blank, SAVE_DELAY_TICKS, false) => {
+                        store.save_user(storage, settings)
+                    }
                     _ => {}
                 }
                 self.ticks = (self.ticks + 1).min(ERROR_MESSAGE_TICKS);

@@ -44,6 +44,9 @@ pub fn run_with<X: ProtocolSet>(board: impl Board) -> ! {
 /// The firmware, for a caller that has its own loop or its own place for it. Others use [`run`].
 ///
 /// `X` is the set of its protocols that live in other crates.
+// The plugin stays last. With a field behind it, an AVR copies its unset bytes through the stack
+// frame of `main`, which costs up to 480 bytes of RAM for ever.
+#[cfg_attr(target_arch = "avr", repr(C))]
 pub struct App<B, M = (), X: ProtocolSet = ()> {
     /// When [`App::run_timed_work`] is next due.
     next_deadline: Micros,
@@ -58,8 +61,8 @@ pub struct App<B, M = (), X: ProtocolSet = ()> {
     startup: Startup,
     link: Link<B, M>,
     buffer: [u8; BATCH],
-    plugin: Plugin<X>,
     store: Store,
+    plugin: Plugin<X>,
 }
 
 impl<B: Board, M: Monitor> App<B, M> {

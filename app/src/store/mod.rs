@@ -112,7 +112,8 @@ impl Store {
     }
 
     /// As [`load_factory_defaults`](Self::load_factory_defaults), from the copy that is known to be in
-    /// force. That is quick enough for a busy line. Says whether they are the factory's.
+    /// force. It reads that whole copy in one call, and the line waits meanwhile. Says whether they
+    /// are the factory's.
     pub(crate) fn reload_factory(
         &mut self,
         storage: &mut impl Storage,
